@@ -1,0 +1,21 @@
+# The settings that every target of ours shares.
+
+function(hectare_configure target)
+  set_target_properties(${target} PROPERTIES
+    CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF
+    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  target_compile_definitions(${target} PRIVATE HECTARE_VERSION="${PROJECT_VERSION}")
+  # Exact predicates depend on each operation being rounded once, so nothing may be fused.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -fno-semantic-interposition
+    -Wall -Wextra -Wshadow $<$<BOOL:${HECTARE_WARNINGS_AS_ERRORS}>:-Werror>)
+  # GCC 12 reports overlaps that cannot happen inside std::string's operator+ (its bug 105329).
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+endfunction()
+
+# One layer: every source file in the calling folder and below.
+function(hectare_layer target)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(${target} OBJECT ${sources})
+  hectare_configure(${target})
+endfunction()

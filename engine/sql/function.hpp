@@ -1,0 +1,37 @@
+// SQL functions are rows in tables. Binding, `help` and the reference in docs/ all follow from them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string_view>
+
+#include <hectare/value.hpp>
+
+namespace hectare::sql {
+
+/// One call. The views live until the body returns.
+struct Call {
+  std::string_view name;  ///< The function's name, for messages.
+  std::span<const ValueView> args;
+};
+
+inline constexpr std::size_t any_arity = 65535;
+
+struct Function {
+  std::string_view name;     ///< Such as "ST_Length".
+  std::string_view aliases;  ///< Separated by spaces, such as "GLength".
+  std::size_t min_args;
+  std::size_t max_args;
+  Type result;                  ///< Type::null where it depends on the arguments.
+  std::string_view parameters;  ///< Such as "g [, unit]".
+  std::string_view summary;     ///< A sentence or two.
+  /// A pure function of its arguments, NULLs included. Throws Error with MySQL's number.
+  Value (*body)(const Call&);
+};
+
+struct FunctionGroup {
+  std::string_view title;
+  std::span<const Function> functions;
+};
+
+}  // namespace hectare::sql

@@ -1,0 +1,89 @@
+// An open database, and its transactions. The public API, SQL and the program are built on these.
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <hectare/options.hpp>
+
+#include "engine/table.hpp"
+
+namespace hectare::storage {
+class PageStore;
+}
+
+namespace hectare::engine {
+
+struct TransactionState;
+
+/// A snapshot, or the one write transaction. It belongs to one thread at a time, keeps the database open,
+/// and rolls back when destroyed. Changes through a snapshot throw `read_only`.
+class Transaction {
+ public:
+  explicit Transaction(std::unique_ptr<TransactionState> state);
+  ~Transaction();
+
+  [[nodiscard]] bool writable() const;
+  /// False once committed or rolled back; all else then throws `misuse`.
+  [[nodiscard]] bool active() const;
+
+  [[nodiscard]] std::vector<std::string> table_names() const;
+  /// Null if there is none. The object lives as long as the transaction, and throws once it is dropped.
+  [[nodiscard]] Table* find_table(std::string_view name);
+  /// Throws `unknown_table`.
+  [[nodiscard]] Table& table(std::string_view name);
+
+  Table& create_table(TableSchema schema);
+  void drop_table(std::string_view name);
+  /// Gives a table a new schema, and perhaps name, and packs its rows and indexes afresh. Ids are kept,
+  /// unless an id column says otherwise. Column i takes the old column `sources[i]`, or else its default,
+  /// or else NULL. If only the name changes or indexes go away, rows stay where they are.
+  void alter_table(std::string_view name, TableSchema schema,
+                   const std::vector<std::optional<std::size_t>>& sources);
+  /// Packs a table's rows and indexes afresh.
+  void optimize_table(std::string_view name);
+
+  /// Runs `body`, and undoes all that it changed if it throws. Calls may nest.
+  void atomically(const std::function<void()>& body);
+  /// `poll` is called now and then during long builds, and may throw to abandon them.
+  void on_progress(std::function<void()> poll);
+
+  /// Durable on return. Ends the transaction, whether it succeeds or throws.
+  void commit();
+  /// Ends the transaction; does nothing if it has ended.
+  void rollback() noexcept;
+
+  /// For the engine's own files.
+  [[nodiscard]] TransactionState& state() const { return *state_; }
+
+ private:
+  std::unique_ptr<TransactionState> state_;
+};
+
+/// A cheap handle on an open database, for any number of threads. The last handle or transaction to go
+/// closes the file.
+class Engine {
+ public:
+  explicit Engine(const std::filesystem::path& path, const Options& options = {});
+
+  [[nodiscard]] std::unique_ptr<Transaction> read() const;
+  /// Waits for the present writer; throws `lock_timeout`, or `misuse` if that writer is this thread.
+  [[nodiscard]] std::unique_ptr<Transaction> write() const;
+  /// Moves the log into the main file.
+  void checkpoint() const;
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  /// For the engine's own files.
+  [[nodiscard]] storage::PageStore& store() const { return *store_; }
+
+ private:
+  std::shared_ptr<storage::PageStore> store_;
+  Options options_;
+};
+
+}  // namespace hectare::engine

@@ -1,0 +1,51 @@
+#include <hectare/error.hpp>
+
+namespace hectare {
+
+const char* Error::sqlstate() const noexcept {
+  switch (code_) {
+    case ErrorCode::out_of_memory:
+      return "HY001";
+    case ErrorCode::null_not_allowed:
+    case ErrorCode::duplicate_key:
+      return "23000";
+    case ErrorCode::table_exists:
+      return "42S01";
+    case ErrorCode::unknown_table:
+      return "42S02";
+    case ErrorCode::duplicate_column:
+      return "42S21";
+    case ErrorCode::unknown_column:
+      return "42S22";
+    case ErrorCode::duplicate_index:
+    case ErrorCode::syntax:
+    case ErrorCode::unknown_index:
+    case ErrorCode::prefix_required:
+    case ErrorCode::spatial_index_needs_not_null:
+    case ErrorCode::spatial_index_needs_geometry:
+      return "42000";
+    case ErrorCode::wrong_value_count:
+      return "21S01";
+    case ErrorCode::too_large:
+      return "08S01";
+    case ErrorCode::interrupted:
+      return "70100";
+    case ErrorCode::wrong_geometry_type:
+    case ErrorCode::out_of_range:
+      return "22003";
+    case ErrorCode::invalid_geometry:
+      return "22023";
+    case ErrorCode::unknown_srid:
+      return "SR001";
+    case ErrorCode::longitude_out_of_range:
+      return "22S02";
+    case ErrorCode::latitude_out_of_range:
+      return "22S03";
+    case ErrorCode::not_implemented_for_geographic:
+      return "22S00";
+    default:
+      return "HY000";
+  }
+}
+
+}  // namespace hectare

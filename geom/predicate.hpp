@@ -1,0 +1,83 @@
+// The one function that decides whether a row answers a spatial question, and the boxes with which an
+// index may withhold rows that it would reject.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include <hectare/geometry.hpp>
+
+namespace hectare::geom {
+
+/// The box under which an index files a geometry; none for an empty one. It covers the geometry but need
+/// not be tight. Always min <= max: a geographic box that crosses the antimeridian runs on past the
+/// system's half turn (170 to 190), and windows repeat themselves a turn away to meet it. An unknown SRID
+/// is filed as planar, so this never throws. The result is stored, so it is part of the file format.
+std::optional<Box> index_box(GeometryView geometry);
+
+/// Which argument of a relation the row is; the probe is the other.
+enum class RowIs : std::uint8_t { first, second };
+
+/// A question with one side fixed, prepared for asking of many rows. It copies the probe, builds its
+/// acceleration structures once they pay, and belongs to one thread at a time.
+class Predicate {
+ public:
+  static Predicate relation(Relation relation, GeometryView probe, RowIs side);
+  /// ST_Distance(row, probe) <= limit.
+  static Predicate within_distance(GeometryView probe, double limit);
+  /// ST_Distance_Sphere(row, probe, radius) <= limit.
+  static Predicate within_sphere_distance(GeometryView probe, double limit, double radius);
+  /// MBRIntersectsBox(row, box), for rows in `srid`.
+  static Predicate meets_box(const Box& box, Srid srid);
+
+  Predicate(Predicate&&) noexcept;
+  Predicate& operator=(Predicate&&) noexcept;
+  ~Predicate();
+
+  /// The exact answer; none stands for SQL NULL. Throws `different_srids` and `unknown_srid`.
+  [[nodiscard]] std::optional<bool> test(GeometryView row);
+
+  /// Boxes, at most `max_windows`, such that for a row in `srid` whose index_box meets none of them (or
+  /// that is empty) `test` neither is true nor throws. None where no such filter is sound: a disjointness
+  /// test, an empty probe, another or an unknown SRID. The span lives as long as the predicate.
+  [[nodiscard]] std::optional<std::span<const Box>> windows(Srid srid);
+  static constexpr std::size_t max_windows = 16;
+
+  /// A box such that `test` is true for every row in the probe's SRID whose index_box lies in its
+  /// interior, if one is known at no cost (a rectangular probe). `test` takes the same shortcut.
+  [[nodiscard]] std::optional<Box> sure_box() const;
+
+ private:
+  struct State;
+  explicit Predicate(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+/// Distances from one probe to many rows, for a nearest search. It copies the probe and belongs to one
+/// thread at a time.
+class DistanceFrom {
+ public:
+  /// Measures as ST_Distance does or, given a radius, as ST_Distance_Sphere.
+  explicit DistanceFrom(GeometryView probe, std::optional<double> sphere_radius = {});
+  DistanceFrom(DistanceFrom&&) noexcept;
+  DistanceFrom& operator=(DistanceFrom&&) noexcept;
+  ~DistanceFrom();
+
+  /// Bit for bit what the SQL function gives, in either order of arguments; none if either is empty.
+  [[nodiscard]] std::optional<double> to(GeometryView row);
+  /// Whether `at_least` holds for rows in `srid`: the probe is not empty and is in that known system.
+  [[nodiscard]] bool bounds(Srid srid) const;
+  /// Never more than `to` of any row whose index_box lies within `box`, which may stick out of the
+  /// coordinate range.
+  [[nodiscard]] double at_least(const Box& box) const;
+  /// The probe's box if distances are planar, so that a caller can compute box gaps in bulk itself.
+  [[nodiscard]] std::optional<Box> planar_box() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hectare::geom

@@ -1,0 +1,67 @@
+// The one exception type that Hectare throws.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+#define HECTARE_API __attribute__((visibility("default")))
+
+namespace hectare {
+
+/// MySQL's error numbers. Conditions that MySQL does not have are numbered from 50000.
+enum class ErrorCode : int {
+  cannot_open = 1016,
+  disk_full = 1021,
+  io = 1030,
+  not_a_database = 1033,
+  corrupt = 1034,
+  read_only = 1036,
+  out_of_memory = 1037,
+  null_not_allowed = 1048,
+  table_exists = 1050,
+  unknown_column = 1054,
+  duplicate_column = 1060,
+  duplicate_index = 1061,
+  duplicate_key = 1062,
+  syntax = 1064,
+  unknown_index = 1091,
+  wrong_value_count = 1136,
+  unknown_table = 1146,
+  too_large = 1153,
+  prefix_required = 1170,
+  lock_timeout = 1205,
+  wrong_arguments = 1210,
+  spatial_index_needs_not_null = 1252,
+  interrupted = 1317,
+  wrong_value = 1366,
+  wrong_geometry_type = 1416,
+  spatial_index_needs_geometry = 1687,
+  out_of_range = 1690,
+  different_srids = 3033,
+  invalid_geometry = 3037,
+  unknown_srid = 3548,
+  longitude_out_of_range = 3616,
+  latitude_out_of_range = 3617,
+  not_implemented_for_geographic = 3618,
+  wrong_srid_for_column = 3643,
+  misuse = 50000,        ///< The API was called in a way that its documentation rules out.
+  newer_format = 50001,  ///< The file was written by a later version of Hectare.
+  bad_input = 50002,     ///< A file to be loaded cannot be read as what it claims to be.
+};
+
+/// A failure, with a message that names its cause and place. A plain value: any thread may read it.
+class HECTARE_API Error : public std::runtime_error {
+ public:
+  Error(ErrorCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
+
+  [[nodiscard]] ErrorCode code() const noexcept { return code_; }
+  /// The code as MySQL prints it.
+  [[nodiscard]] int number() const noexcept { return static_cast<int>(code_); }
+  /// The five-character SQLSTATE of the code; a static string.
+  [[nodiscard]] const char* sqlstate() const noexcept;
+
+ private:
+  ErrorCode code_;
+};
+
+}  // namespace hectare

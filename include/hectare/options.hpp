@@ -1,0 +1,29 @@
+// How a database is opened.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+
+namespace hectare {
+
+enum class OpenMode : std::uint8_t {
+  create,     ///< Read and write, creating the database if there is none.
+  existing,   ///< Read and write a database that exists.
+  read_only,  ///< Read a database that exists.
+};
+
+struct Options {
+  /// A file that cannot be written is opened for reading in every mode.
+  OpenMode mode = OpenMode::create;
+  /// How long a writer waits for another before it throws `lock_timeout`.
+  std::chrono::milliseconds write_timeout{5000};
+  /// A commit that takes the log, or the changed pages held in memory, past this size moves them into the
+  /// main file. It also bounds the memory of one transaction, which goes on in a temporary file.
+  /// Where one process opens a file several times, the first opening sets it.
+  std::size_t checkpoint_bytes = std::size_t{256} << 20;
+  /// The memory in which a bulk build or an index build sorts before it uses temporary files.
+  std::size_t sort_bytes = std::size_t{256} << 20;
+};
+
+}  // namespace hectare

@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+
+# One program from the *.cpp files of a folder: hectare_test(folder [libraries...]).
+function(hectare_test folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*.cpp)
+  string(REPLACE "/" "_" name "test_${folder}")
+  add_executable(${name} ${sources})
+  hectare_configure(${name})
+  # Tests spend their time in the library; unoptimised they compile three times faster.
+  target_compile_options(${name} PRIVATE -O0)
+  target_compile_definitions(${name} PRIVATE HECTARE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                             HECTARE_PROGRAM="${PROJECT_BINARY_DIR}/bin/hectare")
+  target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(suite ${suites})
+  get_filename_component(folder ${suite} DIRECTORY)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,2 @@
+hectare_layer(hectare_wal)
+target_link_libraries(hectare_wal PRIVATE PkgConfig::HECTARE_XXHASH)
