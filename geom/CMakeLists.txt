@@ -1,2 +1,13 @@
 hectare_layer(hectare_geom)
 target_link_libraries(hectare_geom PRIVATE Boost::headers simdjson::simdjson)
+
+# Linking PROJ would add about 24 ms to every start of a host program, so its registry is compiled in.
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+find_file(HECTARE_PROJ_DB proj.db PATHS ${CMAKE_SYSTEM_PREFIX_PATH} PATH_SUFFIXES share/proj REQUIRED
+          DOC "PROJ's copy of the EPSG registry (Debian's proj-data)")
+set(epsg_table ${CMAKE_CURRENT_BINARY_DIR}/epsg_table.inc)
+add_custom_command(OUTPUT ${epsg_table}
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/make_epsg_table.py ${HECTARE_PROJ_DB} ${epsg_table}
+  DEPENDS make_epsg_table.py ${HECTARE_PROJ_DB} COMMENT "Generating the table of reference systems")
+target_sources(hectare_geom PRIVATE ${epsg_table})
+set_source_files_properties(srs.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})

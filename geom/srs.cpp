@@ -1,0 +1,97 @@
+#include "geom/srs.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <cstdint>
+#include <string>
+
+namespace hectare::geom {
+namespace {
+
+// Offsets rather than pointers, so that loading the library relocates nothing.
+struct Text {
+  std::uint32_t start : 24;
+  std::uint32_t size : 8;
+};
+
+struct System {
+  Srid srid;
+  Text name;
+  std::uint16_t kind;
+};
+
+struct Unit {
+  Text name;
+  double metres;
+};
+
+// Defines kinds, systems (by rising SRID), units, texts and wgs84_kind.
+#include "epsg_table.inc"
+
+std::string_view text_of(Text text) { return {texts + text.start, text.size}; }
+
+const System* find_system(Srid srid) {
+  const System* found = std::ranges::lower_bound(systems, srid, {}, &System::srid);
+  return found != std::end(systems) && found->srid == srid ? found : nullptr;
+}
+
+std::string number(double value) {
+  char digits[32];
+  return {digits, std::to_chars(std::begin(digits), std::end(digits), value).ptr};
+}
+
+}  // namespace
+
+const Srs* find_srs(Srid srid) noexcept {
+  // These two are asked for once a row.
+  if (srid == 0) return &kinds[0];
+  if (srid == 4326) return &kinds[wgs84_kind];
+  const System* system = find_system(srid);
+  return system != nullptr ? &kinds[system->kind] : nullptr;
+}
+
+const Srs& srs_of(Srid srid) {
+  if (const Srs* srs = find_srs(srid)) return *srs;
+  throw Error(ErrorCode::unknown_srid, "There is no spatial reference system with SRID " +
+                                           std::to_string(srid) +
+                                           ": use 0, or a geographic or projected EPSG code");
+}
+
+const Srs& common_srs(Srid first, Srid second, std::string_view function) {
+  if (first == second) return srs_of(first);
+  throw Error(ErrorCode::different_srids, std::string(function) +
+                                              " was given geometries of different SRIDs, " +
+                                              std::to_string(first) + " and " + std::to_string(second));
+}
+
+std::string_view srs_name(Srid srid) noexcept {
+  const System* system = find_system(srid);
+  return system != nullptr ? text_of(system->name) : std::string_view();
+}
+
+std::optional<double> metres_per(std::string_view unit) noexcept {
+  const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; };
+  for (const Unit& known : units) {
+    if (std::ranges::equal(text_of(known.name), unit, {}, lower, lower)) return known.metres;
+  }
+  return std::nullopt;
+}
+
+void refuse_range(const Srs& srs, Point p, std::string_view function) {
+  const auto complaint = [&](const char* axis, double value, double limit) {
+    return axis + number(value) + " is out of range" +
+           (function.empty() ? "" : " in function " + std::string(function)) + ": it must be within [" +
+           number(-limit) + ", " + number(limit) + "]";
+  };
+  if (!(std::fabs(p.x) <= srs.half_turn)) {
+    throw Error(ErrorCode::longitude_out_of_range, complaint("Longitude ", p.x, srs.half_turn));
+  }
+  throw Error(ErrorCode::latitude_out_of_range,
+              complaint("Latitude ", p.y, srs.half_turn / 2) +
+                  ". The axes may be swapped: WKT and WKB in SQL follow the system's own order (latitude "
+                  "first in 4326) unless given the option 'axis-order=long-lat'; everything else puts "
+                  "longitude first");
+}
+
+}  // namespace hectare::geom
