@@ -1,0 +1,61 @@
+// The rules that make bytes normal, shared by every reader.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "geom/formats.hpp"
+#include "geom/writer.hpp"
+
+namespace hectare::geom {
+
+/// A Writer for readers. Where a method returns text, that is the fault it found, for the reader to report
+/// with its position; else it returns null.
+class Assembler : public Writer {
+ public:
+  Assembler(std::string& out, const ReadOptions& options, ReadNotes& notes)
+      : Writer(out, 0), target_(out), first_(place() - srid_bytes), options_(options), notes_(notes) {}
+
+  /// Ends the points of a line whose count is at `place`.
+  [[nodiscard]] const char* end_line(std::size_t place) {
+    const std::size_t size = points_since(place).size();
+    set_count(place, size);
+    return size < 2 ? "a line needs at least two points" : nullptr;
+  }
+
+  /// Ends the points of a ring whose count is at `place`, closing it if need be.
+  [[nodiscard]] const char* end_ring(std::size_t place) {
+    const PointSpan points = points_since(place);
+    std::size_t size = points.size();
+    if (size != 0 && points.front() != points.back()) {
+      coordinates(points.front());
+      notes_.closed_ring = true;
+      ++size;
+    }
+    set_count(place, size);
+    return size < 4 ? "a ring needs at least three corners" : nullptr;
+  }
+
+  /// Takes back an empty node begun at `place`. A multi type loses the member; anywhere else the empty
+  /// collection stands in.
+  void drop_empty(std::size_t place, bool in_multi) {
+    rewind(place);
+    notes_.empty_form = true;
+    if (!in_multi) members(GeometryType::collection, 0);
+  }
+
+  /// Records an SRID that the input names.
+  void name_srid(Srid srid) { notes_.srid = named_ = srid; }
+
+  /// Labels the geometry, puts x first and checks the coordinates.
+  GeometryView complete(Srid default_srid = 0);
+
+ private:
+  std::string& target_;
+  std::size_t first_;
+  const ReadOptions& options_;
+  ReadNotes& notes_;
+  std::optional<Srid> named_;
+};
+
+}  // namespace hectare::geom

@@ -1,0 +1,235 @@
+#include <simdjson.h>
+
+#include <charconv>
+#include <string>
+
+#include "geom/formats.hpp"
+#include "geom/formats/assembler.hpp"
+#include "geom/formats/geojson_names.hpp"
+#include "geom/limits.hpp"
+#include "geom/text.hpp"
+
+namespace hectare::geom {
+namespace {
+
+using Json = simdjson::dom::element;
+
+/// A value and the way to it from the root, which is spelled out only for a message.
+struct Place {
+  Json value;
+  const Place* parent = nullptr;
+  std::string_view member{};
+  std::size_t index = 0;
+
+  [[nodiscard]] std::string path() const {
+    if (parent == nullptr) return "$";
+    return parent->path() + (member.empty() ? "[" + std::to_string(index) + "]" : "." + std::string(member));
+  }
+  [[noreturn]] void fail(std::string_view fault) const {
+    throw Error(ErrorCode::invalid_geometry, "Invalid GeoJSON at " + path() + ": " + std::string(fault));
+  }
+  void check(const char* fault) const {
+    if (fault != nullptr) fail(fault);
+  }
+
+  template <class T>
+  T as(const char* otherwise) const {
+    T result{};
+    if (value.get(result) != simdjson::SUCCESS) fail(otherwise);
+    return result;
+  }
+  [[nodiscard]] std::string_view text() const { return as<std::string_view>("expected a string"); }
+
+  /// Names match in any letter case, as in MySQL.
+  [[nodiscard]] std::optional<Place> find(std::string_view name) const {
+    for (const auto field : as<simdjson::dom::object>("expected an object")) {
+      if (same_word(field.key, name)) return Place{field.value, this, name};
+    }
+    return std::nullopt;
+  }
+  [[nodiscard]] Place get(std::string_view name) const {
+    const std::optional<Place> found = find(name);
+    if (!found) fail("the member \"" + std::string(name) + "\" is missing");
+    return *found;
+  }
+  /// Returns the number of elements.
+  template <class Visit>
+  std::size_t each(const Visit& visit) const {
+    std::size_t count = 0;
+    for (const Json item : as<simdjson::dom::array>("expected an array"))
+      visit(Place{item, this, {}, count++});
+    return count;
+  }
+};
+
+std::optional<Srid> srid_named(std::string_view name) {
+  if (same_word(name, "urn:ogc:def:crs:OGC:1.3:CRS84")) return 4326;
+  for (const std::string_view prefix : {"urn:ogc:def:crs:EPSG::", "EPSG:"}) {
+    if (!same_word(name.substr(0, prefix.size()), prefix)) continue;
+    Srid srid = 0;
+    const char* end = name.data() + name.size();
+    if (std::from_chars(name.data() + prefix.size(), end, srid).ptr == end && srid != 0) return srid;
+  }
+  return std::nullopt;
+}
+
+class GeoJsonReader {
+ public:
+  GeoJsonReader(const ReadOptions& options, std::string& out, ReadNotes& notes)
+      : options_(options), notes_(notes), out_(out, options, notes) {}
+
+  std::optional<GeometryView> read(const Place& root) {
+    if (root.value.is_null()) return std::nullopt;
+    const std::string_view type = type_of(root);
+    if (type == "FeatureCollection") {
+      collection(root.get("features"), 0, [&](const Place& item) {
+        if (type_of(item) != "Feature") item.fail("expected a Feature");
+        return feature(item, 1);
+      });
+    } else if (type != "Feature") {
+      geometry(root, type, 0);
+    } else if (!feature(root, 0)) {
+      return std::nullopt;
+    }
+    return out_.complete(4326);
+  }
+
+ private:
+  /// Every object may name its system, but all must agree.
+  std::string_view type_of(const Place& object) {
+    if (options_.lenient || !options_.srid) {
+      if (const auto crs = object.find("crs"); crs && !crs->value.is_null()) system(*crs);
+    }
+    return object.get("type").text();
+  }
+
+  void system(const Place& crs) {
+    std::optional<Srid> srid;
+    if (same_word(crs.get("type").text(), "name")) {
+      const Place properties = crs.get("properties");
+      srid = srid_named(properties.get("name").text());
+    }
+    if (!srid && options_.srid) return;
+    if (!srid) crs.fail("expected the name of an EPSG system, such as \"EPSG:4326\"");
+    if (srid_ && srid_ != srid) crs.fail("this is not the system named before");
+    srid_ = srid;
+    out_.name_srid(*srid);
+  }
+
+  /// False if it has no geometry.
+  bool feature(const Place& object, int depth) {
+    if (!options_.lenient) {
+      const Place properties = object.get("properties");
+      if (!properties.value.is_object() && !properties.value.is_null()) properties.fail("expected an object");
+    }
+    const Place shape = object.get("geometry");
+    if (shape.value.is_null()) return false;
+    geometry(shape, type_of(shape), depth);
+    return true;
+  }
+
+  template <class ReadMember>
+  void collection(const Place& array, int depth, const ReadMember& read_member) {
+    check_nesting(depth);
+    out_.header(GeometryType::collection);
+    const std::size_t place = out_.count();
+    std::size_t members = 0;
+    array.each([&](const Place& item) { members += read_member(item); });
+    out_.set_count(place, members);
+  }
+
+  void geometry(const Place& object, std::string_view name, int depth) {
+    const auto* found = std::find(std::begin(geojson_names), std::end(geojson_names), name);
+    if (found == std::end(geojson_names)) {
+      object.fail("\"" + std::string(name.substr(0, 40)) + "\" is not a geometry type");
+    }
+    const auto type = static_cast<GeometryType>(found - std::begin(geojson_names) + 1);
+    if (type != GeometryType::collection) {
+      shape(object.get("coordinates"), type, false);
+      return;
+    }
+    collection(object.get("geometries"), depth, [&](const Place& item) {
+      geometry(item, type_of(item), depth + 1);
+      return true;
+    });
+  }
+
+  /// False if it was empty.
+  bool shape(const Place& array, GeometryType type, bool in_multi) {
+    const std::size_t start = out_.place();
+    out_.header(type);
+    std::size_t size = 0;
+    if (type == GeometryType::point) {
+      size = position(array, options_.lenient);
+    } else {
+      const std::size_t place = out_.count();
+      array.each([&](const Place& item) { size += element(item, type, size); });
+      out_.set_count(place, size);
+      if (type == GeometryType::line_string && size != 0) array.check(out_.end_line(place));
+    }
+    if (size != 0) return true;
+    if (!options_.lenient) array.fail("only a collection may be empty");
+    out_.drop_empty(start, in_multi);
+    return false;
+  }
+
+  /// Reads a point of a line, a ring of a polygon or a member of a multi type; false if it was empty.
+  bool element(const Place& item, GeometryType type, std::size_t before) {
+    if (type == GeometryType::line_string) return position(item, false);
+    if (type != GeometryType::polygon) return shape(item, single_of(type), true);
+    const std::size_t place = out_.count();
+    if (item.each([&](const Place& point) { position(point, false); }) == 0 && options_.lenient) {
+      out_.rewind(place);
+      return false;
+    }
+    if (before == 0 && item.index != 0) item.fail("a polygon with holes has an empty shell");
+    item.check(out_.end_ring(place));
+    return true;
+  }
+
+  bool position(const Place& array, bool may_be_empty) {
+    Point point;
+    const std::size_t size = array.each([&](const Place& item) {
+      if (item.index < 2) (item.index == 0 ? point.x : point.y) = item.as<double>("expected a number");
+    });
+    if (size == 0 && may_be_empty) return false;
+    if (size < 2) array.fail("a position needs two numbers");
+    if (size > 2) {
+      if (!options_.lenient && !options_.drop_heights) array.fail("a position has more than two coordinates");
+      notes_.dropped_heights = true;
+    }
+    out_.coordinates(point);
+    return true;
+  }
+
+  const ReadOptions& options_;
+  ReadNotes& notes_;
+  Assembler out_;
+  std::optional<Srid> srid_;
+};
+
+}  // namespace
+
+std::optional<GeometryView> read_geojson(const Json& value, const ReadOptions& options, std::string& out,
+                                         ReadNotes& notes) {
+  return GeoJsonReader(options, out, notes).read(Place{value});
+}
+
+std::optional<GeometryView> read_geojson(std::string_view text, const ReadOptions& options, std::string& out,
+                                         ReadNotes& notes) {
+  simdjson::dom::parser parser;
+  Json root;
+  simdjson::error_code error = parser.allocate(text.size(), max_json_nesting);
+  if (error == simdjson::SUCCESS) error = parser.parse(simdjson::padded_string(text)).get(root);
+  if (error == simdjson::MEMALLOC) throw std::bad_alloc();
+  if (error == simdjson::DEPTH_ERROR || error == simdjson::CAPACITY) {
+    throw Error(ErrorCode::too_large, "GeoJSON text may take at most 4 GiB and be nested at most " +
+                                          std::to_string(max_json_nesting) + " deep");
+  }
+  if (error != simdjson::SUCCESS) {
+    throw Error(ErrorCode::invalid_geometry, std::string("Invalid JSON: ") + simdjson::error_message(error));
+  }
+  return read_geojson(root, options, out, notes);
+}
+
+}  // namespace hectare::geom

@@ -1,0 +1,170 @@
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <string>
+
+#include "geom/formats.hpp"
+#include "geom/formats/assembler.hpp"
+
+namespace hectare::geom {
+namespace {
+
+// EWKB's flags. ISO WKB adds 1000 for Z, 2000 for M and 3000 for both instead.
+constexpr std::uint32_t has_z = 0x80000000;
+constexpr std::uint32_t has_m = 0x40000000;
+constexpr std::uint32_t has_srid = 0x20000000;
+
+class WkbReader {
+ public:
+  WkbReader(std::string_view wkb, const ReadOptions& options, std::string& out, ReadNotes& notes)
+      : wkb_(wkb), lenient_(options.lenient), notes_(notes), out_(out, options, notes) {}
+
+  GeometryView read() {
+    geometry(0, std::nullopt);
+    if (at_ != wkb_.size()) fail("bytes follow the end of the geometry", at_);
+    return out_.complete();
+  }
+
+ private:
+  /// How the fields of one node are stored.
+  struct Layout {
+    GeometryType type;
+    bool big_endian;
+    std::size_t point_size;
+  };
+
+  [[noreturn]] static void fail(const std::string& fault, std::size_t at) {
+    throw Error(ErrorCode::invalid_geometry, "Invalid WKB at byte " + std::to_string(at) + ": " + fault);
+  }
+
+  const char* take(std::size_t bytes) {
+    if (bytes > wkb_.size() - at_) fail("it ends too early", wkb_.size());
+    at_ += bytes;
+    return wkb_.data() + (at_ - bytes);
+  }
+  std::uint32_t integer(bool big_endian) {
+    const auto value = load<std::uint32_t>(take(4));
+    return big_endian ? __builtin_bswap32(value) : value;
+  }
+  /// A count of items that take at least `item_size` bytes each.
+  std::size_t count(const Layout& layout, std::size_t item_size) {
+    const std::size_t claimed = integer(layout.big_endian);
+    if (claimed * item_size > wkb_.size() - at_) {
+      fail("a count of " + std::to_string(claimed) + " is more than the bytes hold", at_ - count_bytes);
+    }
+    return claimed;
+  }
+  Point point(const Layout& layout) {
+    const char* at = take(layout.point_size);
+    if (!layout.big_endian) return load<Point>(at);
+    return {std::bit_cast<double>(__builtin_bswap64(load<std::uint64_t>(at))),
+            std::bit_cast<double>(__builtin_bswap64(load<std::uint64_t>(at + 8)))};
+  }
+  void check_finite(Point point, std::size_t at) const {
+    if (!std::isfinite(point.x) || !std::isfinite(point.y)) fail("a coordinate is not finite", at);
+  }
+
+  Layout header() {
+    const char order = *take(1);
+    if (order != 0 && order != 1) fail("the byte order is neither 0 nor 1", at_ - 1);
+    const std::uint32_t code = integer(order == 0);
+    const std::uint32_t plain = code & ~(has_z | has_m | has_srid);
+    const std::uint32_t type = plain % 1000;
+    if (type < 1 || type > 7 || plain >= 4000) fail("unknown geometry type " + std::to_string(code), at_ - 4);
+    if (code != type && !lenient_) fail("Z and M coordinates and EWKB are not supported", at_ - 4);
+    const bool z = (code & has_z) != 0 || plain / 1000 % 2 == 1;
+    const bool m = (code & has_m) != 0 || plain >= 2000;
+    if (z || m) notes_.dropped_heights = true;
+    if ((code & has_srid) != 0) {
+      const Srid srid = integer(order == 0);
+      if (srid != 0 && srid != UINT32_MAX) out_.name_srid(srid);
+    }
+    return {static_cast<GeometryType>(type), order == 0, point_bytes + (z ? 8 : 0) + (m ? 8 : 0)};
+  }
+
+  /// Reads a line or a ring; false if it is empty and that is allowed.
+  bool points(const Layout& layout) {
+    const std::size_t start = at_;
+    const std::size_t size = count(layout, layout.point_size);
+    if (size == 0 && lenient_) return false;
+    const std::size_t place = out_.count();
+    for (std::size_t i = 0; i < size; ++i) {
+      const Point next = point(layout);
+      check_finite(next, at_ - layout.point_size);
+      out_.coordinates(next);
+    }
+    const char* fault = layout.type == GeometryType::polygon ? out_.end_ring(place) : out_.end_line(place);
+    if (fault != nullptr) fail(fault, start);
+    return true;
+  }
+
+  /// Reads what follows a header; false if it is an empty form.
+  bool body(const Layout& layout, int depth) {
+    if (layout.type == GeometryType::point) {
+      const Point only = point(layout);
+      if (lenient_ && std::isnan(only.x) && std::isnan(only.y)) return false;
+      check_finite(only, at_ - layout.point_size);
+      out_.coordinates(only);
+      return true;
+    }
+    if (layout.type == GeometryType::line_string) return points(layout);
+    const bool collection = layout.type == GeometryType::collection;
+    if (collection) check_nesting(depth);
+    const std::size_t size = count(layout, count_bytes);
+    if (size == 0 && !collection && !lenient_) fail("only a collection may be empty", at_ - count_bytes);
+    const std::size_t place = out_.count();
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      if (layout.type != GeometryType::polygon) {
+        kept += geometry(depth + 1, collection ? std::nullopt : std::optional(single_of(layout.type)));
+      } else if (points(layout)) {
+        if (kept++ == 0 && i != 0) fail("a polygon with holes has an empty shell", at_);
+      }
+    }
+    out_.set_count(place, kept);
+    return collection || kept != 0;
+  }
+
+  /// Reads a node, which in a multi type must be of the type `required`; false if it wrote none.
+  bool geometry(int depth, std::optional<GeometryType> required) {
+    const std::size_t start = at_;
+    const Layout layout = header();
+    if (required && layout.type != *required) fail("expected a " + std::string(type_name(*required)), start);
+    const std::size_t place = out_.place();
+    out_.header(layout.type);
+    if (body(layout, depth)) return true;
+    out_.drop_empty(place, required.has_value());
+    return !required;
+  }
+
+  std::string_view wkb_;
+  std::size_t at_ = 0;
+  bool lenient_;
+  ReadNotes& notes_;
+  Assembler out_;
+};
+
+}  // namespace
+
+GeometryView read_wkb(std::string_view wkb, const ReadOptions& options, std::string& out, ReadNotes& notes) {
+  return WkbReader(wkb, options, out, notes).read();
+}
+
+Geometry from_internal(std::string_view bytes) {
+  if (bytes.size() < srid_bytes) throw Error(ErrorCode::invalid_geometry, "Too few bytes for a geometry");
+  std::string out;
+  ReadNotes notes;
+  read_wkb(bytes.substr(srid_bytes), {.srid = load<Srid>(bytes.data())}, out, notes);
+  return trusted_geometry(std::move(out));
+}
+
+bool is_normal(std::string_view bytes) {
+  // Normal bytes are by definition those that the reader leaves unchanged.
+  try {
+    return bytes_of(from_internal(bytes)) == bytes;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace hectare::geom

@@ -1,0 +1,125 @@
+#include <hectare/geometry.hpp>
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "geom/formats.hpp"
+#include "geom/formats/assembler.hpp"
+
+namespace hectare {
+namespace {
+
+void check(const char* fault) {
+  if (fault != nullptr) throw Error(ErrorCode::invalid_geometry, std::string("Invalid geometry: ") + fault);
+}
+
+/// The checked geometry that `write(Assembler&)` writes.
+template <class Write>
+Geometry assemble(Srid srid, const Write& write) {
+  std::string bytes;
+  const geom::ReadOptions options{.srid = srid};
+  geom::ReadNotes notes;
+  geom::Assembler out(bytes, options, notes);
+  write(out);
+  out.complete();
+  return geom::trusted_geometry(std::move(bytes));
+}
+
+/// Returns the place of the count.
+std::size_t write_points(geom::Assembler& out, geom::PointSpan points) {
+  const std::size_t place = out.place();
+  out.ring(points);
+  return place;
+}
+
+void check_depth(geom::Node node, int depth) {
+  if (node.type() != GeometryType::collection) return;
+  geom::check_nesting(depth);
+  for (const geom::Node member : node.members()) check_depth(member, depth + 1);
+}
+
+}  // namespace
+
+bool GeometryView::empty() const noexcept {
+  return type() == GeometryType::collection && geom::dimension_of(*this) < 0;
+}
+
+std::string GeometryView::wkt() const {
+  std::string text;
+  geom::write_wkt(*this, text);
+  return text;
+}
+
+std::string GeometryView::geojson() const {
+  std::string text;
+  geom::write_geojson(*this, text);
+  return text;
+}
+
+Geometry::Geometry(GeometryView view) : Geometry(geom::trusted_geometry(std::string(geom::bytes_of(view)))) {}
+
+Geometry Geometry::point(double x, double y, Srid srid) {
+  return assemble(srid, [&](geom::Assembler& out) { out.point({x, y}); });
+}
+
+Geometry Geometry::line_string(const std::vector<Point>& points, Srid srid) {
+  return assemble(srid, [&](geom::Assembler& out) {
+    out.header(GeometryType::line_string);
+    check(out.end_line(write_points(out, points)));
+  });
+}
+
+Geometry Geometry::polygon(const std::vector<std::vector<Point>>& rings, Srid srid) {
+  if (rings.empty()) check("a polygon needs a ring");
+  return assemble(srid, [&](geom::Assembler& out) {
+    out.members(GeometryType::polygon, rings.size());
+    for (const auto& ring : rings) check(out.end_ring(write_points(out, ring)));
+  });
+}
+
+Geometry Geometry::collection(GeometryType type, const std::vector<Geometry>& members) {
+  if (!geom::has_members(type) || type > GeometryType::collection) check("that type has no members");
+  if (members.empty()) return {};
+  const Srid srid = members.front().srid();
+  return geom::build(srid, [&](geom::Writer& out) {
+    out.members(type, members.size());
+    for (const Geometry& member : members) {
+      if (member.srid() != srid) {
+        throw Error(ErrorCode::different_srids,
+                    "The members of a collection have different SRIDs: " + std::to_string(srid) + " and " +
+                        std::to_string(member.srid()));
+      }
+      if (type != GeometryType::collection && member.type() != geom::single_of(type)) {
+        check("a member of a multi type is of another type");
+      }
+      check_depth(member, 1);
+      out.copy(member);
+    }
+  });
+}
+
+Geometry Geometry::from_wkt(std::string_view text, Srid srid) {
+  std::string bytes;
+  geom::ReadNotes notes;
+  geom::read_wkt(text, {.srid = srid}, bytes, notes);
+  return geom::trusted_geometry(std::move(bytes));
+}
+
+Geometry Geometry::from_wkb(std::string_view bytes, Srid srid) {
+  std::string normal;
+  geom::ReadNotes notes;
+  geom::read_wkb(bytes, {.srid = srid}, normal, notes);
+  return geom::trusted_geometry(std::move(normal));
+}
+
+Geometry Geometry::from_geojson(std::string_view text, Srid srid) {
+  std::string bytes;
+  geom::ReadNotes notes;
+  if (!geom::read_geojson(text, {.srid = srid}, bytes, notes)) {
+    return geom::build(srid, [](geom::Writer& out) { out.members(GeometryType::collection, 0); });
+  }
+  return geom::trusted_geometry(std::move(bytes));
+}
+
+}  // namespace hectare

@@ -1,0 +1,257 @@
+// Reads normal bytes (see bytes.hpp) in place. Nothing here allocates, recurses or checks, and every view
+// lives as long as the bytes.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <iterator>
+#include <string_view>
+#include <type_traits>
+
+#include "geom/bytes.hpp"
+
+namespace hectare::geom {
+
+inline constexpr std::size_t srid_bytes = 4;
+inline constexpr std::size_t header_bytes = 5;  ///< Byte order and type.
+inline constexpr std::size_t count_bytes = 4;
+inline constexpr std::size_t point_bytes = 16;
+
+/// Nothing in WKB is aligned, so every field is read through this.
+template <class T>
+T load(const char* at) noexcept {
+  T value;
+  std::memcpy(&value, at, sizeof value);
+  return value;
+}
+
+/// Steps through items that lie one after another; `Item(at)` reads one and `after()` says where it ends.
+template <class Item>
+class Sequence {
+ public:
+  struct Iterator {
+    const char* at;
+    std::size_t left;
+    Item operator*() const noexcept { return Item(at); }
+    Iterator& operator++() noexcept {
+      if (--left != 0) at = Item(at).after();
+      return *this;
+    }
+    bool operator==(std::default_sentinel_t) const noexcept { return left == 0; }
+  };
+
+  /// `count` points at the number of items, which they follow.
+  explicit Sequence(const char* count) noexcept : first_{count + count_bytes, load<std::uint32_t>(count)} {}
+
+  [[nodiscard]] std::size_t size() const noexcept { return first_.left; }
+  [[nodiscard]] Iterator begin() const noexcept { return first_; }
+  [[nodiscard]] std::default_sentinel_t end() const noexcept { return {}; }
+  [[nodiscard]] Item front() const noexcept { return *first_; }
+  /// Takes time in proportion to `index`.
+  [[nodiscard]] Item nth(std::size_t index) const noexcept { return Item(skip(index)); }
+  /// The first byte past the last item.
+  [[nodiscard]] const char* after() const noexcept { return skip(size()); }
+
+ private:
+  [[nodiscard]] const char* skip(std::size_t items) const noexcept {
+    const char* at = first_.at;
+    for (; items != 0; --items) at = Item(at).after();
+    return at;
+  }
+  Iterator first_;
+};
+
+/// The points of a line, or of a ring with its first repeated last.
+class PointSpan {
+ public:
+  struct Iterator {
+    const char* at;
+    Point operator*() const noexcept { return load<Point>(at); }
+    Iterator& operator++() noexcept {
+      at += point_bytes;
+      return *this;
+    }
+    bool operator==(const Iterator&) const = default;
+  };
+
+  PointSpan() noexcept = default;
+  /// `count` points at the number of points, which they follow.
+  explicit PointSpan(const char* count) noexcept
+      : data_(count + count_bytes), size_(load<std::uint32_t>(count)) {}
+  PointSpan(const char* data, std::size_t size) noexcept : data_(data), size_(size) {}
+  PointSpan(const std::vector<Point>& points) noexcept
+      : data_(reinterpret_cast<const char*>(points.data())), size_(points.size()) {}
+
+  [[nodiscard]] std::size_t size() const noexcept { return size_; }
+  Point operator[](std::size_t index) const noexcept { return load<Point>(data_ + index * point_bytes); }
+  [[nodiscard]] Point front() const noexcept { return (*this)[0]; }
+  [[nodiscard]] Point back() const noexcept { return (*this)[size_ - 1]; }
+  [[nodiscard]] Iterator begin() const noexcept { return {data_}; }
+  [[nodiscard]] Iterator end() const noexcept { return {after()}; }
+  /// Pairs of doubles, not aligned.
+  [[nodiscard]] const char* data() const noexcept { return data_; }
+  [[nodiscard]] const char* after() const noexcept { return data_ + size_ * point_bytes; }
+
+ private:
+  const char* data_ = nullptr;
+  std::size_t size_ = 0;
+};
+
+/// A polygon: the shell, then the holes, each wound either way.
+using Rings = Sequence<PointSpan>;
+
+/// Whether the type has members: a multi type or a collection.
+constexpr bool has_members(GeometryType type) noexcept { return type >= GeometryType::multi_point; }
+
+/// The multi type whose members are of this one.
+constexpr GeometryType multi_of(GeometryType single) noexcept {
+  return static_cast<GeometryType>(static_cast<int>(single) + 3);
+}
+
+/// The type of the members of a multi type.
+constexpr GeometryType single_of(GeometryType multi) noexcept {
+  return static_cast<GeometryType>(static_cast<int>(multi) - 3);
+}
+
+/// A geometry or one of its members, without the SRID. Call only the accessor that fits `type()`.
+class Node {
+ public:
+  explicit Node(const char* wkb) noexcept : at_(wkb) {}
+  Node(GeometryView geometry) noexcept : at_(geometry.wkb().data()) {}
+
+  [[nodiscard]] GeometryType type() const noexcept { return static_cast<GeometryType>(at_[1]); }
+  [[nodiscard]] Point point() const noexcept { return load<Point>(at_ + header_bytes); }
+  [[nodiscard]] PointSpan line() const noexcept { return PointSpan(at_ + header_bytes); }
+  [[nodiscard]] Rings rings() const noexcept { return Rings(at_ + header_bytes); }
+  [[nodiscard]] Sequence<Node> members() const noexcept { return Sequence<Node>(at_ + header_bytes); }
+
+  [[nodiscard]] std::string_view wkb() const noexcept { return {at_, after()}; }
+  /// The next node in the order of the bytes: the first member if there is one.
+  [[nodiscard]] const char* next() const noexcept {
+    switch (type()) {
+      case GeometryType::point:
+        return at_ + header_bytes + point_bytes;
+      case GeometryType::line_string:
+        return line().after();
+      case GeometryType::polygon:
+        return rings().after();
+      default:
+        return at_ + header_bytes + count_bytes;
+    }
+  }
+  /// The first byte past this node and its members.
+  [[nodiscard]] const char* after() const noexcept {
+    Node node = *this;
+    for (std::size_t left = 1; left != 0; --left, node = Node(node.next())) {
+      if (has_members(node.type())) left += node.members().size();
+    }
+    return node.at_;
+  }
+
+ private:
+  const char* at_;
+};
+
+/// Calls a visitor that may return nothing, or whether to go on.
+template <class Visitor, class Item>
+bool visit_and_continue(Visitor& visitor, Item item) {
+  if constexpr (std::is_void_v<decltype(visitor(item))>) {
+    visitor(item);
+    return true;
+  } else {
+    return visitor(item);
+  }
+}
+
+/// Visits each Point, line (PointSpan) and polygon (Rings) in order, however deep in collections. A visitor
+/// returns nothing, or false to stop; the result is whether the walk reached the end.
+template <class OnPoint, class OnLine, class OnPolygon>
+bool walk(Node node, OnPoint&& on_point, OnLine&& on_line, OnPolygon&& on_polygon) {
+  for (std::size_t left = 1;; node = Node(node.next())) {
+    switch (node.type()) {
+      case GeometryType::point:
+        if (!visit_and_continue(on_point, node.point())) return false;
+        break;
+      case GeometryType::line_string:
+        if (!visit_and_continue(on_line, node.line())) return false;
+        break;
+      case GeometryType::polygon:
+        if (!visit_and_continue(on_polygon, node.rings())) return false;
+        break;
+      default:
+        left += node.members().size();
+    }
+    if (--left == 0) return true;
+  }
+}
+
+/// Visits every run of coordinates as a PointSpan: lines, rings, and points as runs of one. The spans
+/// point into the geometry's bytes.
+template <class OnSpan>
+bool walk_spans(GeometryView geometry, OnSpan&& on_span) {
+  const std::string_view wkb = geometry.wkb();
+  for (const char* at = wkb.data(); at != wkb.data() + wkb.size();) {
+    const Node node(at);
+    if (node.type() == GeometryType::point) {
+      if (!visit_and_continue(on_span, PointSpan(at + header_bytes, 1))) return false;
+    } else if (node.type() == GeometryType::line_string) {
+      if (!visit_and_continue(on_span, node.line())) return false;
+    } else if (node.type() == GeometryType::polygon) {
+      for (const PointSpan ring : node.rings()) {
+        if (!visit_and_continue(on_span, ring)) return false;
+      }
+    }
+    at = node.next();
+  }
+  return true;
+}
+
+/// Visits every vertex, the repeated last one of a ring included.
+template <class OnPoint>
+bool walk_points(GeometryView geometry, OnPoint&& on_point) {
+  return walk_spans(geometry, [&](PointSpan span) {
+    for (const Point point : span) {
+      if (!visit_and_continue(on_point, point)) return false;
+    }
+    return true;
+  });
+}
+
+/// Replaces each vertex of the geometry in `bytes` (SRID and WKB) by `change(vertex)`.
+template <class Change>
+void change_points(char* bytes, std::size_t size, Change&& change) {
+  walk_spans(trusted_view({bytes, size}), [&](PointSpan span) {
+    for (char* at = bytes + (span.data() - bytes); at != span.after(); at += point_bytes) {
+      const Point changed = change(load<Point>(at));
+      std::memcpy(at, &changed, point_bytes);
+    }
+  });
+}
+
+/// The least box round the vertices, taken as planar; min > max if there are none.
+inline Box vertex_box(Node node) noexcept {
+  Box box{__builtin_inf(), __builtin_inf(), -__builtin_inf(), -__builtin_inf()};
+  const auto add = [&](Point p) {
+    box = {p.x < box.min_x ? p.x : box.min_x, p.y < box.min_y ? p.y : box.min_y,
+           p.x > box.max_x ? p.x : box.max_x, p.y > box.max_y ? p.y : box.max_y};
+  };
+  const auto add_all = [&](PointSpan points) {
+    for (const Point point : points) add(point);
+  };
+  walk(node, add, add_all, [&](Rings rings) {
+    for (const PointSpan ring : rings) add_all(ring);
+  });
+  return box;
+}
+
+/// The highest dimension of any member: 0, 1 or 2, and -1 for an empty geometry.
+inline int dimension_of(Node node) noexcept {
+  int highest = -1;
+  const bool no_polygon = walk(
+      node, [&](Point) { highest = highest < 0 ? 0 : highest; }, [&](PointSpan) { highest = 1; },
+      [](Rings) { return false; });
+  return no_polygon ? highest : 2;
+}
+
+}  // namespace hectare::geom
