@@ -8,10 +8,12 @@ const char* Error::sqlstate() const noexcept {
       return "HY001";
     case ErrorCode::null_not_allowed:
     case ErrorCode::duplicate_key:
+    case ErrorCode::ambiguous_column:
       return "23000";
     case ErrorCode::table_exists:
       return "42S01";
     case ErrorCode::unknown_table:
+    case ErrorCode::unknown_table_to_drop:
       return "42S02";
     case ErrorCode::duplicate_column:
       return "42S21";
@@ -23,6 +25,21 @@ const char* Error::sqlstate() const noexcept {
     case ErrorCode::prefix_required:
     case ErrorCode::spatial_index_needs_not_null:
     case ErrorCode::spatial_index_needs_geometry:
+    case ErrorCode::not_grouped:
+    case ErrorCode::empty_statement:
+    case ErrorCode::duplicate_alias:
+    case ErrorCode::invalid_default:
+    case ErrorCode::multiple_primary_keys:
+    case ErrorCode::unknown_key_column:
+    case ErrorCode::wrong_auto_increment:
+    case ErrorCode::cannot_drop_all_columns:
+    case ErrorCode::column_given_twice:
+    case ErrorCode::column_beside_aggregate:
+    case ErrorCode::too_many_rows:
+    case ErrorCode::unknown_index_in_hint:
+    case ErrorCode::not_supported:
+    case ErrorCode::unknown_function:
+    case ErrorCode::wrong_argument_count:
       return "42000";
     case ErrorCode::wrong_value_count:
       return "21S01";
@@ -32,6 +49,7 @@ const char* Error::sqlstate() const noexcept {
       return "70100";
     case ErrorCode::wrong_geometry_type:
     case ErrorCode::out_of_range:
+    case ErrorCode::out_of_range_for_column:
       return "22003";
     case ErrorCode::invalid_geometry:
       return "22023";
@@ -43,6 +61,12 @@ const char* Error::sqlstate() const noexcept {
       return "22S03";
     case ErrorCode::not_implemented_for_geographic:
       return "22S00";
+    case ErrorCode::different_column_counts:
+    case ErrorCode::subquery_column_count:
+    case ErrorCode::subquery_row_count:
+      return "21000";
+    case ErrorCode::too_long_for_column:
+      return "22001";
     default:
       return "HY000";
   }
