@@ -60,7 +60,13 @@ const char* Error::sqlstate() const noexcept {
     case ErrorCode::latitude_out_of_range:
       return "22S03";
     case ErrorCode::not_implemented_for_geographic:
+    case ErrorCode::not_geographic:
       return "22S00";
+    case ErrorCode::unexpected_geometry_type:
+      return "22S01";
+    case ErrorCode::no_length_unit:
+    case ErrorCode::unknown_unit:
+      return "SU001";
     case ErrorCode::different_column_counts:
     case ErrorCode::subquery_column_count:
     case ErrorCode::subquery_row_count:

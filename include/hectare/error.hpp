@@ -68,11 +68,15 @@ enum class ErrorCode : int {
   out_of_range = 1690,
   different_srids = 3033,
   invalid_geometry = 3037,
+  unexpected_geometry_type = 3516,
   unknown_srid = 3548,
   longitude_out_of_range = 3616,
   latitude_out_of_range = 3617,
   not_implemented_for_geographic = 3618,
   wrong_srid_for_column = 3643,
+  not_geographic = 3726,
+  no_length_unit = 3882,
+  unknown_unit = 3902,
   misuse = 50000,        ///< The API was called in a way that its documentation rules out.
   newer_format = 50001,  ///< The file was written by a later version of Hectare.
   bad_input = 50002,     ///< A file to be loaded cannot be read as what it claims to be.
