@@ -13,7 +13,7 @@ const char* Error::sqlstate() const noexcept {
     case ErrorCode::table_exists:
       return "42S01";
     case ErrorCode::unknown_table:
-    case ErrorCode::unknown_table_to_drop:
+    case ErrorCode::bad_table:
       return "42S02";
     case ErrorCode::duplicate_column:
       return "42S21";

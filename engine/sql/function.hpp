@@ -25,7 +25,8 @@ struct Function {
   Type result;                  ///< Type::null where it depends on the arguments.
   std::string_view parameters;  ///< Such as "g [, unit]".
   std::string_view summary;     ///< A sentence or two.
-  /// A pure function of its arguments, NULLs included. Throws Error with MySQL's number.
+  /// A pure function of its arguments, NULLs included. Throws Error with MySQL's number. Null for
+  /// the few that the binder expands itself, such as IF and the aggregates.
   Value (*body)(const Call&);
 };
 

@@ -19,7 +19,7 @@ enum class ErrorCode : int {
   out_of_memory = 1037,
   null_not_allowed = 1048,
   table_exists = 1050,
-  unknown_table_to_drop = 1051,
+  bad_table = 1051,
   ambiguous_column = 1052,
   unknown_column = 1054,
   not_grouped = 1055,
