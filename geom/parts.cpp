@@ -26,6 +26,16 @@ Parts decode(Node node) {
   return parts;
 }
 
+Geometry encode(const Parts& parts, Srid srid, GeometryType type) {
+  return build(srid, [&](Writer& writer) {
+    if (has_members(type))
+      writer.members(type, parts.points.size() + parts.lines.size() + parts.polygons.size());
+    for (const Point point : parts.points) writer.point(point);
+    for (const Line& line : parts.lines) writer.line(line);
+    for (const Polygon& polygon : parts.polygons) writer.polygon(polygon);
+  });
+}
+
 Geometry encode(const Parts& parts, Srid srid) {
   const std::size_t count = parts.points.size() + parts.lines.size() + parts.polygons.size();
   GeometryType type = GeometryType::collection;
@@ -34,12 +44,7 @@ Geometry encode(const Parts& parts, Srid srid) {
     if (count == parts.lines.size()) type = GeometryType::multi_line_string;
     if (count == parts.polygons.size()) type = GeometryType::multi_polygon;
   }
-  return build(srid, [&](Writer& writer) {
-    if (count != 1) writer.members(type, count);
-    for (const Point point : parts.points) writer.point(point);
-    for (const Line& line : parts.lines) writer.line(line);
-    for (const Polygon& polygon : parts.polygons) writer.polygon(polygon);
-  });
+  return encode(parts, srid, count == 1 ? single_of(type) : type);
 }
 
 }  // namespace hectare::geom

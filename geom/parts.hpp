@@ -26,5 +26,7 @@ Parts decode(Node node);
 /// The narrowest type that holds the parts: a single one, a multi type, or a collection of points, lines
 /// and polygons in that order. Throws as Writer does.
 Geometry encode(const Parts& parts, Srid srid);
+/// The same as a given type, which must fit the parts.
+Geometry encode(const Parts& parts, Srid srid, GeometryType type);
 
 }  // namespace hectare::geom

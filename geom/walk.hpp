@@ -229,6 +229,10 @@ void change_points(char* bytes, std::size_t size, Change&& change) {
   });
 }
 
+inline void swap_axes(char* bytes, std::size_t size) {
+  change_points(bytes, size, [](Point p) { return Point{p.y, p.x}; });
+}
+
 /// The least box round the vertices, taken as planar; min > max if there are none.
 inline Box vertex_box(Node node) noexcept {
   Box box{__builtin_inf(), __builtin_inf(), -__builtin_inf(), -__builtin_inf()};

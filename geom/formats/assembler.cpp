@@ -44,9 +44,7 @@ GeometryView Assembler::complete(Srid default_srid) {
   const Srid srid = options_.srid.value_or(named_.value_or(default_srid));
   finish();
   std::memcpy(target_.data() + first_, &srid, srid_bytes);
-  if (options_.swap_axes) {
-    change_points(target_.data() + first_, target_.size() - first_, [](Point p) { return Point{p.y, p.x}; });
-  }
+  if (options_.swap_axes) swap_axes(target_.data() + first_, target_.size() - first_);
   try {
     return check_coordinates(target_, first_, options_.lenient ? &notes_ : nullptr);
   } catch (const Error&) {

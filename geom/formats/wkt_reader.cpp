@@ -158,7 +158,7 @@ class WktReader {
 
   GeometryType keyword() {
     const std::string_view word = peek_word();
-    for (int code = 1; code <= 8; ++code) {
+    for (int code = 1; code <= (lenient_ ? 8 : 7); ++code) {
       const auto type = static_cast<GeometryType>(std::min(code, 7));
       const std::string_view name = code == 8 ? "GEOMCOLLECTION" : type_name(type);
       if (!same_word(word.substr(0, name.size()), name)) continue;

@@ -10,6 +10,9 @@ namespace hectare::sql {
 // Relations and distances.
 
 // Shapes.
+FunctionGroup format_functions();
+FunctionGroup constructor_functions();
+FunctionGroup accessor_functions();
 
 // General.
 

@@ -20,6 +20,9 @@ std::string folded(std::string_view name) {
 std::span<const FunctionGroup> function_groups() {
   static const std::vector<FunctionGroup> groups = {
       // Shapes.
+      format_functions(),
+      constructor_functions(),
+      accessor_functions(),
 
       // Relations and distances.
 

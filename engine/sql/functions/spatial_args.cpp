@@ -72,6 +72,12 @@ void refuse_arguments(const Call& call, std::string_view cause) {
               "Incorrect arguments to " + std::string(call.name) + ": " + std::string(cause));
 }
 
+void refuse_type(const Call& call, GeometryView geometry, std::string_view wanted) {
+  throw Error(ErrorCode::unexpected_geometry_type, std::string(call.name) + " takes a " +
+                                                       std::string(wanted) + ", not a " +
+                                                       std::string(geom::type_name(geometry.type())));
+}
+
 GeometryArg::GeometryArg(const Call& call, std::size_t index) {
   GeometryView& view = *this;
   if (call.args[index].type() == Type::geometry) {

@@ -25,6 +25,9 @@ Value unless_null(const Call& call) {
 /// Throws `wrong_arguments`.
 [[noreturn]] void refuse_arguments(const Call& call, std::string_view cause);
 
+/// Throws `unexpected_geometry_type`; `wanted` is such as "POINT".
+[[noreturn]] void refuse_type(const Call& call, GeometryView geometry, std::string_view wanted);
+
 /// Runs `body`, and names the function in any `invalid_geometry` that it throws.
 template <class Body>
 auto naming_function(const Call& call, const Body& body) {

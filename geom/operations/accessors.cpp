@@ -1,0 +1,66 @@
+#include <string>
+#include <utility>
+
+#include <hectare/operations.hpp>
+
+#include "geom/formats.hpp"
+#include "geom/operations/systems.hpp"
+#include "geom/parts.hpp"
+#include "geom/writer.hpp"
+
+namespace hectare {
+namespace {
+
+Geometry checked(std::string bytes) {
+  geom::check_coordinates(bytes);
+  return geom::trusted_geometry(std::move(bytes));
+}
+
+}  // namespace
+
+int dimension(GeometryView geometry) noexcept { return geom::dimension_of(geometry); }
+
+std::vector<Point> coordinates(GeometryView geometry) {
+  std::vector<Point> points;
+  geom::walk_points(geometry, [&](Point point) { points.push_back(point); });
+  return points;
+}
+
+std::vector<Geometry> members(GeometryView geometry) {
+  if (!geom::has_members(geometry.type())) return {Geometry(geometry)};
+  std::vector<Geometry> all;
+  for (const geom::Node member : geom::Node(geometry).members()) {
+    all.push_back(geom::build(geometry.srid(), [&](geom::Writer& out) { out.copy(member); }));
+  }
+  return all;
+}
+
+std::vector<std::vector<Point>> rings(GeometryView polygon) {
+  if (polygon.type() != GeometryType::polygon) return {};
+  return geom::decode(geom::Node(polygon).rings());
+}
+
+bool is_closed(GeometryView geometry) {
+  if (geometry.type() != GeometryType::line_string && geometry.type() != GeometryType::multi_line_string) {
+    return false;
+  }
+  const geom::Srs* known = geom::find_srs(geometry.srid());
+  const geom::Srs srs = known != nullptr ? *known : geom::Srs{};
+  return geom::walk_spans(geometry, [&](geom::PointSpan line) {
+    return geom::PlaceKey(srs, line.front()) == geom::PlaceKey(srs, line.back());
+  });
+}
+
+Geometry with_srid(GeometryView geometry, Srid srid) {
+  std::string bytes(geom::bytes_of(geometry));
+  std::memcpy(bytes.data(), &srid, geom::srid_bytes);
+  return checked(std::move(bytes));
+}
+
+Geometry swap_xy(GeometryView geometry) {
+  std::string bytes(geom::bytes_of(geometry));
+  geom::swap_axes(bytes.data(), bytes.size());
+  return checked(std::move(bytes));
+}
+
+}  // namespace hectare

@@ -1,0 +1,41 @@
+// What the operations ask of a reference system.
+#pragma once
+
+#include <compare>
+#include <string>
+#include <string_view>
+
+#include "geom/srs.hpp"
+
+namespace hectare::geom {
+
+/// Throws `unknown_srid`, or `not_implemented_for_geographic` naming the operation.
+inline void require_planar(GeometryView geometry, std::string_view operation) {
+  if (!srs_of(geometry.srid()).geographic) return;
+  throw Error(ErrorCode::not_implemented_for_geographic,
+              std::string(operation) +
+                  " has not been implemented for geographic spatial reference systems. To treat degrees as "
+                  "flat, relabel the geometry as SRID 0");
+}
+
+/// The number, or `out_of_range` naming the operation if it has overflowed.
+inline double require_finite(double number, std::string_view operation) {
+  if (__builtin_isfinite(number)) return number;
+  throw Error(ErrorCode::out_of_range, "The result of " + std::string(operation) + " is out of range");
+}
+
+/// A point's coordinates in the one form that its place has: a pole has any longitude, and the
+/// antimeridian two.
+struct PlaceKey {
+  PlaceKey(const Srs& srs, Point p) : x(p.x), y(p.y) {
+    if (!srs.geographic) return;
+    if (x == -srs.half_turn) x = srs.half_turn;
+    if (2 * __builtin_fabs(y) == srs.half_turn) x = 0;
+  }
+  auto operator<=>(const PlaceKey&) const = default;
+
+  double x;
+  double y;
+};
+
+}  // namespace hectare::geom
