@@ -17,6 +17,10 @@ namespace hectare::geom {
 /// is filed as planar, so this never throws. The result is stored, so it is part of the file format.
 std::optional<Box> index_box(GeometryView geometry);
 
+/// The radius that ST_Distance_Sphere takes unless given one: the mean radius of a geographic system's
+/// ellipsoid, and otherwise MySQL's 6,370,986 m.
+double default_sphere_radius(Srid srid) noexcept;
+
 /// Which argument of a relation the row is; the probe is the other.
 enum class RowIs : std::uint8_t { first, second };
 
@@ -29,7 +33,7 @@ class Predicate {
   static Predicate within_distance(GeometryView probe, double limit);
   /// ST_Distance_Sphere(row, probe, radius) <= limit.
   static Predicate within_sphere_distance(GeometryView probe, double limit, double radius);
-  /// MBRIntersectsBox(row, box), for rows in `srid`.
+  /// MBRIntersectsBox(row, box), for rows in `srid`. Throws as that does for a bad box or SRID.
   static Predicate meets_box(const Box& box, Srid srid);
 
   Predicate(Predicate&&) noexcept;
@@ -42,7 +46,9 @@ class Predicate {
   /// Boxes, at most `max_windows`, such that for a row in `srid` whose index_box meets none of them (or
   /// that is empty) `test` neither is true nor throws. None where no such filter is sound: a disjointness
   /// test, an empty probe, another or an unknown SRID. The span lives as long as the predicate.
-  [[nodiscard]] std::optional<std::span<const Box>> windows(Srid srid);
+  /// A distance on the sphere in SRID 0 refuses lines and polygons wherever they lie, so it has windows
+  /// only if the caller knows that there are `only_points` (or multipoints).
+  [[nodiscard]] std::optional<std::span<const Box>> windows(Srid srid, bool only_points = false);
   static constexpr std::size_t max_windows = 16;
 
   /// A box such that `test` is true for every row in the probe's SRID whose index_box lies in its
@@ -68,7 +74,8 @@ class DistanceFrom {
   /// Bit for bit what the SQL function gives, in either order of arguments; none if either is empty.
   [[nodiscard]] std::optional<double> to(GeometryView row);
   /// Whether `at_least` holds for rows in `srid`: the probe is not empty and is in that known system.
-  [[nodiscard]] bool bounds(Srid srid) const;
+  /// For `only_points` see Predicate::windows.
+  [[nodiscard]] bool bounds(Srid srid, bool only_points = false) const;
   /// Never more than `to` of any row whose index_box lies within `box`, which may stick out of the
   /// coordinate range.
   [[nodiscard]] double at_least(const Box& box) const;

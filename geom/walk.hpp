@@ -235,10 +235,13 @@ inline void swap_axes(char* bytes, std::size_t size) {
 
 /// The least box round the vertices, taken as planar; min > max if there are none.
 inline Box vertex_box(Node node) noexcept {
-  Box box{__builtin_inf(), __builtin_inf(), -__builtin_inf(), -__builtin_inf()};
-  const auto add = [&](Point p) {
-    box = {p.x < box.min_x ? p.x : box.min_x, p.y < box.min_y ? p.y : box.min_y,
-           p.x > box.max_x ? p.x : box.max_x, p.y > box.max_y ? p.y : box.max_y};
+  // Both coordinates at once: every row that a query meets passes through here.
+  using Pair = double __attribute__((vector_size(point_bytes)));
+  Pair low{__builtin_inf(), __builtin_inf()}, high = -low;
+  const auto add = [&](Point point) {
+    const Pair next{point.x, point.y};
+    low = low < next ? low : next;
+    high = high > next ? high : next;
   };
   const auto add_all = [&](PointSpan points) {
     for (const Point point : points) add(point);
@@ -246,7 +249,7 @@ inline Box vertex_box(Node node) noexcept {
   walk(node, add, add_all, [&](Rings rings) {
     for (const PointSpan ring : rings) add_all(ring);
   });
-  return box;
+  return {low[0], low[1], high[0], high[1]};
 }
 
 /// The highest dimension of any member: 0, 1 or 2, and -1 for an empty geometry.

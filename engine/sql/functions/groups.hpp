@@ -8,6 +8,9 @@ namespace hectare::sql {
 // One line for each, such as: FunctionGroup relation_functions();
 
 // Relations and distances.
+FunctionGroup relation_functions();
+FunctionGroup box_relation_functions();
+FunctionGroup distance_functions();
 
 // Shapes.
 FunctionGroup format_functions();

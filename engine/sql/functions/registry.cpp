@@ -25,6 +25,9 @@ std::span<const FunctionGroup> function_groups() {
       accessor_functions(),
 
       // Relations and distances.
+      relation_functions(),
+      box_relation_functions(),
+      distance_functions(),
 
       // General.
   };

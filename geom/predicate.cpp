@@ -1,0 +1,227 @@
+#include "geom/predicate.hpp"
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "geom/relate/probe.hpp"
+#include "geom/relate/sphere.hpp"
+#include "geom/relate/windows.hpp"
+
+namespace hectare::geom {
+namespace {
+
+/// A copy of a probe with its system. An unknown system is an error only once there is a row to test.
+struct Fixed {
+  Fixed(GeometryView geometry, std::optional<double> sphere_radius)
+      : bytes(bytes_of(geometry)),
+        srid(geometry.srid()),
+        srs(find_srs(srid)),
+        on_sphere(sphere_radius),
+        probe(view(), metric_of(srs != nullptr ? *srs : srs_of(0), sphere_radius)) {}
+
+  [[nodiscard]] GeometryView view() const { return trusted_view(bytes); }
+  [[nodiscard]] const Surface& surface() const { return probe.metric().surface(); }
+  /// Whether a planar system is being read as longitudes and latitudes.
+  [[nodiscard]] bool borrows_sphere() const { return on_sphere && !srs->geographic; }
+  [[nodiscard]] bool shares_system(GeometryView row) const { return row.srid() == srid && srs != nullptr; }
+
+  /// Throws unless a distance to the row can be measured.
+  void check_distance(GeometryView row) const {
+    if (!shares_system(row)) common_srs(row.srid(), srid, on_sphere ? "ST_Distance_Sphere" : "ST_Distance");
+    if (borrows_sphere()) check_sphere(row, view(), *srs);
+  }
+
+  /// Whether the boxes of rows in a system tell what comparing them with the probe gives.
+  [[nodiscard]] bool boxes_tell(Srid of_rows, bool only_points) const {
+    return of_rows == srid && srs != nullptr && !view().empty() &&
+           (!borrows_sphere() || (only_points && fits_sphere(view(), *srs)));
+  }
+
+  /// A few boxes that hold the probe, which must not be empty.
+  [[nodiscard]] std::vector<Box> pieces(std::size_t at_most) const {
+    Windows parts(surface());
+    parts.add_parts(view());
+    return std::move(parts).gathered(at_most);
+  }
+
+  std::string bytes;
+  Srid srid;
+  const Srs* srs;
+  bool on_sphere;
+  Probe probe;
+};
+
+/// Whether the relation holds only if its first (0) or second (1) argument is covered by the other.
+bool must_be_covered(Relation relation, int side) {
+  using enum Relation;
+  return Question{relation, {}}.must_be_covered(side) || relation == mbr_equals ||
+         (side == 0 ? relation == mbr_within || relation == mbr_covered_by
+                    : relation == mbr_contains || relation == mbr_covers);
+}
+
+}  // namespace
+
+struct Predicate::State : Fixed {
+  using Fixed::Fixed;
+
+  enum class Kind : std::uint8_t { relation, distance, viewport };
+
+  [[nodiscard]] bool needs_covered(bool row) const {
+    return must_be_covered(relation, row == (side == RowIs::first) ? 0 : 1);
+  }
+  void find_windows();
+
+  Kind kind = Kind::relation;
+  Relation relation = Relation::intersects;
+  RowIs side = RowIs::first;
+  double limit = 0;
+  Box viewport;
+  Box sure = no_box;
+  std::vector<Box> windows;
+};
+
+void Predicate::State::find_windows() {
+  Windows wanted(surface());
+  if (kind == Kind::viewport) {
+    wanted.add(viewport);
+  } else if (kind == Kind::distance) {
+    for (const Box& piece : pieces(max_windows))
+      wanted.add(probe.metric().widened(piece, limit > 0 ? limit : 0));
+  } else if (needs_covered(false)) {
+    wanted.add(box_at(first_vertex(view())));
+  } else if (compares_boxes(relation)) {
+    wanted.add(loose_envelope(view(), surface()));
+  } else {
+    wanted.add_parts(view());
+  }
+  if (!borrows_sphere()) {
+    windows = std::move(wanted).for_index(max_windows);
+    return;
+  }
+  // A row beyond the range of degrees is an error, which the index must not hide.
+  windows = std::move(wanted).for_index(max_windows - 4);
+  const double x = std::nextafter(degree_range.max_x, infinity),
+               y = std::nextafter(degree_range.max_y, infinity);
+  windows.insert(windows.end(), {{x, -infinity, infinity, infinity},
+                                 {-infinity, -infinity, -x, infinity},
+                                 {-infinity, y, infinity, infinity},
+                                 {-infinity, -infinity, infinity, -y}});
+}
+
+Predicate::Predicate(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Predicate::Predicate(Predicate&&) noexcept = default;
+Predicate& Predicate::operator=(Predicate&&) noexcept = default;
+Predicate::~Predicate() = default;
+
+Predicate Predicate::relation(Relation relation, GeometryView probe, RowIs side) {
+  auto state = std::make_unique<State>(probe, std::nullopt);
+  state->relation = relation;
+  state->side = side;
+  const bool true_inside = relation == Relation::intersects || relation == Relation::mbr_intersects ||
+                           (state->needs_covered(true) && !state->needs_covered(false));
+  if (true_inside && state->srs != nullptr) {
+    // The envelope holds the box of the vertices, whatever shape they make.
+    const Box& vertices = state->probe.operand().vertices();
+    state->sure =
+        compares_boxes(relation) && state->surface().is_plain(vertices) ? vertices : state->probe.core();
+  }
+  return Predicate(std::move(state));
+}
+
+Predicate Predicate::within_distance(GeometryView probe, double limit) {
+  auto state = std::make_unique<State>(probe, std::nullopt);
+  state->kind = State::Kind::distance;
+  state->limit = limit;
+  return Predicate(std::move(state));
+}
+
+Predicate Predicate::within_sphere_distance(GeometryView probe, double limit, double radius) {
+  auto state = std::make_unique<State>(probe, radius);
+  state->kind = State::Kind::distance;
+  state->limit = limit;
+  return Predicate(std::move(state));
+}
+
+Predicate Predicate::meets_box(const Box& box, Srid srid) {
+  check_viewport(box, srs_of(srid));
+  // Any geometry that is not empty will do to carry the system.
+  auto state = std::make_unique<State>(Geometry::point(0, 0, srid), std::nullopt);
+  state->kind = State::Kind::viewport;
+  state->viewport = state->sure = box;
+  return Predicate(std::move(state));
+}
+
+std::optional<bool> Predicate::test(GeometryView row) {
+  State& state = *state_;
+  if (state.kind == State::Kind::distance) {
+    state.check_distance(row);
+    return state.probe.within(row, state.limit);
+  }
+  if (!state.shares_system(row)) [[unlikely]] {
+    const std::string_view name =
+        state.kind == State::Kind::viewport ? "MBRIntersectsBox" : name_of(state.relation);
+    state.side == RowIs::first ? common_srs(row.srid(), state.srid, name)
+                               : common_srs(state.srid, row.srid(), name);
+  }
+  if (!is_empty(state.sure)) {
+    const Box vertices = vertex_box(row);
+    if (!is_empty(vertices) && strictly_encloses(state.sure, rough_box(vertices, state.surface())))
+      return true;
+  }
+  if (state.kind == State::Kind::relation) return state.probe.relation(state.relation, row, state.side);
+  if (row.empty()) return std::nullopt;
+  return meets_viewport(row, state.viewport, state.surface());
+}
+
+std::optional<std::span<const Box>> Predicate::windows(Srid srid, bool only_points) {
+  State& state = *state_;
+  if (state.relation == Relation::disjoint || state.relation == Relation::mbr_disjoint ||
+      !state.boxes_tell(srid, only_points)) {
+    return std::nullopt;
+  }
+  if (state.windows.empty()) state.find_windows();
+  return state.windows;
+}
+
+std::optional<Box> Predicate::sure_box() const {
+  return is_empty(state_->sure) ? std::nullopt : std::optional(state_->sure);
+}
+
+struct DistanceFrom::State : Fixed {
+  using Fixed::Fixed;
+  std::vector<Box> boxes;  // Of the probe's pieces, unless it is a point.
+};
+
+DistanceFrom::DistanceFrom(GeometryView probe, std::optional<double> sphere_radius)
+    : state_(std::make_unique<State>(probe, sphere_radius)) {}
+DistanceFrom::DistanceFrom(DistanceFrom&&) noexcept = default;
+DistanceFrom& DistanceFrom::operator=(DistanceFrom&&) noexcept = default;
+DistanceFrom::~DistanceFrom() = default;
+
+std::optional<double> DistanceFrom::to(GeometryView row) {
+  state_->check_distance(row);
+  return state_->probe.distance(row);
+}
+
+bool DistanceFrom::bounds(Srid srid, bool only_points) const { return state_->boxes_tell(srid, only_points); }
+
+double DistanceFrom::at_least(const Box& box) const {
+  State& state = *state_;
+  // A row beyond the range of degrees is an error, which a search must meet before it stops.
+  if (state.borrows_sphere() && !encloses(degree_range, box)) return 0;
+  const Metric& metric = state.probe.metric();
+  if (const Operand& probe = state.probe.operand(); probe.is_a_point())
+    return metric.gap(probe.vertices(), box);
+  if (state.boxes.empty()) state.boxes = state.pieces(8);
+  double least = infinity;
+  for (const Box& piece : state.boxes) least = std::min(least, metric.gap(piece, box));
+  return least;
+}
+
+std::optional<Box> DistanceFrom::planar_box() const {
+  const Operand& probe = state_->probe.operand();
+  return state_->surface().geographic() || probe.empty() ? std::nullopt : std::optional(probe.vertices());
+}
+
+}  // namespace hectare::geom

@@ -1,0 +1,68 @@
+// The DE-9IM matrix, and the named relations as what they ask of it.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include <hectare/geometry.hpp>
+
+namespace hectare::geom {
+
+enum class Location : std::uint8_t { interior, boundary, exterior };
+
+/// The dimension of what each location of one geometry shares with each of another; -1 for nothing.
+class Matrix {
+ public:
+  void raise(Location first, Location second, int dimension) {
+    std::int8_t& cell = cells_[index(first, second)];
+    cell = std::max(cell, static_cast<std::int8_t>(dimension));
+  }
+  [[nodiscard]] int at(Location first, Location second) const { return cells_[index(first, second)]; }
+  [[nodiscard]] bool has(Location first, Location second) const { return at(first, second) >= 0; }
+  /// Nine of "F012", row by row.
+  [[nodiscard]] std::string text() const;
+
+ private:
+  static std::size_t index(Location first, Location second) {
+    return 3 * static_cast<std::size_t>(first) + static_cast<std::size_t>(second);
+  }
+  std::array<std::int8_t, 9> cells_{-1, -1, -1, -1, -1, -1, -1, -1, -1};
+};
+
+/// Throws Error (`wrong_arguments`) unless the pattern is nine of "TF*012", in either letter case.
+void check_pattern(std::string_view pattern);
+
+/// Whether the text of a matrix fits a checked pattern.
+bool matches(std::string_view matrix, std::string_view pattern);
+
+/// One of the relations between exact shapes, asked of two geometries that are not empty.
+struct Question {
+  Relation relation;
+  std::array<int, 2> dimensions;
+
+  /// Whether the answer is other than NULL.
+  [[nodiscard]] bool defined() const {
+    if (relation == Relation::crosses) return dimensions[0] != 2 && dimensions[1] != 0;
+    if (relation == Relation::overlaps) return dimensions[0] == dimensions[1];
+    return relation != Relation::touches || dimensions[0] + dimensions[1] != 0;
+  }
+  /// Whether the answer depends on what the first (0) or second (1) geometry has outside the other.
+  [[nodiscard]] bool looks_outside(int side) const {
+    return must_be_covered(side) || relation == Relation::overlaps ||
+           (relation == Relation::crosses && side == 0);
+  }
+  /// Whether the answer is no if that geometry has anything outside the other.
+  [[nodiscard]] bool must_be_covered(int side) const {
+    return relation == Relation::equals ||
+           (side == 0 ? relation == Relation::within || relation == Relation::covered_by
+                      : relation == Relation::contains || relation == Relation::covers);
+  }
+  [[nodiscard]] bool answer(const Matrix& matrix) const;
+  /// Whether the answer stays the same however much more the matrix rises.
+  [[nodiscard]] bool settled(const Matrix& matrix) const;
+};
+
+}  // namespace hectare::geom

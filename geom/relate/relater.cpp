@@ -1,0 +1,128 @@
+#include "geom/relate/relater.hpp"
+
+#include <utility>
+
+namespace hectare::geom {
+namespace {
+
+using enum Location;
+
+bool has_length(const Run& run) { return run.kind == RunKind::line || run.kind == RunKind::ring; }
+
+}  // namespace
+
+Matrix Relater::relate(const Figure& first, const Figure& second, std::optional<Question> question) {
+  figures_ = {&first, &second};
+  question_ = question;
+  matrix_ = {};
+  std::array<Box, 2> regions;
+  for (const int side : {0, 1}) {
+    examined_[side].reset(figures_[side]->vertices().size());
+    regions[side] = !question || question->looks_outside(side) ? everywhere : figures_[1 - side]->reach();
+  }
+  // The smaller figure's seeds often settle the question, and its runs are the cheaper ones to search for.
+  const int small = first.vertices().size() <= second.vertices().size() ? 0 : 1, large = 1 - small;
+  const auto examine_own_contacts = [&](int side) {
+    return !figures_[side]->members_overlap() || examine_contacts(side, side, regions[side]);
+  };
+  if (examine_seeds(small, regions[small]) && examine_contacts(small, large, figures_[large]->reach()) &&
+      examine_seeds(large, regions[large]) && examine_own_contacts(small)) {
+    examine_own_contacts(large);
+  }
+  return matrix_;
+}
+
+bool Relater::examine_seeds(int side, const Box& region) {
+  return figures_[side]->tree().search(region, [&](const Run& run) {
+    return (!run.seeds_first || examine_vertex(side, run.first)) &&
+           (!run.seeds_last || examine_vertex(side, run.last()));
+  });
+}
+
+bool Relater::examine_contacts(int side, int other_side, const Box& region) {
+  return figures_[side]->tree().search(region, [&](const Run& run) {
+    return !has_length(run) || figures_[other_side]->tree().search(run.box, [&](const Run& other) {
+      // Within one figure, only a polygon changes where another member lies. Each pair comes up twice.
+      const bool matters = side != other_side || (run.part < other.part &&
+                                                  (run.kind == RunKind::ring || other.kind == RunKind::ring));
+      return !has_length(other) || !matters || examine_runs({side, run}, {other_side, other});
+    });
+  });
+}
+
+bool Relater::examine_runs(Stretch a, Stretch b) {
+  const Surface& surface = figures_[0]->surface();
+  const auto box_of = [&](Stretch stretch, std::uint32_t at) {
+    return stretch.run.edges == 1 ? stretch.run.box : surface.bounds(figures_[stretch.side]->edge(at));
+  };
+  std::array<Box, Run::max_edges> b_boxes;
+  for (std::uint32_t j = 0; j < b.run.edges; ++j) b_boxes[j] = box_of(b, b.run.first + j);
+  for (std::uint32_t at = a.run.first; at < a.run.last(); ++at) {
+    const Box box = box_of(a, at);
+    if (!meet(box, b.run.box)) continue;
+    for (std::uint32_t j = 0; j < b.run.edges; ++j) {
+      if (meet(box, b_boxes[j]) && !examine_edges(a, at, b, b.run.first + j)) return false;
+    }
+  }
+  return true;
+}
+
+/// Two edges cross if one is above the other at one end of the longitudes they share, and below at the other.
+bool Relater::examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::uint32_t b_vertex) {
+  const Surface& surface = figures_[0]->surface();
+  const Edge a_edge = figures_[a.side]->edge(a_vertex), b_edge = figures_[b.side]->edge(b_vertex);
+  bool above = false, below = false, touching = false;
+  const auto examine_ends = [&](int side, std::uint32_t first, const Edge& other, int sense) {
+    for (const std::uint32_t vertex : {first, first + 1}) {
+      const std::optional<int> height = surface.height(other, figures_[side]->vertices()[vertex]);
+      if (!height) continue;
+      (*height == 0 ? touching : *height == sense ? above : below) = true;
+      if (*height == 0 && !examine_vertex(side, vertex)) return false;
+    }
+    return true;
+  };
+  if (!examine_ends(a.side, a_vertex, b_edge, 1) || !examine_ends(b.side, b_vertex, a_edge, -1)) return false;
+  if (touching || !above || !below || crossing_is_old_news(a, b)) return true;
+  if (question_ &&
+      (question_->relation == Relation::intersects || question_->relation == Relation::disjoint)) {
+    matrix_.raise(interior, interior, 0);  // Which cell it is does not matter to these two.
+    return false;
+  }
+  return examine(surface.crossing(a_edge, b_edge));
+}
+
+/// Unless members overlap, all crossings of the same kinds of edge look alike, so one is enough. Whatever
+/// else may meet there is a vertex, which is examined as such.
+bool Relater::crossing_is_old_news(Stretch a, Stretch b) const {
+  if (figures_[0]->members_overlap() || figures_[1]->members_overlap()) return false;
+  const auto at = [&](Location in_a, Location in_b) {
+    return a.side == 0 ? matrix_.at(in_a, in_b) : matrix_.at(in_b, in_a);
+  };
+  const bool a_ring = a.run.kind == RunKind::ring, b_ring = b.run.kind == RunKind::ring;
+  const Location a_edge = a_ring ? boundary : interior, b_edge = b_ring ? boundary : interior;
+  if (at(a_edge, b_edge) < 0 || at(exterior, exterior) < 0) return false;
+  if (a_ring && (at(interior, b_edge) < 1 || at(exterior, b_edge) < 1)) return false;
+  if (b_ring && (at(a_edge, interior) < 1 || at(a_edge, exterior) < 1)) return false;
+  return !a_ring || !b_ring ||
+         (at(interior, interior) == 2 && at(interior, exterior) == 2 && at(exterior, interior) == 2);
+}
+
+bool Relater::examine_vertex(int side, std::uint32_t vertex) {
+  if (examined_[side].contains(vertex)) return true;
+  const Surface& surface = figures_[0]->surface();
+  const Point place = surface.place(figures_[side]->vertices()[vertex]);
+  const bool go_on = examine(Site::at(place));
+  star_.for_each_edge([&](int edge_side, std::uint32_t first) {
+    for (const std::uint32_t end : {first, first + 1}) {
+      if (surface.place(figures_[edge_side]->vertices()[end]) == place) examined_[edge_side].insert(end);
+    }
+  });
+  return go_on;
+}
+
+bool Relater::examine(const Site& site) {
+  star_.examine(figures_, site, matrix_);
+  return !question_ || !question_->settled(matrix_);
+}
+
+}  // namespace hectare::geom

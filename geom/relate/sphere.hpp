@@ -1,0 +1,23 @@
+// How distances are measured in a system, and what ST_Distance_Sphere accepts.
+#pragma once
+
+#include <optional>
+
+#include "geom/relate/metric.hpp"
+
+namespace hectare::geom {
+
+/// The metric of ST_Distance or, given a radius, of ST_Distance_Sphere, which reads SRID 0 as degrees.
+Metric metric_of(const Srs& srs, std::optional<double> sphere_radius);
+
+/// Whether ST_Distance_Sphere takes a geometry in a known system: any in a geographic one, and in SRID 0
+/// points and multipoints within the range of longitude and latitude.
+bool fits_sphere(GeometryView geometry, const Srs& srs);
+
+/// Throws Error, saying why, unless both fit the sphere.
+void check_sphere(GeometryView first, GeometryView second, const Srs& srs);
+
+/// The longitudes and latitudes that SRID 0 may hold on the sphere.
+inline constexpr Box degree_range{-180, -90, 180, 90};
+
+}  // namespace hectare::geom

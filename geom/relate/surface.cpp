@@ -1,0 +1,156 @@
+#include "geom/relate/surface.hpp"
+
+#include <numbers>
+#include <utility>
+
+#include "geom/geodesic.hpp"
+#include "geom/relate/find_root.hpp"
+
+namespace hectare::geom {
+namespace {
+
+/// A place this near a slanting geodesic, in equatorial radii, is on it. That is 20 nm on the earth: a few
+/// times what rounding leaves in a coordinate and in the geodesic formulas.
+constexpr double on_edge = 3.1e-15;
+
+struct Vector {
+  double x, y, z;
+  friend Vector operator-(Vector a, Vector b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+  friend double dot(Vector a, Vector b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+  friend Vector cross(Vector a, Vector b) {
+    return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+  }
+};
+
+/// The level of `p` if it is clear from the great circle through the same coordinates, else 0. A geodesic
+/// strays from that circle by less than flattening * chord^2 / 4; twice that is allowed.
+int clear_level(const Edge& edge, Point p, double radians, double flattening) {
+  const auto on_sphere = [&](Point q) {
+    const double across = std::cos(q.y * radians), turn = (q.x - edge.west.x) * radians;
+    return Vector{across * std::cos(turn), across * std::sin(turn), std::sin(q.y * radians)};
+  };
+  const Vector start = on_sphere(edge.west), along = on_sphere(edge.east) - start;
+  const Vector aside = on_sphere(p) - start;
+  const double chord2 = dot(along, along), volume = dot(start, cross(along, aside));
+  const double doubt =
+      std::sqrt(chord2) * (flattening * chord2 / 2 + 1e-14) + 1e-14 * std::sqrt(dot(aside, aside));
+  return chord2 < 2 && std::fabs(volume) > doubt ? compare(volume, 0) : 0;
+}
+
+/// A slanting edge, in degrees, as latitude against degrees east of its west end.
+class Graph {
+ public:
+  Graph(const Ellipsoid& ellipsoid, Point west, Point east)
+      : course_(geodesic_inverse(ellipsoid, west, east)),
+        line_(ellipsoid, west, course_.departure),
+        west_x_(west.x) {}
+
+  [[nodiscard]] double latitude_at(double longitude) const {
+    const double wanted = eastward(longitude);
+    const auto miss = [&](double metres) { return eastward(line_.at(metres).point.x) - wanted; };
+    return line_.at(find_root(miss, 0, course_.metres, 3e-14)).point.y;
+  }
+
+ private:
+  [[nodiscard]] double eastward(double longitude) const {
+    const double step = longitude_step(west_x_, longitude);
+    return step < -90 ? step + 360 : step;
+  }
+
+  Course course_;
+  GeodesicLine line_;
+  double west_x_;
+};
+
+}  // namespace
+
+Box Surface::with_wide_bulge(Box box, double width) const {
+  // Longitude on the auxiliary sphere runs ahead by at most the flattening.
+  const double half = width * radians() / (2 * (1 - srs_.ellipsoid.flattening));
+  const auto apex = [&](double y) {
+    if (half >= std::numbers::pi / 2) return pole();
+    if (y <= 0) return y + margin;
+    return std::min(pole(), std::atan(std::tan(y * radians()) / std::cos(half)) / radians() + margin);
+  };
+  return {box.min_x, -apex(-box.min_y), box.max_x, apex(box.max_y)};
+}
+
+bool Surface::on_equator(const Edge& edge) const {
+  // Past this width the way over higher latitudes is shorter.
+  return edge.west.y == 0 && edge.east.y == 0 && width(edge) <= (1 - srs_.ellipsoid.flattening) * half_turn();
+}
+
+Box Surface::tight_bounds(const Edge& edge) const {
+  Box box = box_between(edge.west, edge.east);
+  if (!geographic() || edge.upright() || on_equator(edge)) return box;
+  const Point west = srs_.to_degrees(edge.west);
+  const Course course = geodesic_inverse(srs_.ellipsoid, west, srs_.to_degrees(edge.east));
+  if (!(course.departure.cos * course.arrival.cos < 0)) return box;
+  const double apex = srs_.from_degrees({0, geodesic_apex(srs_.ellipsoid, west.y, course.departure)}).y;
+  const Box loose = bounds(edge);
+  if (course.departure.cos > 0) {
+    box.max_y = std::clamp(apex, box.max_y, loose.max_y);
+  } else {
+    box.min_y = std::clamp(-apex, loose.min_y, box.min_y);
+  }
+  return box;
+}
+
+int Surface::geodesic_level(const Edge& edge, Point p) const {
+  const Box box = bounds(edge);
+  if (p.y > box.max_y || p.y == pole()) return 1;
+  if (p.y < box.min_y || p.y == -pole()) return -1;
+  if (on_equator(edge)) return compare(p.y, 0);
+  const Ellipsoid& ellipsoid = srs_.ellipsoid;
+  if (const int clear = clear_level(edge, p, radians(), ellipsoid.flattening)) return clear;
+
+  // Shortest paths from one point never cross, so the one that leaves further north stays further north.
+  const Point west = srs_.to_degrees(edge.west);
+  const Angle along = geodesic_inverse(ellipsoid, west, srs_.to_degrees(edge.east)).departure;
+  const Course to_p = geodesic_inverse(ellipsoid, west, srs_.to_degrees(p));
+  const Angle turn = along - to_p.departure;
+  const double spread =
+      std::max(std::sin(to_p.metres / ellipsoid.radius_m), to_p.metres * 1e-3 / ellipsoid.radius_m);
+  return turn.cos > 0 && std::fabs(turn.sin) * spread <= on_edge ? 0 : compare(turn.sin, 0);
+}
+
+Point Surface::geodesic_crossing(const Edge& first, const Edge& second) const {
+  const auto graph = [&](const Edge& edge) {
+    return Graph(srs_.ellipsoid, srs_.to_degrees(edge.west), srs_.to_degrees(edge.east));
+  };
+  const auto steepness = [&](const Edge& edge) {
+    return on_equator(edge) ? -1
+           : edge.upright() ? infinity
+                            : std::fabs(edge.east.y - edge.west.y) / width(edge);
+  };
+  const bool in_order = steepness(first) <= steepness(second);
+  const Edge &flat = in_order ? first : second, &steep = in_order ? second : first;
+  const Graph flat_graph = graph(flat);
+  const auto degrees = [&](double x) { return srs_.to_degrees({x, 0}).x; };
+
+  double x = steep.west.x;
+  if (!steep.upright()) {
+    const double west = height(flat, steep.west) ? steep.west.x : flat.west.x;
+    const double east = height(flat, steep.east) ? steep.east.x : flat.east.x;
+    const Graph steep_graph = graph(steep);
+    const auto gap = [&](double at) {
+      return flat_graph.latitude_at(degrees(at)) - steep_graph.latitude_at(degrees(at));
+    };
+    x = find_root(gap, west, east < west ? east + 2 * half_turn() : east, 5e-14);
+    if (x > half_turn()) x = std::min(x - 2 * half_turn(), east);
+  }
+  const Box limits = shared_part(bounds(flat), bounds(steep));
+  const double y = on_equator(flat) ? 0 : srs_.from_degrees({0, flat_graph.latitude_at(degrees(x))}).y;
+  const double short_of_pole = std::nextafter(pole(), 0);
+  return {x, std::clamp(std::min(std::max(y, limits.min_y), limits.max_y), -short_of_pole, short_of_pole)};
+}
+
+int Surface::crossing_level(const Edge& edge, const Site& site) {
+  const Box& box = site.bounds;
+  const bool rising = edge.east.y > edge.west.y;
+  if (orientation(edge.west, edge.east, {rising ? box.max_x : box.min_x, box.min_y}) > 0) return 1;
+  if (orientation(edge.west, edge.east, {rising ? box.min_x : box.max_x, box.max_y}) < 0) return -1;
+  return crossing_orientation(*site.first, *site.second, edge.west, edge.east);
+}
+
+}  // namespace hectare::geom
