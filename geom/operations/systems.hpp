@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "geom/srs.hpp"
+#include "geom/walk.hpp"
 
 namespace hectare::geom {
 
@@ -37,5 +38,13 @@ struct PlaceKey {
   double x;
   double y;
 };
+
+/// Whether all its vertices are one place.
+inline bool stays_put(const Srs& srs, PointSpan line) {
+  for (const Point point : line) {
+    if (PlaceKey(srs, point) != PlaceKey(srs, line.front())) return false;
+  }
+  return true;
+}
 
 }  // namespace hectare::geom

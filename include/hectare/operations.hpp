@@ -65,14 +65,15 @@ HECTARE_API Geometry simplify(GeometryView geometry, double tolerance);
 /// The area enclosed by an odd number of the given lines. Throws `invalid_geometry` unless `is_closed`.
 HECTARE_API Geometry build_area(GeometryView closed_lines);
 
-/// How a buffer goes round points, corners and ends. Each count is the vertices on a full circle.
+/// How a buffer goes round points, corners and ends. Each count is the vertices on a full circle, at most
+/// 65536; fewer than 4 count as 4.
 struct BufferStyle {
   int point_vertices = 32;
   int join_vertices = 32;
   int end_vertices = 32;
   bool square_points = false;
   bool flat_ends = false;
-  /// If positive, corners are mitred, and reach at most this many times the distance.
+  /// If positive, corners are mitred, and reach at most this many times the distance (but at least once).
   double miter_limit = 0;
 };
 

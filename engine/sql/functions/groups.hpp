@@ -16,6 +16,7 @@ FunctionGroup distance_functions();
 FunctionGroup format_functions();
 FunctionGroup constructor_functions();
 FunctionGroup accessor_functions();
+FunctionGroup operation_functions();
 
 // General.
 

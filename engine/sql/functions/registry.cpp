@@ -23,6 +23,7 @@ std::span<const FunctionGroup> function_groups() {
       format_functions(),
       constructor_functions(),
       accessor_functions(),
+      operation_functions(),
 
       // Relations and distances.
       relation_functions(),

@@ -1,0 +1,125 @@
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <set>
+#include <utility>
+
+#include <hectare/operations.hpp>
+
+#include "geom/operations/systems.hpp"
+#include "geom/overlay/overlay.hpp"
+#include "geom/predicate.hpp"
+
+namespace hectare {
+namespace {
+
+using geom::overlay::SetOperation;
+
+/// One side of an operation. Its points stay out of the overlay, where they would be snapped to edges, and
+/// are located exactly instead.
+class Operand {
+ public:
+  Operand(GeometryView geometry, const geom::Srs& srs)
+      : parts_(geom::decode(geometry)), srs_(srs), srid_(geometry.srid()) {
+    std::erase_if(parts_.lines, [&](const geom::Line& line) {
+      if (!geom::stays_put(srs, line)) return false;
+      parts_.points.push_back(line[0]);
+      return true;
+    });
+    for (const Point point : parts_.points) places_.emplace(srs, point);
+  }
+
+  [[nodiscard]] const geom::Parts& parts() const { return parts_; }
+  [[nodiscard]] bool has_edges() const { return !parts_.lines.empty() || !parts_.polygons.empty(); }
+  [[nodiscard]] bool has_point(Point point) const { return places_.contains({srs_, point}); }
+
+  /// Whether one of its lines or polygons covers the point.
+  bool spreads_over(Point point) {
+    if (!has_edges()) return false;
+    if (!meets_) {
+      // As a collection, because its polygons may overlap.
+      const Geometry shapes =
+          geom::encode({{}, parts_.lines, parts_.polygons}, srid_, GeometryType::collection);
+      meets_ = geom::Predicate::relation(Relation::intersects, shapes, geom::RowIs::first);
+    }
+    return meets_->test(Geometry::point(point.x, point.y, srid_)) == true;
+  }
+
+ private:
+  geom::Parts parts_;
+  const geom::Srs& srs_;
+  Srid srid_;
+  std::set<geom::PlaceKey> places_;
+  std::optional<geom::Predicate> meets_;
+};
+
+/// The box in which an intersection or a difference must lie.
+std::optional<Box> result_window(GeometryView a, GeometryView b, SetOperation operation) {
+  const Box first = geom::vertex_box(a);
+  if (operation == SetOperation::first_only) return first;
+  if (operation != SetOperation::both) return std::nullopt;
+  const Box second = geom::vertex_box(b);
+  return Box{std::max(first.min_x, second.min_x), std::max(first.min_y, second.min_y),
+             std::min(first.max_x, second.max_x), std::min(first.max_y, second.max_y)};
+}
+
+void add_lone_points(std::array<Operand, 2>& operands, const geom::Srs& srs, SetOperation operation,
+                     std::vector<Point>& points) {
+  std::set<geom::PlaceKey> seen;
+  for (const Point point : points) seen.emplace(srs, point);
+  for (const Operand& operand : operands) {
+    for (const Point point : operand.parts().points) {
+      if (!seen.emplace(srs, point).second) continue;
+      const bool under_a = operands[0].spreads_over(point);
+      const bool under_b = operands[1].spreads_over(point);
+      const bool in_a = under_a || operands[0].has_point(point);
+      const bool in_b = under_b || operands[1].has_point(point);
+      if (keeps(operation, in_a, in_b) && !keeps(operation, under_a, under_b)) points.push_back(point);
+    }
+  }
+}
+
+Geometry combine(GeometryView a, GeometryView b, SetOperation operation, std::string_view name) {
+  const geom::Srs& srs = geom::common_srs(a.srid(), b.srid(), name);
+  std::array<Operand, 2> operands{Operand(a, srs), Operand(b, srs)};
+  geom::Parts result;
+  if (operation != SetOperation::both || (operands[0].has_edges() && operands[1].has_edges())) {
+    geom::overlay::Overlay overlay(srs);
+    if (const auto window = result_window(a, b, operation); window && !srs.geographic)
+      overlay.confine(*window);
+    for (std::size_t k = 0; k < 2; ++k) {
+      for (const geom::Line& line : operands[k].parts().lines) overlay.add_line(line, k);
+    }
+    for (std::size_t k = 0; k < 2; ++k) {
+      for (const geom::Polygon& polygon : operands[k].parts().polygons) overlay.add_polygon(polygon, k);
+    }
+    result = overlay.result(operation);
+  }
+  add_lone_points(operands, srs, operation, result.points);
+  return geom::encode(result, a.srid());
+}
+
+}  // namespace
+
+Geometry intersection(GeometryView a, GeometryView b) {
+  return combine(a, b, SetOperation::both, "ST_Intersection");
+}
+
+Geometry union_of(GeometryView a, GeometryView b) { return combine(a, b, SetOperation::either, "ST_Union"); }
+
+Geometry difference(GeometryView a, GeometryView b) {
+  return combine(a, b, SetOperation::first_only, "ST_Difference");
+}
+
+Geometry symmetric_difference(GeometryView a, GeometryView b) {
+  return combine(a, b, SetOperation::one_only, "ST_SymDifference");
+}
+
+Geometry build_area(GeometryView closed_lines) {
+  geom::overlay::Overlay overlay(geom::srs_of(closed_lines.srid()));
+  if (!is_closed(closed_lines)) throw Error(ErrorCode::invalid_geometry, "Only closed lines bound an area");
+  geom::walk_spans(closed_lines, [&](geom::PointSpan line) { overlay.add_curve(line, 0); });
+  return geom::encode(overlay.result(SetOperation::either, geom::overlay::Fill::odd), closed_lines.srid());
+}
+
+}  // namespace hectare

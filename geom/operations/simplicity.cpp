@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <span>
+#include <vector>
+
+#include <hectare/operations.hpp>
+
+#include "geom/operations/systems.hpp"
+#include "geom/overlay/network.hpp"
+#include "geom/predicate.hpp"
+
+namespace hectare {
+namespace {
+
+using geom::Line;
+using geom::PlaceKey;
+
+bool distinct(const std::vector<Point>& points, const geom::Srs& srs) {
+  std::set<PlaceKey> seen;
+  return std::all_of(points.begin(), points.end(),
+                     [&](Point point) { return seen.emplace(srs, point).second; });
+}
+
+/// Whether lines meet themselves and one another only where open ones end.
+bool simple_lines(std::span<const Line> lines, const geom::Srs& srs) {
+  geom::overlay::Network network(srs, true);
+  for (const Line& line : lines) {
+    const auto same = [&](Point a, Point b) { return PlaceKey(srs, a) == PlaceKey(srs, b); };
+    if (std::adjacent_find(line.begin(), line.end(), same) != line.end()) return false;
+    network.add_path(line);
+  }
+  if (!network.cut_at_touches()) return false;
+
+  struct Meeting {
+    int edges = 0;
+    int line_ends = 0;
+  };
+  std::vector<Meeting> meetings(network.surface().size());
+  for (const auto& edge : network.edges()) {
+    ++meetings[edge.from].edges;
+    ++meetings[edge.to].edges;
+  }
+  for (const Line& line : lines) {
+    const auto first = network.vertex(line.front());
+    const auto last = network.vertex(line.back());
+    if (first == last) continue;
+    ++meetings[first].line_ends;
+    ++meetings[last].line_ends;
+  }
+  return std::all_of(meetings.begin(), meetings.end(),
+                     [](Meeting at) { return at.line_ends == 0 ? at.edges <= 2 : at.edges == at.line_ends; });
+}
+
+/// Boxes that meet whenever their geometries do.
+std::vector<geom::overlay::BoxItem> boxes_of(const std::vector<Geometry>& all, const geom::Srs& srs) {
+  std::vector<geom::overlay::BoxItem> items;
+  for (std::uint32_t id = 0; id < all.size(); ++id) {
+    std::optional<Box> box = geom::index_box(all[id]);
+    if (!box) continue;
+    const bool wraps = box->min_x <= -srs.half_turn || box->max_x >= srs.half_turn;
+    if (srs.geographic && (wraps || 2 * std::max(-box->min_y, box->max_y) >= srs.half_turn)) {
+      box = {-srs.half_turn, box->min_y, srs.half_turn, box->max_y};
+    }
+    items.push_back({{{box->min_x, box->min_y, 0}, {box->max_x, box->max_y, 0}}, id});
+  }
+  return items;
+}
+
+bool members_only_touch(const std::vector<Geometry>& all, const geom::Srs& srs) {
+  struct Questions {
+    geom::Predicate intersects;
+    geom::Predicate touches;
+  };
+  std::vector<std::optional<Questions>> prepared(all.size());
+  auto items = boxes_of(all, srs);
+  return geom::overlay::for_each_meeting_pair(items, [&](std::uint32_t large, std::uint32_t small) {
+    if (all[large].wkb().size() < all[small].wkb().size()) std::swap(large, small);
+    const auto ask = [&](Relation relation) {
+      return geom::Predicate::relation(relation, all[large], geom::RowIs::first);
+    };
+    if (!prepared[large]) prepared[large] = {ask(Relation::intersects), ask(Relation::touches)};
+    return prepared[large]->intersects.test(all[small]) != true ||
+           prepared[large]->touches.test(all[small]) == true;
+  });
+}
+
+}  // namespace
+
+bool is_simple(GeometryView geometry) {
+  const geom::Srs& srs = geom::srs_of(geometry.srid());
+  if (geometry.type() == GeometryType::collection) {
+    const std::vector<Geometry> all = members(geometry);
+    return std::all_of(all.begin(), all.end(), is_simple) && members_only_touch(all, srs);
+  }
+  const geom::Parts parts = geom::decode(geometry);
+  for (const geom::Polygon& polygon : parts.polygons) {
+    for (const Line& ring : polygon) {
+      if (!simple_lines({&ring, 1}, srs)) return false;
+    }
+  }
+  return distinct(parts.points, srs) && simple_lines(parts.lines, srs);
+}
+
+bool is_ring(GeometryView geometry) {
+  geom::srs_of(geometry.srid());
+  return geometry.type() == GeometryType::line_string && is_closed(geometry) && is_simple(geometry);
+}
+
+}  // namespace hectare

@@ -1,0 +1,152 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+#include "geom/geodesic.hpp"
+#include "geom/operations/ring_area.hpp"
+#include "geom/overlay/surface.hpp"
+
+namespace hectare::geom::overlay {
+namespace {
+
+/// In radians: a tenth of a micrometre on the Earth, some ten times the error of the geodesic formulas.
+constexpr double globe_tolerance = 1.6e-14;
+
+/// In radians. Pieces this short that come near each other cannot also meet on the far side.
+constexpr double longest_piece = 0.25;
+
+/// The direction of the vertical at a place. As points on a sphere these settle all but the close calls.
+struct Normal {
+  double x, y, z;
+  friend Normal operator-(Normal a, Normal b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+  [[nodiscard]] double dot(Normal b) const { return x * b.x + y * b.y + z * b.z; }
+  [[nodiscard]] Normal cross(Normal b) const {
+    return {y * b.z - z * b.y, z * b.x - x * b.z, x * b.y - y * b.x};
+  }
+  [[nodiscard]] double size() const { return std::sqrt(dot(*this)); }
+};
+
+class Globe final : public Surface {
+ public:
+  explicit Globe(const Srs& srs) : Surface(globe_tolerance), srs_(srs) {}
+
+  VertexId add(Point point) override {
+    const Angle longitude = Angle::from_degrees(srs_.to_degrees(point).x);
+    const Angle latitude = Angle::from_degrees(srs_.to_degrees(point).y);
+    normals_.push_back({latitude.cos * longitude.cos, latitude.cos * longitude.sin, latitude.sin});
+    return Surface::add(point);
+  }
+
+  [[nodiscard]] Line waypoints(Segment segment) const override {
+    if (chord(segment) <= longest_piece) return {};
+    const Course whole = course(segment);
+    const GeodesicLine line(srs_.ellipsoid, degrees(segment.from), whole.departure);
+    const int pieces = static_cast<int>(whole.metres / srs_.ellipsoid.radius_m / longest_piece) + 1;
+    Line points;
+    for (int i = 1; i < pieces; ++i) {
+      points.push_back(tidied(srs_.from_degrees(line.at(whole.metres * i / pieces).point), segment));
+    }
+    return points;
+  }
+
+  [[nodiscard]] Bounds bounds(Segment segment) const override {
+    const Normal a = normals_[segment.from];
+    const Normal b = normals_[segment.to];
+    // An arc stands off its chord by an eighth of its square, and a geodesic off the arc by far less.
+    const double pad = 0.15 * (b - a).dot(b - a) + 3 * tolerance();
+    return {{std::min(a.x, b.x) - pad, std::min(a.y, b.y) - pad, std::min(a.z, b.z) - pad},
+            {std::max(a.x, b.x) + pad, std::max(a.y, b.y) + pad, std::max(a.z, b.z) + pad}};
+  }
+
+  [[nodiscard]] bool coincide(VertexId a, VertexId b) const override {
+    return chord({a, b}) <= 3 * tolerance();
+  }
+
+  [[nodiscard]] Placement place(Segment segment, VertexId vertex) const override {
+    const Normal a = normals_[segment.from];
+    const Normal pole = a.cross(normals_[segment.to] - a);
+    const double rough = pole.dot(normals_[vertex] - a) / pole.size();
+    // Among the normals a geodesic curves by at most twice the flattening.
+    const double reach = std::max(chord({segment.from, vertex}), chord(segment));
+    const double doubt =
+        4 * srs_.ellipsoid.flattening * reach * reach + 2e-15 * reach / pole.size() + 2 * tolerance();
+    if (std::fabs(rough) > doubt) return {rough > 0 ? 1 : -1, false};
+
+    const Course whole = course(segment);
+    const Course part = course({segment.from, vertex});
+    const double offset = offset_left(whole, part);
+    if (std::fabs(offset) > tolerance()) return {offset > 0 ? 1 : -1, false};
+    return {0, (part.departure - whole.departure).cos > 0 && part.metres < whole.metres};
+  }
+
+  /// Searches along the shorter segment by false position, in its Illinois form.
+  [[nodiscard]] Point crossing(Segment first, Segment second) const override {
+    if (chord(first) > chord(second)) std::swap(first, second);
+    const Course path = course(first);
+    const Course target = course(second);
+    const GeodesicLine line(srs_.ellipsoid, degrees(first.from), path.departure);
+    const auto miss = [&](Point p) {
+      return offset_left(target, geodesic_inverse(srs_.ellipsoid, degrees(second.from), p));
+    };
+    Point found = degrees(first.to);
+    std::pair<double, double> older{0, miss(degrees(first.from))};
+    std::pair<double, double> newer{path.metres, miss(found)};
+    for (int step = 0; step < 30 && std::fabs(newer.second) > globe_tolerance / 64; ++step) {
+      const double share = std::clamp(newer.second / (newer.second - older.second), 0.0, 1.0);
+      const double metres = newer.first + (older.first - newer.first) * share;
+      found = line.at(metres).point;
+      const double off = miss(found);
+      older = (off > 0) != (newer.second > 0) ? newer : std::pair{older.first, older.second / 2};
+      newer = {metres, off};
+    }
+    return tidied(tidied(srs_.from_degrees(found), first), second);
+  }
+
+  [[nodiscard]] double along(Segment segment, VertexId vertex) const override {
+    return course({segment.from, vertex}).metres;
+  }
+
+  void sort_around(VertexId hub, std::span<Spoke> spokes) const override {
+    std::vector<std::pair<double, Spoke>> azimuths;
+    for (const Spoke spoke : spokes)
+      azimuths.emplace_back(course({hub, spoke.far_end}).departure.radians(), spoke);
+    std::sort(azimuths.begin(), azimuths.end(),
+              [](const auto& a, const auto& b) { return a.first > b.first; });
+    for (std::size_t i = 0; i < spokes.size(); ++i) spokes[i] = azimuths[i].second;
+  }
+
+  [[nodiscard]] long double signed_area(PointSpan ring) const override {
+    return rough_ring_angle(srs_, ring);
+  }
+  [[nodiscard]] double total_area() const override { return 4 * std::numbers::pi; }
+
+ private:
+  [[nodiscard]] Point degrees(VertexId vertex) const { return srs_.to_degrees(point(vertex)); }
+  [[nodiscard]] double chord(Segment s) const { return (normals_[s.to] - normals_[s.from]).size(); }
+  [[nodiscard]] Course course(Segment s) const {
+    return geodesic_inverse(srs_.ellipsoid, degrees(s.from), degrees(s.to));
+  }
+
+  /// How far, in radians, the end of `part` lies to the left of `whole`, which starts at the same place.
+  [[nodiscard]] double offset_left(const Course& whole, const Course& part) const {
+    return (whole.departure - part.departure).sin * std::sin(part.metres / srs_.ellipsoid.radius_m);
+  }
+
+  /// A point of a meridian or of the equator gets that coordinate exactly.
+  [[nodiscard]] Point tidied(Point p, Segment on) const {
+    const Point a = point(on.from);
+    const Point b = point(on.to);
+    const bool equator = a.y == 0 && b.y == 0 && chord(on) < 1.99;  // Farther, geodesics leave it.
+    return {a.x == b.x ? a.x : p.x, equator ? 0 : p.y};
+  }
+
+  const Srs& srs_;
+  std::vector<Normal> normals_;
+};
+
+}  // namespace
+
+std::unique_ptr<Surface> make_globe(const Srs& srs) { return std::make_unique<Globe>(srs); }
+
+}  // namespace hectare::geom::overlay
