@@ -240,8 +240,8 @@ inline Box vertex_box(Node node) noexcept {
   Pair low{__builtin_inf(), __builtin_inf()}, high = -low;
   const auto add = [&](Point point) {
     const Pair next{point.x, point.y};
-    low = low < next ? low : next;
-    high = high > next ? high : next;
+    low = next < low ? next : low;
+    high = next > high ? next : high;
   };
   const auto add_all = [&](PointSpan points) {
     for (const Point point : points) add(point);

@@ -67,7 +67,13 @@ Geometry envelope(GeometryView geometry) {
 
 Geometry convex_hull(GeometryView geometry) {
   geom::require_planar(geometry, "ST_ConvexHull");
-  geom::Line points = coordinates(geometry);
+  geom::Line points;
+  const auto add = [&](geom::PointSpan span) {
+    for (const Point point : span) points.push_back(point);
+  };
+  geom::walk(
+      geometry, [&](Point point) { points.push_back(point); }, add,
+      [&](geom::Rings polygon) { add(polygon.front()); });
   std::sort(points.begin(), points.end(),
             [](Point a, Point b) { return std::pair{a.x, a.y} < std::pair{b.x, b.y}; });
   points.erase(std::unique(points.begin(), points.end()), points.end());

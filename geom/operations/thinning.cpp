@@ -14,14 +14,22 @@
 namespace hectare::geom {
 namespace {
 
-/// Wide, so that no square overflows.
+/// Through the foot of the perpendicular, as MySQL computes it, so that ties on a grid fall the same way.
+template <class Real>
+Real squared_distance(Point p, Point a, Point b) {
+  const Real dx = Real{b.x} - a.x, dy = Real{b.y} - a.y;
+  const Real along = (Real{p.x} - a.x) * dx + (Real{p.y} - a.y) * dy, whole = dx * dx + dy * dy;
+  const auto from = [&](Real x, Real y) { return (p.x - x) * (p.x - x) + (p.y - y) * (p.y - y); };
+  if (along <= 0) return from(a.x, a.y);
+  if (along >= whole) return from(b.x, b.y);
+  return from(a.x + along / whole * dx, a.y + along / whole * dy);
+}
+
+/// Widened where a square would overflow or underflow.
 long double squared_distance(Point p, Point a, Point b) {
-  using Wide = long double;
-  const Wide dx = Wide{b.x} - a.x, dy = Wide{b.y} - a.y, px = Wide{p.x} - a.x, py = Wide{p.y} - a.y;
-  const Wide along = px * dx + py * dy, whole = dx * dx + dy * dy;
-  if (along <= 0) return px * px + py * py;
-  if (along >= whole) return (px - dx) * (px - dx) + (py - dy) * (py - dy);
-  return (px * dy - py * dx) * (px * dy - py * dx) / whole;
+  const double squared = squared_distance<double>(p, a, b);
+  const bool in_range = std::isnormal(squared) && std::fabs(b.x - a.x) + std::fabs(b.y - a.y) < 1e150;
+  return in_range ? squared : squared_distance<long double>(p, a, b);
 }
 
 /// The first of the vertices in [first, last) that are farthest from a segment, and its squared distance.

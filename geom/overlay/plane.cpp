@@ -2,6 +2,8 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <optional>
+#include <utility>
 
 #include "geom/operations/ring_area.hpp"
 #include "geom/overlay/surface.hpp"
@@ -64,6 +66,26 @@ class ExactSum {
 
 double magnitude(Point p) { return std::max(std::fabs(p.x), std::fabs(p.y)); }
 
+/// Where `ab` crosses `cd`, by plain interpolation along `ab`, which is quick and gives the digits that
+/// MySQL prints. None if cancellation could put it as far out as the tolerance.
+std::optional<Point> interpolated_crossing(Point a, Point b, Point c, Point d) {
+  const Wide dx = Wide{b.x} - a.x, dy = Wide{b.y} - a.y, ex = Wide{d.x} - c.x, ey = Wide{d.y} - c.y;
+  const Wide terms[] = {(Wide{c.x} - a.x) * ey, (Wide{c.y} - a.y) * ex, dx * ey, dy * ex};
+  const auto part = static_cast<double>(terms[0] - terms[1]),
+             whole = static_cast<double>(terms[2] - terms[3]);
+  Wide doubt = 0;
+  for (const Wide term : terms) doubt += std::fabs(term) * 2 * std::numeric_limits<Wide>::epsilon();
+  bool sure = std::fabs(whole) > 1e-100;
+  const auto along_axis = [&](double from, double to) {
+    const double step = part * (to - from) / whole, size = std::fabs(from + step);
+    sure &= std::isfinite(size) && std::fabs(step) <= size &&
+            doubt * std::fabs((to - from) / whole) <= 0x1p-54 * size;
+    return from + step + 0.0;
+  };
+  const Point found{c.x == d.x ? c.x : along_axis(a.x, b.x), c.y == d.y ? c.y : along_axis(a.y, b.y)};
+  return sure && std::isfinite(whole) ? std::optional(found) : std::nullopt;
+}
+
 /// The tolerance is a share of the coordinates' size, as their rounding is, so that a vast window does not
 /// blur a small shape inside it.
 class Plane final : public Surface {
@@ -112,11 +134,13 @@ class Plane final : public Surface {
     return {side, std::fabs(area) <= tolerance() * play};
   }
 
-  /// The mean of one segment's ends, each weighted by the other's distance from the second segment. Only
-  /// the last division rounds, so a crossing that doubles can hold comes out exactly.
   [[nodiscard]] Point crossing(Segment first, Segment second) const override {
+    if (squared_length(second) < squared_length(first)) std::swap(first, second);
     const Point a = point(first.from);
     const Point b = point(first.to);
+    if (const auto quick = interpolated_crossing(a, b, point(second.from), point(second.to))) return *quick;
+    // The mean of one segment's ends, each weighted by the other's distance from the second segment. Only
+    // the last division rounds.
     const auto weighted = [&](double at_a, double at_b) {
       ExactSum sum;
       sum.add_triangle(point(second.from), point(second.to), b, at_a);
@@ -150,6 +174,12 @@ class Plane final : public Surface {
 
   [[nodiscard]] long double signed_area(PointSpan ring) const override { return planar_ring_area(ring); }
   [[nodiscard]] double total_area() const override { return 0; }
+
+ private:
+  [[nodiscard]] double squared_length(Segment segment) const {
+    const Point a = point(segment.from), b = point(segment.to);
+    return (b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y);
+  }
 };
 
 }  // namespace

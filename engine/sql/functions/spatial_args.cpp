@@ -125,7 +125,8 @@ std::string_view text_arg(const Call& call, std::size_t index) {
 Srid srid_arg(const Call& call, std::size_t index) {
   if (index >= call.args.size()) return 0;
   const std::int64_t number = integer_arg(call, index);
-  if (number < 0) {
+  // Beyond the integers, the low bytes have been lost.
+  if (number < 0 || (number == INT64_MAX && call.args[index].type() != Type::integer)) {
     throw Error(ErrorCode::out_of_range, "SRID value is out of range in '" + std::string(call.name) + "'");
   }
   return static_cast<Srid>(number);
