@@ -118,7 +118,7 @@ class Inverse {
     }
     // Over a few centimetres the sphere's error is far below what rounding leaves of a longitude.
     const Course guess = on_local_sphere();
-    if (guess.metres < 0.1 && step_.cos > 0) return guess;
+    if (guess.metres < 1.5e-8 * ellipsoid_.radius_m && step_.cos > 0) return guess;
     const Angle departure = search(guess.departure);
     return course(departure, arrival(departure));
   }

@@ -49,6 +49,9 @@ struct Question {
     if (relation == Relation::overlaps) return dimensions[0] == dimensions[1];
     return relation != Relation::touches || dimensions[0] + dimensions[1] != 0;
   }
+  [[nodiscard]] bool only_meeting() const {
+    return relation == Relation::intersects || relation == Relation::disjoint;
+  }
   /// Whether the answer depends on what the first (0) or second (1) geometry has outside the other.
   [[nodiscard]] bool looks_outside(int side) const {
     return must_be_covered(side) || relation == Relation::overlaps ||

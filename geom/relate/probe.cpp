@@ -19,10 +19,6 @@ Box core_of(const Operand& operand, const Surface& surface) {
   return box.min_y < box.max_y ? box : no_box;
 }
 
-bool asks_only_whether_they_meet(Relation relation) {
-  return relation == Relation::intersects || relation == Relation::disjoint;
-}
-
 /// The answer when all of one side lies at one location of the other, which has more besides.
 bool answer_if_all_at(const Question& question, int side, Location location) {
   Matrix matrix;
@@ -126,7 +122,7 @@ std::optional<bool> Probe::relate_by_vertices(const Question& question, int row_
       (question.must_be_covered(1 - row_side) && !encloses(row_.reach(), probe_.vertices()))) {
     return false;
   }
-  const bool meeting_only = asks_only_whether_they_meet(question.relation);
+  const bool meeting_only = question.only_meeting();
   if (!is_empty(core_)) {
     const auto outside = [&](Point vertex) { return !strictly_encloses(core_, box_at(vertex)); };
     const auto all_outside = [&](PointSpan path) {

@@ -83,8 +83,7 @@ bool Relater::examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::u
   };
   if (!examine_ends(a.side, a_vertex, b_edge, 1) || !examine_ends(b.side, b_vertex, a_edge, -1)) return false;
   if (touching || !above || !below || crossing_is_old_news(a, b)) return true;
-  if (question_ &&
-      (question_->relation == Relation::intersects || question_->relation == Relation::disjoint)) {
+  if (a.side != b.side && question_ && question_->only_meeting()) {
     matrix_.raise(interior, interior, 0);  // Which cell it is does not matter to these two.
     return false;
   }
