@@ -20,7 +20,8 @@ std::shared_ptr<const Prepared> prepare(std::string_view text);
 std::size_t parameter_count(const Prepared& statement);
 
 /// The outcome of a statement. It belongs to one thread at a time, may outlive its session, and holds its
-/// snapshot until it is exhausted or destroyed. It throws `misuse` if its transaction has ended.
+/// snapshot until it is exhausted or destroyed. It throws `misuse` if the transaction given to `run` has
+/// ended.
 class Result {
  public:
   virtual ~Result() = default;
@@ -42,6 +43,7 @@ class Session {
 
   /// Runs a statement, copying its parameters. A change is complete on return; a query runs as its rows
   /// are read. Given `within`, it runs in that transaction, and BEGIN, COMMIT and ROLLBACK are `misuse`.
+  /// After BEGIN, or within a write transaction, a query too runs at once, so later changes cannot touch it.
   std::unique_ptr<Result> run(const std::shared_ptr<const Prepared>& statement,
                               std::span<const ValueView> parameters = {},
                               const std::shared_ptr<engine::Transaction>& within = {});

@@ -17,8 +17,9 @@ void write_all(int descriptor, std::string_view bytes, const std::string& name);
 /// It does not own the descriptor, and what has not been flushed is lost with it.
 class Output {
  public:
-  explicit Output(int descriptor = 1, std::string name = "standard output")
-      : descriptor_(descriptor), name_(std::move(name)) {}
+  explicit Output(int descriptor = 1, std::string name = "standard output",
+                  std::size_t full_bytes = std::size_t{64} << 10)
+      : descriptor_(descriptor), name_(std::move(name)), full_bytes_(full_bytes) {}
 
   /// The text not yet written. Append to it freely, and call `flush_if_full` now and then.
   [[nodiscard]] std::string& buffer() { return buffer_; }
@@ -27,14 +28,14 @@ class Output {
     flush_if_full();
   }
   void flush_if_full() {
-    if (buffer_.size() >= full_bytes) flush();
+    if (buffer_.size() >= full_bytes_) flush();
   }
   void flush();
 
  private:
-  static constexpr std::size_t full_bytes = std::size_t{64} << 10;
   int descriptor_;
   std::string name_;
+  std::size_t full_bytes_;
   std::string buffer_;
 };
 

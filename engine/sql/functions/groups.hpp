@@ -19,5 +19,9 @@ FunctionGroup accessor_functions();
 FunctionGroup operation_functions();
 
 // General.
+FunctionGroup aggregate_functions();
+FunctionGroup string_functions();
+FunctionGroup number_functions();
+FunctionGroup general_functions();
 
 }  // namespace hectare::sql

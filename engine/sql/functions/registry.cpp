@@ -5,15 +5,19 @@
 #include <unordered_map>
 
 #include "engine/sql/functions/groups.hpp"
+#include "engine/sql/values/compare.hpp"
+#include "engine/sql/values/text.hpp"
 
 namespace hectare::sql {
 namespace {
 
-std::string folded(std::string_view name) {
-  std::string out(name);
-  for (char& c : out) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c;
-  return out;
-}
+struct NameHash {
+  std::size_t operator()(std::string_view name) const { return hash_value(name); }
+};
+
+struct SameName {
+  bool operator()(std::string_view a, std::string_view b) const { return geom::same_word(a, b); }
+};
 
 }  // namespace
 
@@ -31,6 +35,10 @@ std::span<const FunctionGroup> function_groups() {
       distance_functions(),
 
       // General.
+      aggregate_functions(),
+      string_functions(),
+      number_functions(),
+      general_functions(),
   };
   return groups;
 }
@@ -45,17 +53,27 @@ std::vector<std::string_view> names_of(const Function& function) {
   return names;
 }
 
+std::string suggest_function(std::string_view name) {
+  std::vector<std::string_view> known;
+  for (const FunctionGroup& group : function_groups()) {
+    for (const Function& function : group.functions) {
+      for (const std::string_view each : names_of(function)) known.push_back(each);
+    }
+  }
+  return suggestion(name, known);
+}
+
 const Function* find_function(std::string_view name) {
   static const auto by_name = [] {
-    std::unordered_map<std::string, const Function*> map;
+    std::unordered_map<std::string_view, const Function*, NameHash, SameName> map;
     for (const FunctionGroup& group : function_groups()) {
       for (const Function& function : group.functions) {
-        for (const std::string_view each : names_of(function)) map.emplace(folded(each), &function);
+        for (const std::string_view each : names_of(function)) map.emplace(each, &function);
       }
     }
     return map;
   }();
-  const auto found = by_name.find(folded(name));
+  const auto found = by_name.find(name);
   return found == by_name.end() ? nullptr : found->second;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -14,6 +15,9 @@ std::span<const FunctionGroup> function_groups();
 
 /// The function with this name or alias, in any letter case; null if there is none.
 const Function* find_function(std::string_view name);
+
+/// "; did you mean 'x'?" for the nearest name of a function, or nothing if none is near.
+std::string suggest_function(std::string_view name);
 
 /// A function's name, then its aliases.
 std::vector<std::string_view> names_of(const Function& function);

@@ -1,0 +1,288 @@
+// Binds operators, names, calls and subqueries.
+#include <algorithm>
+#include <utility>
+
+#include "engine/sql/bind/scope.hpp"
+#include "engine/sql/functions/registry.hpp"
+#include "engine/sql/limits.hpp"
+#include "engine/sql/values/column_type.hpp"
+#include "engine/sql/values/convert.hpp"
+#include "engine/sql/values/text.hpp"
+
+namespace hectare::sql {
+namespace {
+
+constexpr std::pair<std::string_view, AggregateKind> aggregate_kinds[] = {
+    {"COUNT", AggregateKind::count},       {"SUM", AggregateKind::sum},
+    {"AVG", AggregateKind::average},       {"MIN", AggregateKind::minimum},
+    {"MAX", AggregateKind::maximum},       {"GROUP_CONCAT", AggregateKind::concatenate},
+    {"ST_Collect", AggregateKind::collect}};
+
+const Function& function_called(const ast::Expr& call) {
+  const Function* function = find_function(call.name);
+  if (function == nullptr) {
+    throw Error(ErrorCode::unknown_function,
+                "FUNCTION " + cited(call.name) + " does not exist" + suggest_function(call.name));
+  }
+  const bool counts_several = function->name == "COUNT" && call.args.size() > 1 && !call.distinct;
+  if (call.args.size() < function->min_args || call.args.size() > function->max_args || counts_several) {
+    throw Error(ErrorCode::wrong_argument_count,
+                "Incorrect parameter count in the call to native function " + cited(call.name) + "; use " +
+                    std::string(function->name) + "(" + std::string(function->parameters) + ")");
+  }
+  return *function;
+}
+
+/// A hex literal is a binary string, except where a number is plainly wanted.
+void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
+  const auto numeric = [](const ExprPtr& arg) {
+    if (arg->op == Op::literal) return is_number(*arg->slot);
+    if (arg->op != Op::column || arg->source->table == nullptr) return is_arithmetic(unwrapped(*arg).op);
+    const Type type = arg->source->table->schema().columns[arg->column].type;
+    return type == Type::integer || type == Type::real;
+  };
+  const bool compares = is_comparison(expr.op) || expr.op == Op::between || expr.op == Op::in_list;
+  if (!is_arithmetic(expr.op) && !(compares && std::any_of(expr.args.begin(), expr.args.end(), numeric)))
+    return;
+  for (std::size_t i = 0; i < syntax.args.size(); ++i) {
+    if (syntax.args[i]->op != Op::hex_literal) continue;
+    std::uint64_t number = 0;
+    for (const char c : syntax.args[i]->value.blob()) number = number << 8U | static_cast<unsigned char>(c);
+    expr.args[i]->view = static_cast<std::int64_t>(number);
+  }
+}
+
+bool same_aggregate(const Aggregate& a, const Aggregate& b) {
+  return a.kind == b.kind && a.distinct == b.distinct && a.separator == b.separator && a.order.empty() &&
+         b.order.empty() &&
+         std::equal(a.args.begin(), a.args.end(), b.args.begin(), b.args.end(),
+                    [](const ExprPtr& x, const ExprPtr& y) { return same_expression(*x, *y); });
+}
+
+bool groups_by_name(const Scope& scope, ast::Name name) {
+  return std::any_of(scope.query.group_keys.begin(), scope.query.group_keys.end(), [&](const ExprPtr& key) {
+    return key->op == Op::column && geom::same_word(key->source->column_name(key->column), name);
+  });
+}
+
+}  // namespace
+
+ExprPtr finished(ExprPtr expr) {
+  for (const ExprPtr& arg : expr->args) expr->tables |= arg->tables;
+  if (expr->tables == 0) return expr;
+  for (const ExprPtr& arg : expr->args) {
+    if (arg->tables == 0) cache(*arg, stopped_clock);
+  }
+  return expr;
+}
+
+void Binder::spend(std::size_t terms) {
+  // Aliases and named queries are bound at each use, so a short statement could stand for a vast one.
+  terms_ += terms;
+  if (terms_ > 4 * context_.terms + 500'000) {
+    throw Error(ErrorCode::too_large,
+                "The statement is too large once its aliases and WITH queries are spelt out");
+  }
+}
+
+ExprPtr Binder::make(Op op, std::string_view text) {
+  spend(1);
+  auto expr = std::make_unique<Expr>(op);
+  expr->text = text;
+  return expr;
+}
+
+ExprPtr Binder::literal(const Value& value) {
+  ExprPtr expr = make(Op::literal);
+  expr->view = expr->owned = value;
+  expr->slot = &expr->view;
+  return expr;
+}
+
+ExprPtr Binder::root(Scope& scope, const ast::Expr& syntax) {
+  ExprPtr expr = expression(scope, syntax);
+  if (expr->tables == 0 && !scope.query.sources.empty()) cache(*expr, stopped_clock);
+  return expr;
+}
+
+ExprPtr Binder::expression(Scope& scope, const ast::Expr& syntax) {
+  if (++expression_depth_ > max_expression_depth) {
+    throw Error(ErrorCode::nested_too_deeply, "Expressions may be nested at most " +
+                                                  std::to_string(max_expression_depth) +
+                                                  " deep, and each operator in a chain is a level");
+  }
+  ExprPtr expr;
+  switch (syntax.op) {
+    case Op::literal:
+    case Op::hex_literal:
+      expr = literal({});
+      expr->view = syntax.value;
+      break;
+    case Op::parameter:
+      expr = literal(context_.parameters[static_cast<std::size_t>(syntax.value.integer())]);
+      break;
+    case Op::variable:
+      expr = literal(context_.variables.get(syntax.name));
+      break;
+    case Op::column:
+      expr = name(scope, syntax);
+      break;
+    case Op::call:
+      expr = call(scope, syntax);
+      break;
+    case Op::star:
+    case Op::default_value:
+      throw Error(ErrorCode::syntax,
+                  "Syntax error: " + cited(syntax.text) + " cannot stand in an expression");
+    default:
+      expr = syntax.query != nullptr ? subquery(scope, syntax) : operation(scope, syntax, syntax.op);
+  }
+  --expression_depth_;
+  return expr;
+}
+
+ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op) {
+  ExprPtr expr = make(op, syntax.text);
+  expr->args.reserve(syntax.args.size());
+  for (const ast::Expr* arg : syntax.args) expr->args.push_back(expression(scope, *arg));
+  read_hex_as_numbers(syntax, *expr);
+  return finished(std::move(expr));
+}
+
+ExprPtr Binder::name(Scope& scope, const ast::Expr& syntax) {
+  const bool sees_outputs = syntax.table.empty() && scope.clause > Clause::select && !scope.in_output;
+  if (sees_outputs && scope.clause == Clause::having && !scope.in_aggregate &&
+      !groups_by_name(scope, syntax.name)) {
+    if (const auto position = scope.find_output(syntax.name)) return output(scope, *position);
+  }
+  if (const auto own = scope.find_column(syntax.table, syntax.name, scope.visible_sources))
+    return column(*own);
+  if (sees_outputs) {
+    if (const auto position = scope.find_output(syntax.name)) return output(scope, *position);
+  }
+  for (Scope* owner = scope.parent; owner != nullptr; owner = owner->parent) {
+    const auto found = owner->find_column(syntax.table, syntax.name, owner->visible_sources);
+    if (!found) continue;
+    for (Scope* inner = &scope; inner != owner; inner = inner->parent) {
+      inner->query.correlated = true;
+      inner->parent->captures->push_back(column(*found, inner->parent != owner));
+    }
+    return column(*found, true);
+  }
+  scope.unknown_column(syntax);
+}
+
+ExprPtr Binder::column(ColumnRef ref, bool outer) {
+  ExprPtr expr = make(Op::column, ref.source->column_name(ref.column));
+  expr->source = ref.source;
+  expr->column = ref.column;
+  expr->slot = &ref.source->row[ref.column];
+  expr->tables = outer ? outer_rows : ref.source->bit;
+  ref.source->used_columns = std::max(ref.source->used_columns, ref.column + 1);
+  return expr;
+}
+
+ExprPtr Binder::output(Scope& scope, std::size_t position) {
+  const OutputOrigin origin = scope.origins[position];
+  if (origin.expr == nullptr) return column(origin.column);
+  scope.in_output = true;
+  ExprPtr expr = expression(scope, *origin.expr);
+  scope.in_output = false;
+  return expr;
+}
+
+ExprPtr Binder::subquery(Scope& scope, const ast::Expr& syntax) {
+  ExprPtr expr = make(syntax.op, syntax.text);
+  if (syntax.op == Op::in_query) expr->args.push_back(expression(scope, *syntax.args[0]));
+  scope.captures = &expr->args;
+  expr->query = query(*syntax.query, &scope);
+  scope.captures = nullptr;
+  scope.query.subqueries.push_back(expr->query.get());
+  if (syntax.op != Op::exists && expr->query->outputs.size() != 1) {
+    throw Error(ErrorCode::subquery_column_count, "Operand should contain 1 column: " + cited(syntax.text));
+  }
+  return finished(std::move(expr));
+}
+
+ExprPtr Binder::call(Scope& scope, const ast::Expr& syntax) {
+  if (geom::same_word(syntax.name, "VALUES")) return proposed_value(scope, syntax);
+  const Function& function = function_called(syntax);
+  if (function.body == nullptr) {
+    for (const auto& [aggregate_name, kind] : aggregate_kinds) {
+      if (function.name == aggregate_name) return aggregate(scope, syntax, kind);
+    }
+  }
+  if (syntax.distinct)
+    throw Error(ErrorCode::syntax, "Syntax error: only an aggregate takes DISTINCT: " + cited(syntax.text));
+  if (function.body == nullptr) return special_form(scope, syntax, function.name);
+  ExprPtr expr = operation(scope, syntax, Op::call);
+  expr->function = &function;
+  expr->arg_values.resize(expr->args.size());
+  return expr;
+}
+
+ExprPtr Binder::special_form(Scope& scope, const ast::Expr& syntax, std::string_view function) {
+  if (function == "IF") return operation(scope, syntax, Op::case_when);
+  if (function == "COALESCE" || function == "IFNULL") return operation(scope, syntax, Op::coalesce);
+  if (function == "ANY_VALUE") return operation(scope, syntax, Op::any_value);
+  if (function == "LAST_INSERT_ID") return literal(context_.variables.last_insert_id.load());
+  if (function == "ROW_COUNT") return literal(context_.variables.row_count.load());
+  if (function == "RAND") {
+    ExprPtr expr = operation(scope, syntax, Op::random);
+    expr->tables |= varying;
+    return expr;
+  }
+  if (!now_) now_ = current_timestamp();
+  const std::string_view now = now_->text();
+  return literal(function == "NOW" ? now : now.substr(0, now.find(' ')));
+}
+
+ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind kind) {
+  if (scope.in_aggregate || scope.clause < Clause::select || scope.clause == Clause::group_by) {
+    throw Error(ErrorCode::misplaced_aggregate, "Invalid use of group function " + cited(syntax.text) +
+                                                    " in " +
+                                                    (scope.in_aggregate ? "another" : scope.place()));
+  }
+  auto made = std::make_unique<Aggregate>();
+  made->kind = kind;
+  made->distinct = syntax.distinct;
+  made->text = syntax.text;
+  if (!syntax.value.is_null()) made->separator = syntax.value.text();
+  scope.in_aggregate = true;
+  for (const ast::Expr* arg : syntax.args) {
+    const bool counts_rows = kind == AggregateKind::count && !syntax.distinct && arg->op == Op::literal;
+    if (!counts_rows || arg->value.is_null()) made->args.push_back(root(scope, *arg));
+  }
+  for (const ast::OrderKey& key : syntax.order) {
+    const ValueView position = key.expr->op == Op::literal ? key.expr->value : ValueView();
+    const bool by_position = position.type() == Type::integer && position.integer() >= 1 &&
+                             position.integer() <= std::ssize(syntax.args);
+    const ast::Expr& written =
+        by_position ? *syntax.args[static_cast<std::size_t>(position.integer() - 1)] : *key.expr;
+    made->order.push_back({scope.query.sort_exprs.emplace_back(root(scope, written)).get(), key.descending});
+  }
+  scope.in_aggregate = false;
+
+  auto& aggregates = scope.query.aggregates;
+  // Sharing one would free the subqueries in its twin, which the query still lists.
+  const bool has_subquery = !scope.query.subqueries.empty() && !made->args.empty();
+  auto same = std::find_if(aggregates.begin(), aggregates.end(),
+                           [&](const auto& each) { return !has_subquery && same_aggregate(*each, *made); });
+  if (same == aggregates.end()) same = aggregates.insert(same, std::move(made));
+  if (aggregates.size() > engine::max_columns) {
+    throw Error(ErrorCode::too_many_columns,
+                "A query may have at most " + std::to_string(engine::max_columns) + " aggregates");
+  }
+  return slot_expression((*same)->result, varying);
+}
+
+ExprPtr Binder::proposed_value(Scope& scope, const ast::Expr& syntax) {
+  if (proposed_.empty() || scope.parent != nullptr || syntax.args.size() != 1 ||
+      syntax.args[0]->op != Op::column) {
+    throw Error(ErrorCode::syntax, "Syntax error: VALUES(column) belongs in ON DUPLICATE KEY UPDATE");
+  }
+  const engine::TableSchema& schema = scope.query.sources[0]->table->schema();
+  return slot_expression(proposed_[column_position(schema, syntax.args[0]->name)], varying);
+}
+
+}  // namespace hectare::sql

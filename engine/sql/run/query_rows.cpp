@@ -1,0 +1,65 @@
+#include "engine/sql/run/query_rows.hpp"
+
+#include "engine/sql/run/evaluate.hpp"
+#include "engine/sql/run/groups.hpp"
+#include "engine/sql/run/sorter.hpp"
+
+namespace hectare::sql {
+
+QueryRows::QueryRows(Query& query) : query_(query), join_(query), outputs_(query.outputs.size()) {
+  if (query.grouped()) groups_ = std::make_unique<Groups>(query);
+}
+
+QueryRows::~QueryRows() = default;
+
+void QueryRows::open() {
+  ++query_.clock;
+  left_ = query_.limit;
+  started_ = false;
+}
+
+void QueryRows::start() {
+  started_ = true;
+  if (groups_) {
+    groups_->gather(join_);
+  } else {
+    join_.open();
+  }
+  const Plan& plan = query_.plan;
+  const bool presorted = !groups_ && join_.presorted();
+  // An index breaks ties by id, as the sort would.
+  const bool wholly_sorted = presorted && plan.steps.size() == 1 && plan.given_sort_keys == 1;
+  sorting_ = !query_.order.empty() && !wholly_sorted;
+  if (sorting_) {
+    if (!sorter_) sorter_ = std::make_unique<Sorter>(query_);
+    sorter_->clear();
+    while (next_input()) {
+      if (!sorter_->add(join_.failure()) && presorted) break;
+    }
+    sorter_->sort();
+  }
+  for (std::uint64_t skipped = 0; skipped < query_.offset && left_ != 0; ++skipped) {
+    if (!next_output()) left_ = 0;
+  }
+}
+
+bool QueryRows::next_input() { return groups_ ? groups_->next() : join_.next(); }
+
+bool QueryRows::next_output() {
+  if (sorting_) return (row_ = sorter_->next()) != nullptr;
+  if (!next_input()) return false;
+  if (query_.plan.may_stop_early && join_.failure()) std::rethrow_exception(join_.failure());
+  for (std::size_t i = 0; i < outputs_.size(); ++i) outputs_[i] = evaluate(*query_.outputs[i]);
+  row_ = outputs_.data();
+  return true;
+}
+
+bool QueryRows::next() {
+  if (!started_ && left_ != 0) start();
+  if (left_ == 0) return false;
+  const bool found = next_output();
+  left_ = found ? left_ - 1 : 0;
+  return found;
+}
+
+}  // namespace hectare::sql

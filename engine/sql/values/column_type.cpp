@@ -1,0 +1,225 @@
+#include "engine/sql/values/column_type.hpp"
+
+#include <charconv>
+#include <cmath>
+#include <cstdio>
+#include <ctime>
+#include <vector>
+
+#include "engine/sql/syntax/lexer.hpp"
+#include "engine/sql/values/convert.hpp"
+#include "geom/formats.hpp"
+
+namespace hectare::sql {
+namespace {
+
+constexpr TypeName types[] = {
+    {"int", "int", Type::integer},
+    {"integer", "int", Type::integer},
+    {"tinyint", "tinyint", Type::integer},
+    {"smallint", "smallint", Type::integer},
+    {"mediumint", "mediumint", Type::integer},
+    {"bigint", "bigint", Type::integer},
+    {"bool", "tinyint(1)", Type::integer},
+    {"boolean", "tinyint(1)", Type::integer},
+    {"year", "year", Type::integer},
+    {"double", "double", Type::real},
+    {"real", "double", Type::real},
+    {"float", "float", Type::real},
+    {"decimal", "decimal", Type::real},
+    {"dec", "decimal", Type::real},
+    {"numeric", "decimal", Type::real},
+    {"char", "char", Type::text},
+    {"nchar", "char", Type::text},
+    {"varchar", "varchar", Type::text},
+    {"nvarchar", "varchar", Type::text},
+    {"tinytext", "tinytext", Type::text},
+    {"text", "text", Type::text},
+    {"mediumtext", "mediumtext", Type::text},
+    {"longtext", "longtext", Type::text},
+    {"enum", "enum", Type::text},
+    {"json", "json", Type::text},
+    {"date", "date", Type::text},
+    {"time", "time", Type::text},
+    {"datetime", "datetime", Type::text},
+    {"timestamp", "timestamp", Type::text},
+    {"binary", "binary", Type::blob},
+    {"varbinary", "varbinary", Type::blob},
+    {"tinyblob", "tinyblob", Type::blob},
+    {"blob", "blob", Type::blob},
+    {"mediumblob", "mediumblob", Type::blob},
+    {"longblob", "longblob", Type::blob},
+    {"geometry", "geometry", Type::geometry},
+    {"point", "point", Type::geometry, GeometryType::point},
+    {"linestring", "linestring", Type::geometry, GeometryType::line_string},
+    {"polygon", "polygon", Type::geometry, GeometryType::polygon},
+    {"multipoint", "multipoint", Type::geometry, GeometryType::multi_point},
+    {"multilinestring", "multilinestring", Type::geometry, GeometryType::multi_line_string},
+    {"multipolygon", "multipolygon", Type::geometry, GeometryType::multi_polygon},
+    {"geometrycollection", "geometrycollection", Type::geometry, GeometryType::collection},
+    {"geomcollection", "geometrycollection", Type::geometry, GeometryType::collection},
+};
+
+unsigned integer_bits(std::string_view type) {
+  if (type == "int") return 32;
+  if (type == "tinyint") return 8;
+  if (type == "smallint") return 16;
+  return type == "mediumint" ? 24 : 64;
+}
+
+}  // namespace
+
+const TypeName* find_type(std::string_view name) {
+  for (const TypeName& type : types) {
+    if (geom::same_word(type.name, name)) return &type;
+  }
+  return nullptr;
+}
+
+std::string suggest_type(std::string_view name) {
+  std::vector<std::string_view> names;
+  for (const TypeName& type : types) names.push_back(type.name);
+  return suggestion(name, names);
+}
+
+std::string column_type_text(const engine::ColumnSchema& column) {
+  if (!column.declared_type.empty()) return column.declared_type;
+  if (column.geometry_type) return lowered(geom::type_name(*column.geometry_type));
+  if (column.type == Type::integer) return "bigint";
+  return column.type == Type::real ? "double" : std::string(engine::type_name(column.type));
+}
+
+DeclaredType::DeclaredType(std::string_view text) : is_unsigned(text.ends_with(" unsigned")) {
+  const char* end = text.data() + text.size();
+  const char* at = text.data();
+  while (at != end && *at != '(' && *at != ' ') ++at;
+  name = {text.data(), at};
+  if (at == end || *at != '(' || name == "enum") return;
+  at = std::from_chars(at + 1, end, length.emplace()).ptr;
+  if (at != end && *at == ',') std::from_chars(at + 1, end, scale.emplace());
+}
+
+std::string current_timestamp() {
+  const std::time_t now = std::time(nullptr);
+  std::tm utc{};
+  gmtime_r(&now, &utc);
+  char text[80];
+  std::snprintf(text, sizeof text, "%04d-%02d-%02d %02d:%02d:%02d", utc.tm_year + 1900, utc.tm_mon + 1,
+                utc.tm_mday, utc.tm_hour, utc.tm_min, utc.tm_sec);
+  return text;
+}
+
+bool holds_timestamps(const engine::ColumnSchema& column) {
+  return column.declared_type.starts_with("datetime") || column.declared_type.starts_with("timestamp");
+}
+
+bool defaults_to_now(const engine::ColumnSchema& column) {
+  return column.default_value && holds_timestamps(column) &&
+         *column.default_value == ValueView(timestamp_default);
+}
+
+ColumnRule::ColumnRule(const engine::ColumnSchema& column) : column_(&column), type_(column.declared_type) {}
+
+ValueView ColumnRule::convert(ValueView value) {
+  if (value.is_null()) return value;
+  switch (column_->type) {
+    case Type::integer:
+      return as_integer(value);
+    case Type::real:
+      return as_real(value);
+    case Type::geometry:
+      return as_geometry(value);
+    default:
+      return as_string(value);
+  }
+}
+
+ValueView ColumnRule::default_value() {
+  if (defaults_to_now(*column_)) return converted_ = current_timestamp();
+  if (column_->default_value) return *column_->default_value;
+  if (!column_->not_null) return {};
+  throw Error(ErrorCode::no_default, "Field " + cited(column_->name) + " doesn't have a default value");
+}
+
+ValueView ColumnRule::number_in(ValueView value, const char* kind) const {
+  if (is_number(value)) return value;
+  if (const std::optional<ValueView> number = parse_number(trimmed(bytes_of(value)))) return *number;
+  const std::string shown =
+      value.type() == Type::text ? cited(value.text()) : "a " + std::string(engine::type_name(value.type()));
+  refuse(ErrorCode::wrong_value, "Incorrect " + std::string(kind) + " value: " + shown);
+}
+
+ValueView ColumnRule::as_integer(ValueView value) const {
+  const ValueView number = number_in(value, "integer");
+  const std::int64_t whole = to_integer(number);
+  const unsigned bits = integer_bits(type_.name);
+  const std::int64_t most = std::numeric_limits<std::int64_t>::max() >> (64 - bits);
+  const bool fits = type_.is_unsigned ? whole >= 0 && whole / 2 <= most : whole >= -most - 1 && whole <= most;
+  if (!fits || (number.type() == Type::real && !fits_integer(number.real()))) {
+    refuse(ErrorCode::out_of_range_for_column, "Out of range value");
+  }
+  return whole;
+}
+
+ValueView ColumnRule::as_real(ValueView value) const {
+  double number = number_in(value, "double").real();
+  double bound = HUGE_VAL;
+  if (type_.scale || type_.name == "decimal") {
+    constexpr std::int64_t default_digits = 10;
+    const std::int64_t scale = type_.scale.value_or(0);
+    number = round_decimal(number, scale);
+    bound = std::pow(10.0, static_cast<double>(type_.length.value_or(default_digits) - scale));
+  }
+  if (!(std::abs(number) < bound) || (type_.is_unsigned && number < 0)) {
+    refuse(ErrorCode::out_of_range_for_column, "Out of range value");
+  }
+  return number;
+}
+
+ValueView ColumnRule::as_string(ValueView value) {
+  if (is_number(value)) {
+    std::string digits;
+    value = converted_ = to_text(value, digits);
+  }
+  const std::string_view bytes = bytes_of(value);
+  const bool text = column_->type == Type::text;
+  if (text && value.type() == Type::geometry) refuse(ErrorCode::wrong_value, "A geometry needs ST_AsText");
+  if (text && !is_utf8(bytes)) refuse(ErrorCode::wrong_value, "Text that is not UTF-8 was given");
+  if (type_.name == "enum") return as_member(bytes);
+  if (type_.length && std::ssize(bytes) > *type_.length &&
+      (type_.name.ends_with("char") || type_.name.ends_with("binary"))) {
+    const std::size_t size = text ? character_count(bytes) : bytes.size();
+    if (size > static_cast<std::size_t>(*type_.length))
+      refuse(ErrorCode::too_long_for_column, "Data too long");
+  }
+  return text ? ValueView(bytes) : ValueView(Blob{bytes});
+}
+
+ValueView ColumnRule::as_member(std::string_view text) {
+  Lexer members(column_->declared_type);
+  std::string member;
+  for (Token token = members.next(); token.kind != TokenKind::end; token = members.next()) {
+    if (token.kind != TokenKind::string) continue;
+    member.resize(token.text.size());
+    member.resize(unquote(token.text, member.data()));
+    if (geom::same_word(member, text)) return converted_ = member;
+  }
+  refuse(ErrorCode::wrong_value, "The value " + cited(text) + " is not in the ENUM");
+}
+
+ValueView ColumnRule::as_geometry(ValueView value) {
+  if (value.type() == Type::geometry) return value;
+  try {
+    if (!is_number(value)) return converted_ = geom::from_internal(bytes_of(value));
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::invalid_geometry) throw;
+  }
+  refuse(ErrorCode::wrong_geometry_type,
+         "Cannot get a geometry (ST_GeomFromText reads WKT, and ST_GeomFromWKB reads WKB) from the value");
+}
+
+void ColumnRule::refuse(ErrorCode code, const std::string& problem) const {
+  throw Error(code, problem + " for column " + cited(column_->name));
+}
+
+}  // namespace hectare::sql

@@ -1,0 +1,38 @@
+// How values compare, sort and hash.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include <hectare/value.hpp>
+
+namespace hectare::sql {
+
+int compare_unlike(ValueView a, ValueView b);
+
+/// The order of two values that are not NULL, as `=` and `<` see it: negative, zero or positive. If either
+/// is a number both are, exactly; two texts ignore ASCII case; all else goes by its bytes. Never throws.
+inline int compare(ValueView a, ValueView b) {
+  if (a.type() == Type::integer && b.type() == Type::integer) {
+    return (a.integer() > b.integer() ? 1 : 0) - (a.integer() < b.integer() ? 1 : 0);
+  }
+  return compare_unlike(a, b);
+}
+
+/// The total order of ORDER BY, GROUP BY and DISTINCT: NULL, then numbers, then text, then binary values.
+inline int sort_order(ValueView a, ValueView b) {
+  const auto rank = [](Type type) { return "\0\1\1\2\3\3"[static_cast<int>(type)]; };
+  const int by_kind = rank(a.type()) - rank(b.type());
+  return by_kind != 0 || a.is_null() ? by_kind : compare(a, b);
+}
+
+/// `sort_order`, but with no ties between values that print differently, such as 'a' and 'A'.
+int strict_order(ValueView a, ValueView b);
+
+/// By the first column that differs. The second row may be the longer.
+int sort_order(std::span<const ValueView> a, std::span<const ValueView> b);
+
+/// Equal for two numbers, or two strings, that compare equal.
+std::uint64_t hash_value(ValueView value);
+
+}  // namespace hectare::sql
