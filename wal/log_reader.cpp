@@ -1,0 +1,126 @@
+#include "wal/log_reader.hpp"
+
+#include <algorithm>
+
+#include "wal/checksum.hpp"
+#include "wal/encoding.hpp"
+
+namespace hectare::wal {
+
+bool has_frame_at(const File& file, const Generation& generation, const Position& position) {
+  std::array<char, sizeof(FrameHead)> bytes = {};
+  if (file.read(position.offset, bytes) < bytes.size()) return false;
+  const auto head = load<FrameHead>(bytes.data());
+  // Either field will do, so that damage to one does not hide the frame.
+  return head.salt == generation.salt ||
+         (head.previous_checksum == position.checksum && head.commit == position.commit + 1);
+}
+
+void LogReader::check_header() const {
+  std::array<char, sizeof(Header)> bytes = {};
+  const std::size_t count = file_.read(0, bytes);
+  // A header that never reached the disk, or only began to.
+  if (count < bytes.size() || bytes == decltype(bytes){}) return;
+  const auto header = load<Header>(bytes.data());
+  if (header.magic != magic) throw damage(file_.path(), "byte 0 does not begin a Hectare log");
+  if (header.version > format_version) {
+    throw Error(ErrorCode::newer_format,
+                "'" + file_.path() + "' has log format " + std::to_string(header.version) +
+                    " (byte 8); this Hectare reads " + std::to_string(format_version) + " and earlier");
+  }
+  if (header.checksum != checksum({bytes.data(), offsetof(Header, checksum)}, 0)) {
+    throw damage(file_.path(), "the header at byte 0 fails its checksum");
+  }
+  const char* const advice = "; put the matching files together, or remove the log to do without its commits";
+  if (header.database_id != generation_.database_id) {
+    throw Error(ErrorCode::corrupt,
+                "'" + file_.path() + "' is the log of another database (identity at byte 16)" + advice);
+  }
+  if (header.salt != generation_.salt && header.base_commit >= generation_.base_commit) {
+    throw Error(ErrorCode::corrupt,
+                "'" + file_.path() + "' continues another copy of this database (salt at byte 24)" + advice);
+  }
+}
+
+std::string_view LogReader::bytes_at(std::uint64_t offset, std::size_t size) {
+  if (offset < buffer_offset_ || offset + size > buffer_offset_ + buffer_.size()) {
+    buffer_.resize(std::max(size, read_ahead_));
+    buffer_.resize(file_.read(offset, buffer_));
+    buffer_offset_ = offset;
+    read_ahead_ = std::min(read_ahead_ * 4, std::size_t{256} << 10);
+  }
+  return std::string_view(buffer_).substr(offset - buffer_offset_, size);
+}
+
+std::optional<LogReader::Frame> LogReader::frame_at(std::uint64_t offset) {
+  std::string_view bytes = bytes_at(offset, sizeof(FrameHead));
+  if (bytes.size() < sizeof(FrameHead)) return std::nullopt;
+  const auto head = load<FrameHead>(bytes.data());
+  if (head.salt != generation_.salt || head.payload_bytes > max_payload_bytes) return std::nullopt;
+
+  const std::size_t covered = sizeof head + head.payload_bytes;
+  bytes = bytes_at(offset, head.payload_bytes + frame_overhead);
+  // The second read may see what a writer has put there since the first.
+  if (bytes.size() < head.payload_bytes + frame_overhead || !bytes.starts_with(bytes_of(head))) {
+    return std::nullopt;
+  }
+  const auto stored = load<std::uint64_t>(bytes.data() + covered);
+  if (stored != checksum(bytes.substr(0, covered), generation_.database_id)) return std::nullopt;
+  return Frame{head, bytes.substr(sizeof head, head.payload_bytes), stored};
+}
+
+std::optional<LogReader::Frame> LogReader::next(Position& position) {
+  const auto frame = frame_at(position.offset);
+  if (!frame || frame->head.previous_checksum != position.checksum ||
+      frame->head.commit != position.commit + 1) {
+    return std::nullopt;
+  }
+  position.offset += frame->payload.size() + frame_overhead;
+  position.checksum = frame->checksum;
+  if (frame->head.ends_commit != 0) ++position.commit;
+  return frame;
+}
+
+Position LogReader::find_end(Position from) {
+  buffer_.clear();
+  Position end = from;
+  while (const auto frame = next(from)) {
+    if (frame->head.ends_commit != 0) end = from;
+  }
+  return end;
+}
+
+void LogReader::check_tail(const Position& end) {
+  constexpr std::size_t step = std::size_t{256} << 10;
+  const std::string_view salt = bytes_of(generation_.salt);
+  std::string chunk(step + salt.size() - 1, '\0');
+  for (std::uint64_t offset = end.offset, size = file_.size(); offset < size; offset += step) {
+    const std::string_view bytes(chunk.data(), file_.read(offset, chunk));
+    for (auto at = bytes.find(salt); at != std::string_view::npos; at = bytes.find(salt, at + 1)) {
+      const auto frame = frame_at(offset + at);
+      if (!frame || frame->head.synced_commit <= end.commit) continue;
+      // A live writer may have finished both commits since we looked.
+      if (find_end(end).commit > end.commit) return;
+      Position broken = end;
+      while (next(broken)) {
+      }
+      throw damage(file_.path(), "commit " + std::to_string(end.commit + 1) + " is unreadable at byte " +
+                                     std::to_string(broken.offset) + ", and later commits follow it");
+    }
+  }
+}
+
+void LogReader::replay(Position from, const Position& to,
+                       const std::function<void(std::string_view)>& apply) {
+  while (from.offset < to.offset) {
+    const auto frame = next(from);
+    if (!frame) break;
+    apply(frame->payload);
+  }
+  if (from.offset != to.offset || from.checksum != to.checksum) {
+    throw damage(file_.path(),
+                 "the frame at byte " + std::to_string(from.offset) + " changed as it was read");
+  }
+}
+
+}  // namespace hectare::wal

@@ -1,0 +1,51 @@
+// Finds and replays the commits in a log, which another process may be writing meanwhile.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "wal/file.hpp"
+#include "wal/format.hpp"
+
+namespace hectare::wal {
+
+/// Whether a frame of this generation, whole or not, begins at `position`. Costs one small read.
+bool has_frame_at(const File& file, const Generation& generation, const Position& position);
+
+/// A short-lived reader for one thread. The file must outlive it.
+class LogReader {
+ public:
+  LogReader(const File& file, const Generation& generation) : file_(file), generation_(generation) {}
+
+  /// Throws unless the log is blank, is this generation's, or is left over from an earlier one.
+  void check_header() const;
+  /// The end of the last whole commit at or after `from`.
+  [[nodiscard]] Position find_end(Position from);
+  /// Throws `corrupt` if the log stops at `end` through damage rather than through a torn write: that is,
+  /// if a later frame testifies that the next commit had been synced. Reads the rest of the file.
+  void check_tail(const Position& end);
+  /// Hands over each payload between two positions. Throws `corrupt` if they are no longer there.
+  void replay(Position from, const Position& to, const std::function<void(std::string_view)>& apply);
+
+ private:
+  struct Frame {
+    FrameHead head;
+    std::string_view payload;
+    std::uint64_t checksum;
+  };
+
+  std::string_view bytes_at(std::uint64_t offset, std::size_t size);
+  std::optional<Frame> frame_at(std::uint64_t offset);
+  /// The frame that continues from `position`, which then moves past it.
+  std::optional<Frame> next(Position& position);
+
+  const File& file_;
+  Generation generation_;
+  std::string buffer_;
+  std::uint64_t buffer_offset_ = 0;
+  std::size_t read_ahead_ = 4096;
+};
+
+}  // namespace hectare::wal
