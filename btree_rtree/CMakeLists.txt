@@ -1,3 +1,3 @@
 hectare_layer(hectare_btree_rtree)
 target_link_libraries(hectare_btree_rtree
-  PRIVATE PkgConfig::HECTARE_LMDB PkgConfig::HECTARE_HWY spdlog::spdlog Threads::Threads)
+  PRIVATE Boost::headers PkgConfig::HECTARE_LMDB PkgConfig::HECTARE_HWY spdlog::spdlog Threads::Threads)

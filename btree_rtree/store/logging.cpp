@@ -1,4 +1,4 @@
-#include "btree_rtree/logging.hpp"
+#include "btree_rtree/store/logging.hpp"
 
 #include <spdlog/logger.h>
 

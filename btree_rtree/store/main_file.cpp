@@ -1,0 +1,328 @@
+#include "btree_rtree/store/main_file.hpp"
+
+#include <fcntl.h>
+#include <lmdb.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <random>
+#include <thread>
+
+#include "wal/checksum.hpp"
+
+namespace hectare::storage {
+namespace {
+
+constexpr MDB_dbi main_tree = 1;  // LMDB's unnamed database needs no opening.
+constexpr unsigned max_readers = 4094;
+constexpr std::array<char, 8> magic = {'H', 'E', 'C', 'T', 'A', 'R', 'E', '\n'};
+
+/// The value of key 0.
+struct StateRecord {
+  std::array<char, 8> magic;
+  std::uint32_t version;
+  std::uint32_t page_limit;
+  wal::Generation generation;
+  std::uint64_t needed_commit;
+  std::uint64_t transaction;  ///< LMDB's, which exposes a meta page that points at an older tree.
+  std::uint64_t checksum;
+};
+static_assert(sizeof(StateRecord) == 64);
+
+std::uint64_t checksum_of(const StateRecord& record) {
+  return wal::checksum(wal::bytes_of(record).substr(0, offsetof(StateRecord, checksum)), 0);
+}
+
+std::uint64_t checksum_of(PageNo page, const char* bytes) {
+  return wal::checksum({bytes + page_content_offset, page_bytes - page_content_offset}, number_of(page));
+}
+
+void require(int status, std::string_view action, const std::string& path) {
+  if (status == MDB_SUCCESS) return;
+  if (status > 0) throw wal::system_error(status, action, path);
+  const std::string failure = "Cannot " + std::string(action) + " '" + path + "': ";
+  if (status == MDB_MAP_FULL || status == MDB_MAP_RESIZED) {
+    throw Error(ErrorCode::out_of_memory,
+                failure + "it has outgrown the address space reserved for it; reopen it, or raise ulimit -v");
+  }
+  if (status == MDB_PANIC)
+    throw Error(ErrorCode::io, failure + "an earlier write failed; close and reopen it");
+  if (status == MDB_READERS_FULL) throw Error(ErrorCode::too_large, failure + "too many open transactions");
+  throw wal::damage(path, std::string("LMDB reports ") + mdb_strerror(status));
+}
+
+StateRecord read_state(LmdbAudit& audit, const std::string& path) {
+  const auto value = audit.first_value();
+  if (!value || value->size() < 12 || !value->starts_with(wal::bytes_of(magic))) {
+    throw Error(ErrorCode::not_a_database,
+                "'" + path + "' is not a Hectare database, or its state record (key 0) is damaged");
+  }
+  if (const auto version = load<std::uint32_t>(value->data() + 8); version > format_version) {
+    throw Error(ErrorCode::newer_format, "'" + path + "' has format " + std::to_string(version) +
+                                             " in its state record; this Hectare reads " +
+                                             std::to_string(format_version) + " and earlier");
+  }
+  const auto record = value->size() == sizeof(StateRecord) ? load<StateRecord>(value->data()) : StateRecord{};
+  if (record.checksum != checksum_of(record))
+    throw wal::damage(path, "the state record (key 0) fails its checksum");
+  return record;
+}
+
+FileState state_of(const StateRecord& record) {
+  return {record.generation, record.needed_commit, record.page_limit};
+}
+
+// LMDB cannot resize its map under live readers, so it gets a large one: address space only.
+std::size_t wanted_map_bytes(std::uint64_t file_bytes) {
+  std::uint64_t wanted = std::max(std::uint64_t{256} << 30, file_bytes * 4);
+  struct rlimit limit = {};
+  if (::getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    wanted = std::min<std::uint64_t>(wanted, std::max(limit.rlim_cur / 2, file_bytes + file_bytes / 8));
+  }
+  return wanted;
+}
+
+using Environment = std::unique_ptr<MDB_env, void (*)(MDB_env*)>;
+
+Environment open_environment(const std::string& path, unsigned flags, std::uint64_t file_bytes) {
+  constexpr std::size_t granule = 1 << 20;
+  struct stat status = {};
+  const mode_t permissions = ::stat(path.c_str(), &status) == 0 ? status.st_mode & 0666 : 0666;
+  for (std::size_t map_bytes = wanted_map_bytes(file_bytes);; map_bytes -= map_bytes / 3) {
+    MDB_env* raw = nullptr;
+    require(mdb_env_create(&raw), "open", path);
+    Environment environment(raw, mdb_env_close);
+    mdb_env_set_maxreaders(raw, max_readers);
+    mdb_env_set_mapsize(raw, (map_bytes / granule + 1) * granule);
+    const int result = mdb_env_open(raw, path.c_str(), flags | MDB_NOSUBDIR | MDB_NOTLS, permissions);
+    if ((result == ENOMEM || result == EINVAL) && map_bytes > file_bytes + granule) continue;
+    require(result, "map", path);
+    mdb_filehandle_t descriptor = -1;
+    if (mdb_env_get_fd(raw, &descriptor) == MDB_SUCCESS) ::fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+    return environment;
+  }
+}
+
+/// Big-endian, so that LMDB's order is numeric.
+class Key {
+ public:
+  explicit Key(PageNo page) : bytes_(__builtin_bswap32(number_of(page))) {}
+  MDB_val* get() { return &(value_ = {sizeof bytes_, &bytes_}); }
+
+ private:
+  std::uint32_t bytes_;
+  MDB_val value_ = {};
+};
+
+void put_changes(MDB_txn* transaction, std::span<const PageChange> changes, FileState& state,
+                 const std::string& path) {
+  for (const auto& [page, bytes] : changes) {
+    if (bytes == nullptr) {
+      const int status = mdb_del(transaction, main_tree, Key(page).get(), nullptr);
+      if (status != MDB_NOTFOUND) require(status, "write", path);
+      continue;
+    }
+    const bool highest = number_of(page) >= state.page_limit;
+    MDB_val value = {page_bytes, nullptr};
+    require(
+        mdb_put(transaction, main_tree, Key(page).get(), &value, MDB_RESERVE | (highest ? MDB_APPEND : 0)),
+        "write", path);
+    std::memcpy(value.mv_data, bytes, page_bytes);
+    store<std::uint64_t>(static_cast<char*>(value.mv_data), checksum_of(page, bytes));
+    if (highest) state.page_limit = number_of(page) + 1;
+  }
+}
+
+void commit(std::unique_ptr<MDB_txn, void (*)(MDB_txn*)> transaction, const FileState& state,
+            const std::string& path) {
+  StateRecord record = {magic,
+                        format_version,
+                        state.page_limit,
+                        state.generation,
+                        state.needed_commit,
+                        mdb_txn_id(transaction.get()),
+                        0};
+  record.checksum = checksum_of(record);
+  MDB_val value = {sizeof record, &record};
+  require(mdb_put(transaction.get(), main_tree, Key(PageNo::none).get(), &value, 0), "write", path);
+  const int status = mdb_txn_commit(transaction.release());
+  // LMDB turns a short write into EIO, and a full disk is its usual cause.
+  if (status == EIO) {
+    throw Error(ErrorCode::io,
+                "Cannot write '" + path + "': the disk is full, or an input/output error occurred");
+  }
+  require(status, "write", path);
+}
+
+}  // namespace
+
+std::uint64_t MainFile::random_word() {
+  std::random_device source;
+  return std::uint64_t{source()} << 32 | source() | 1;
+}
+
+void MainFile::create(const std::string& path) {
+  const Environment environment = open_environment(path, MDB_NOLOCK, 0);
+  MDB_txn* raw = nullptr;
+  require(mdb_txn_begin(environment.get(), nullptr, 0, &raw), "create", path);
+  Snapshot::Handle transaction(raw, mdb_txn_abort);
+  std::array<char, page_bytes> header = {};
+  store<HeaderPage>(header.data() + page_content_offset, {});
+  FileState state = {{random_word(), random_word(), 0}, 0, 0};
+  put_changes(raw, std::array{PageChange{PageNo::header, header.data()}}, state, path);
+  commit(std::move(transaction), state, path);
+}
+
+MainFile::MainFile(const wal::File& file, Access access) : file_(file), environment_(nullptr, mdb_env_close) {
+  // A live writer can change a meta page under the check, but not in the same way every time.
+  for (int attempts = 4;; std::this_thread::yield()) {
+    try {
+      check_metas();
+      break;
+    } catch (const Error&) {
+      if (--attempts == 0) throw;
+    }
+  }
+  const unsigned flags =
+      access == Access::read_write ? 0 : MDB_RDONLY | (access == Access::unlocked ? MDB_NOLOCK : 0);
+  environment_ = open_environment(file.path(), flags, file.size());
+}
+
+// LMDB follows the meta page with the higher number, so damage to either number would silently bring
+// back the state before the last checkpoint.
+void MainFile::check_metas() const {
+  const auto metas = read_lmdb_metas(file_);
+  const bool second_is_newer = metas[1].transaction > metas[0].transaction;
+  const LmdbMeta& newer = metas[second_is_newer ? 1 : 0];
+  const LmdbMeta& older = metas[second_is_newer ? 0 : 1];
+  std::uint64_t older_claims = 0;
+  try {
+    LmdbAudit audit(file_, older);
+    older_claims = read_state(audit, file_.path()).transaction;
+  } catch (const Error&) {
+    // Nothing depends on the older tree.
+  }
+  if (newer.transaction != 0 &&
+      (newer.transaction != older.transaction + 1 || older_claims > newer.transaction ||
+       newer.transaction % 2 != (second_is_newer ? 1 : 0))) {
+    throw wal::damage(file_.path(), "LMDB's meta pages at byte 0 disagree on which is the newer");
+  }
+}
+
+MainFile::Version::Version(const wal::File& file, const LmdbMeta& meta)
+    : transaction(meta.transaction), audit(file, meta), verified(1) {
+  const StateRecord record = read_state(audit, file.path());
+  if (record.transaction != transaction) {
+    throw wal::damage(file.path(), "LMDB's meta page at byte " +
+                                       std::to_string(transaction % 2 * audit.page_size()) +
+                                       " leads to the wrong tree");
+  }
+  state = state_of(record);
+  verified = Mapping(state.page_limit * sizeof(const char*));
+}
+
+MainFile::Snapshot::Handle MainFile::begin(unsigned flags) const {
+  MDB_txn* raw = nullptr;
+  int status = mdb_txn_begin(environment_.get(), nullptr, flags, &raw);
+  if (status == MDB_READERS_FULL) {
+    mdb_reader_check(environment_.get(), nullptr);
+    status = mdb_txn_begin(environment_.get(), nullptr, flags, &raw);
+  }
+  require(status, flags == MDB_RDONLY ? "read" : "write", file_.path());
+  return {raw, mdb_txn_abort};
+}
+
+MainFile::Snapshot MainFile::snapshot() const {
+  for (;;) {
+    auto handle = begin(MDB_RDONLY);
+    const std::uint64_t transaction = mdb_txn_id(handle.get());
+    std::unique_lock lock(mutex_);
+    std::shared_ptr<Version> version = newest_;
+    lock.unlock();
+    if (version && version->transaction == transaction) return {*this, std::move(handle), std::move(version)};
+    try {
+      const LmdbMeta meta = read_lmdb_metas(file_)[transaction % 2];
+      if (meta.transaction != transaction)
+        throw wal::damage(file_.path(), "its lock file describes another file");
+      version = std::make_shared<Version>(file_, meta);
+    } catch (const Error&) {
+      // Two newer transactions overwrite the meta page.
+      if (mdb_txn_id(begin(MDB_RDONLY).get()) != transaction) continue;
+      throw;
+    }
+    lock.lock();
+    if (!newest_ || newest_->transaction < transaction) newest_ = version;
+    return {*this, std::move(handle), std::move(version)};
+  }
+}
+
+MainFile::Snapshot::Snapshot(const MainFile& file, Handle handle, std::shared_ptr<Version> version)
+    : file_(&file),
+      handle_(std::move(handle)),
+      version_(std::move(version)),
+      verified_(reinterpret_cast<std::atomic<const char*>*>(version_->verified.data())),
+      page_limit_(version_->state.page_limit) {}
+
+const char* MainFile::Snapshot::fetch(PageNo page) const {
+  if (page == PageNo::none) return nullptr;
+  version_->audit.check_path(number_of(page));
+  MDB_val value = {};
+  const int status = mdb_get(handle_.get(), main_tree, Key(page).get(), &value);
+  if (status == MDB_NOTFOUND) return nullptr;
+  require(status, "read", file_->file_.path());
+  const auto* const bytes = static_cast<const char*>(value.mv_data);
+  // When LMDB replaces the value it frees as many pages as the four bytes before it say.
+  if (value.mv_size != page_bytes || load<std::uint64_t>(bytes) != checksum_of(page, bytes) ||
+      (version_->audit.page_size() == 4096 && load<std::uint32_t>(bytes - 4) != 1)) {
+    throw wal::damage(file_->file_.path(), name_of(page) + " fails its checksum");
+  }
+  verified_[number_of(page)].store(bytes, std::memory_order_relaxed);
+  return bytes;
+}
+
+// A writer killed between writing the meta page and announcing it leaves readers on the transaction
+// before. Commits logged against that one would be lost, since a restart goes by the meta page. Taking
+// LMDB's write lock makes it notice the death and announce the transaction.
+void MainFile::settle() {
+  MDB_envinfo info = {};
+  require(mdb_env_info(environment_.get(), &info), "read", file_.path());
+  if (mdb_txn_id(begin(MDB_RDONLY).get()) == info.me_last_txnid) return;
+  file_.sync();
+  std::ignore = begin(0);
+}
+
+void MainFile::write(std::span<const PageChange> changes, const std::function<void(FileState&)>& update) {
+  FileState state;
+  {
+    const Snapshot before = snapshot();
+    state = before.state();
+    // Writing trusts the free lists and sibling pages too.
+    if (!audited_) before.version_->audit.check_all(false);
+    audited_ = true;
+  }
+  mdb_reader_check(environment_.get(), nullptr);  // A killed reader would hold old pages for ever.
+  auto transaction = begin(0);
+  put_changes(transaction.get(), changes, state, file_.path());
+  if (update) update(state);
+  commit(std::move(transaction), state, file_.path());
+}
+
+void MainFile::release_unused_space() {
+  // Each transaction moves the tree's top and the free lists down into pages that earlier ones freed.
+  for (int i = 0; i < 4; ++i) write({});
+  const Snapshot now = snapshot();
+  const std::vector<bool> used = now.version_->audit.check_all(false);
+  const std::uint64_t size = now.version_->audit.page_size();
+  std::uint64_t end_of_used = 0;
+  for (std::uint64_t page = 0; page < used.size(); ++page) {
+    if (!used[page]) continue;
+    if (page - end_of_used >= 16) file_.try_punch_hole(end_of_used * size, (page - end_of_used) * size);
+    end_of_used = page + 1;
+  }
+  file_.try_truncate(end_of_used * size);
+}
+
+}  // namespace hectare::storage
