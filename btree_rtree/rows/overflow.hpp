@@ -1,0 +1,26 @@
+// Byte strings of any length, as chains of pages.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "btree_rtree/store/pages.hpp"
+
+namespace hectare::storage {
+
+/// How a new page gets its content.
+enum class Writing : std::uint8_t {
+  logged,
+  bulk,  ///< Through Pages::fill.
+};
+
+/// Returns the chain's first page.
+PageNo write_overflow(Pages& pages, std::string_view bytes, Writing writing = Writing::logged);
+/// Replaces the content of `out`.
+void read_overflow(Pages& pages, PageNo first, std::string& out);
+/// Changes the first bytes in place. They must lie within the first page.
+void patch_overflow(Pages& pages, PageNo first, std::string_view head);
+Usage walk_overflow(Pages& pages, PageNo first, const PageVisitor& visit);
+void free_overflow(Pages& pages, PageNo first);
+
+}  // namespace hectare::storage

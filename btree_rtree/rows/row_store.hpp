@@ -1,0 +1,102 @@
+// A table's rows, as byte strings in slotted pages, each placed beside the neighbours that the caller names.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "btree_rtree/btree/btree.hpp"
+#include "btree_rtree/rows/overflow.hpp"
+#include "btree_rtree/rows/row_page.hpp"
+
+namespace hectare::storage {
+
+struct RowAddress {
+  PageNo page = PageNo::none;
+  std::uint16_t slot = 0;
+  friend bool operator==(const RowAddress&, const RowAddress&) = default;
+};
+
+struct RowRoots {
+  PageNo directory = PageNo::none;  ///< A B-tree of all row pages, and again of those that have room.
+  PageNo newest = PageNo::none;     ///< Where a row without neighbours goes.
+};
+
+/// The row in a slot of `page`, which is the page at `address`. A large row is gathered in `buffer`.
+inline std::string_view row_in(Pages& pages, RowPage page, RowAddress address, std::string& buffer) {
+  if (!page.holds(address.slot)) throw pages.damaged(address.page, "lacks a row that an index points to");
+  const RowCell cell = page.cell(address.slot);
+  if (!cell.overflows) return cell.bytes;
+  read_overflow(pages, load<PageNo>(cell.bytes.data()), buffer);
+  return buffer;
+}
+
+inline std::string_view read_row(Pages& pages, RowAddress address, std::string& buffer) {
+  return row_in(pages, RowPage(pages.read(address.page, PageKind::rows)), address, buffer);
+}
+
+/// A short-lived handle. A row given to it must not lie in a page.
+class RowStore {
+ public:
+  /// It keeps `roots` up to date.
+  RowStore(Pages& pages, RowRoots& roots) : pages_(pages), roots_(roots) {}
+
+  /// `neighbours` are the pages of the rows nearby, newest last.
+  RowAddress insert(std::string_view row, std::span<const PageNo> neighbours = {});
+  /// False, with nothing changed, if the row no longer fits in its page.
+  bool replace(RowAddress address, std::string_view row);
+  void erase(RowAddress address);
+  /// Visits every page, and counts those of the rows. Throws `corrupt` unless all are sound.
+  Usage walk(const PageVisitor& visit) const;
+
+ private:
+  [[nodiscard]] bool has_room(PageNo page, std::size_t size) const;
+  PageNo page_with_room(std::size_t size, std::span<const PageNo> neighbours);
+  void free_chain_of(RowCell cell);
+  void note_room(PageNo page, RowPageEditor rows);
+
+  Pages& pages_;
+  RowRoots& roots_;
+};
+
+/// Reads every row in page order. The store must not change meanwhile.
+class RowScan {
+ public:
+  RowScan(Pages& pages, const RowRoots& roots) : pages_(pages), directory_(pages, roots.directory) {}
+
+  /// The row lives until the next call.
+  std::optional<std::string_view> next() {
+    while (slot_ < slot_count_ || next_page()) {
+      address_.slot = static_cast<std::uint16_t>(slot_++);
+      if (page_.holds(address_.slot)) return row_in(pages_, page_, address_, buffer_);
+    }
+    return std::nullopt;
+  }
+  [[nodiscard]] RowAddress address() const { return address_; }
+
+ private:
+  bool next_page();
+
+  Pages& pages_;
+  BTreeCursor directory_;
+  RowPage page_{nullptr};
+  RowAddress address_;
+  unsigned slot_ = 0;
+  unsigned slot_count_ = 0;
+  std::string buffer_;
+};
+
+/// Packs a new store with rows in the order given.
+class RowStoreBuilder {
+ public:
+  explicit RowStoreBuilder(Pages& pages) : pages_(pages) {}
+
+  RowAddress add(std::string_view row);
+  RowRoots finish();
+
+ private:
+  Pages& pages_;
+  PageBuffer open_;
+  std::vector<PageNo> all_;
+};
+
+}  // namespace hectare::storage
