@@ -31,7 +31,6 @@ class RowBatch {
     std::size_t end;  ///< In `bytes_`.
     std::optional<RowId> id;
     std::optional<Box> box;
-    Srid srid;
   };
   const TableSchema* schema_;
   std::optional<std::size_t> cluster_column_;

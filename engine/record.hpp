@@ -47,23 +47,7 @@ class Record {
   static RowId id_of(std::string_view bytes) {
     return read_integer(bytes.data() + 1, static_cast<std::size_t>(bytes[0]) - 1);
   }
-
- private:
-  /// A field's head is 0 for NULL, else one more than its length.
-  static std::size_t read_head(const char*& at) {
-    std::size_t head = 0;
-    for (unsigned shift = 0;; shift += 7) {
-      const auto byte = static_cast<unsigned char>(*at++);
-      head |= std::size_t{byte & 0x7FU} << shift;
-      if (byte < 0x80) return head;
-    }
-  }
-  static std::int64_t read_integer(const char* at, std::size_t size) {
-    std::uint64_t zigzag = 0;
-    for (std::size_t i = 0; i < size; ++i)
-      zigzag |= std::uint64_t{static_cast<unsigned char>(at[i])} << 8 * i;
-    return static_cast<std::int64_t>((zigzag >> 1) ^ (0 - (zigzag & 1)));
-  }
+  /// Decodes the field at `at`, and moves past it.
   static ValueView read_field(const char*& at, Type type) {
     const std::size_t head = read_head(at);
     if (head == 0) return {};
@@ -86,10 +70,32 @@ class Record {
     }
   }
 
+ private:
+  /// A field's head is 0 for NULL, else one more than its length.
+  static std::size_t read_head(const char*& at) {
+    std::size_t head = 0;
+    for (unsigned shift = 0;; shift += 7) {
+      const auto byte = static_cast<unsigned char>(*at++);
+      head |= std::size_t{byte & 0x7FU} << shift;
+      if (byte < 0x80) return head;
+    }
+  }
+  static std::int64_t read_integer(const char* at, std::size_t size) {
+    std::uint64_t zigzag = 0;
+    for (std::size_t i = 0; i < size; ++i)
+      zigzag |= std::uint64_t{static_cast<unsigned char>(at[i])} << 8 * i;
+    return static_cast<std::int64_t>((zigzag >> 1) ^ (0 - (zigzag & 1)));
+  }
+
   const TableSchema* schema_ = nullptr;
   std::string_view bytes_;
 };
 
+/// The content of a text, blob or geometry.
+std::string_view bytes_of(ValueView value);
+Error wrong_srid(const ColumnSchema& column, Srid wanted, Srid given);
+
+void append_field(std::string& out, ValueView value);
 /// Appends the field that begins a record.
 void append_id(std::string& out, RowId id);
 

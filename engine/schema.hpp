@@ -13,6 +13,7 @@ namespace hectare::engine {
 
 inline constexpr std::size_t max_columns = 4096;
 inline constexpr std::size_t max_indexes = 64;
+inline constexpr std::size_t max_index_parts = 16;
 inline constexpr std::size_t max_name_bytes = 256;
 inline constexpr std::size_t max_row_bytes = std::size_t{1} << 30;
 
@@ -59,6 +60,8 @@ struct TableSchema {
 };
 
 bool same_name(std::string_view a, std::string_view b) noexcept;
+/// With ASCII letters in lower case.
+std::string folded(std::string_view name);
 /// "NULL", "integer", "real", "text", "blob" or "geometry".
 std::string_view type_name(Type type) noexcept;
 

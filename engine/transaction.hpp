@@ -82,6 +82,8 @@ class Engine {
   [[nodiscard]] storage::PageStore& store() const { return *store_; }
 
  private:
+  void refuse_if_read_only() const;
+
   std::shared_ptr<storage::PageStore> store_;
   Options options_;
 };

@@ -1,0 +1,151 @@
+// Transaction's methods that create, drop and alter tables.
+#include "engine/storage/state.hpp"
+#include "engine/storage/table_packer.hpp"
+
+namespace hectare::engine {
+namespace {
+
+using Sources = std::vector<std::optional<std::size_t>>;
+using storage::PageVisitor;
+
+Error already_exists(const std::string& name) {
+  return {ErrorCode::table_exists, "Table '" + name + "' already exists"};
+}
+
+bool stores_alike(const ColumnSchema& a, const ColumnSchema& b) {
+  return a.type == b.type && a.not_null == b.not_null && a.geometry_type == b.geometry_type &&
+         a.srid == b.srid;
+}
+
+bool files_alike(const IndexSchema& a, const IndexSchema& b) {
+  return a.kind == b.kind && std::ranges::equal(a.parts, b.parts, [](const IndexPart& x, const IndexPart& y) {
+           return x.column == y.column && x.prefix_bytes == y.prefix_bytes;
+         });
+}
+
+// For each new index the old one that it is, if the stored rows and those indexes can stay as they are.
+std::optional<std::vector<std::size_t>> kept_indexes(const TableSchema& old, const TableSchema& schema,
+                                                     const Sources& sources) {
+  if (schema.columns.size() != old.columns.size() || schema.id_column != old.id_column) return std::nullopt;
+  for (std::size_t column = 0; column < sources.size(); ++column) {
+    if (sources[column] != column || !stores_alike(old.columns[column], schema.columns[column]))
+      return std::nullopt;
+  }
+  std::vector<std::size_t> kept;
+  for (const IndexSchema& index : schema.indexes) {
+    std::size_t at = kept.empty() ? 0 : kept.back() + 1;
+    while (at < old.indexes.size() && !files_alike(old.indexes[at], index)) ++at;
+    if (at == old.indexes.size()) return std::nullopt;
+    kept.push_back(at);
+  }
+  return kept;
+}
+
+void keep_indexes(TableState& table, const std::vector<std::size_t>& kept) {
+  Pages& pages = table.begin_change();
+  std::vector<IndexRoots> roots;
+  for (std::size_t at = 0; at < table.roots.indexes.size(); ++at) {
+    if (std::ranges::find(kept, at) != kept.end()) {
+      roots.push_back(table.roots.indexes[at]);
+      continue;
+    }
+    free_pages(pages, [&](const PageVisitor& visit) {
+      walk_index(pages, table.schema->indexes[at].kind, table.roots.indexes[at], visit);
+    });
+  }
+  table.roots.indexes = std::move(roots);
+}
+
+void add_converted(TablePacker& packer, const TableState& table, const TableSchema& schema,
+                   const Sources& sources) {
+  std::vector<ValueView> old_values(table.schema->columns.size());
+  std::vector<ValueView> values(sources.size());
+  std::string bytes;
+  storage::RowScan scan(table.pages(), table.roots.rows);
+  while (const auto old_bytes = scan.next()) {
+    const Record old(*table.schema, *old_bytes);
+    old.values(old_values);
+    for (std::size_t column = 0; column < values.size(); ++column) {
+      const auto& fallback = schema.columns[column].default_value;
+      values[column] = sources[column] ? old_values.at(*sources[column])
+                       : fallback      ? ValueView(*fallback)
+                                       : ValueView();
+    }
+    const bool has_own_id = schema.id_column && sources[*schema.id_column];
+    if (has_own_id && values[*schema.id_column].is_null()) {
+      throw Error(ErrorCode::null_not_allowed,
+                  "Column '" + schema.columns[*schema.id_column].name + "' cannot be null");
+    }
+    const bool renumbered = has_own_id && values[*schema.id_column].type() == Type::integer;
+    bytes.clear();
+    append_id(bytes, renumbered ? values[*schema.id_column].integer() : old.id());
+    append_columns(bytes, schema, values);
+    packer.add(Record(schema, bytes));
+    if (packer.size() % 4096 == 0) table.transaction.poll();
+  }
+}
+
+// The old pages are freed last, so that the new ones are fresh and can bypass the log.
+void repack(TableState& table, const TableSchema& schema, const std::function<void(TablePacker&)>& fill) {
+  Pages& pages = table.begin_change();
+  TablePacker packer(schema, pages.store().folder(), table.transaction.sort_bytes);
+  fill(packer);
+  const TableRoots old = std::exchange(
+      table.roots, packer.pack(pages, table.roots.next_id, [&](double) { table.transaction.poll(); }));
+  free_pages(pages, [&](const PageVisitor& visit) { walk_table(pages, *table.schema, old, visit); });
+}
+
+}  // namespace
+
+Table& Transaction::create_table(TableSchema schema) {
+  Pages& pages = state_->pages_to_write();
+  schema.validate();
+  if (find_table(schema.name) != nullptr) throw already_exists(schema.name);
+  TableRoots roots;
+  roots.indexes.resize(schema.indexes.size());
+  PageNo descriptor = PageNo::none;
+  state_->change([&] { descriptor = Catalog(pages).add(schema, roots); });
+  Table& created = state_->open_table({descriptor, std::move(schema), std::move(roots)});
+  created.state().when_opened.descriptor = PageNo::none;
+  return created;
+}
+
+void Transaction::drop_table(std::string_view name) {
+  TableState& dropped = table(name).state();
+  atomically([&] {
+    Pages& pages = dropped.begin_change();
+    free_pages(pages,
+               [&](const PageVisitor& visit) { walk_table(pages, *dropped.schema, dropped.roots, visit); });
+    Catalog(pages).remove(dropped.schema->name, std::exchange(dropped.descriptor, PageNo::none));
+  });
+}
+
+void Transaction::alter_table(std::string_view name, TableSchema schema, const Sources& sources) {
+  TableState& altered = table(name).state();
+  schema.validate();
+  if (sources.size() != schema.columns.size())
+    throw Error(ErrorCode::misuse, "Each new column needs a source");
+  if (!same_name(name, schema.name) && find_table(schema.name) != nullptr) throw already_exists(schema.name);
+  const TableSchema& next = altered.schemas.emplace_front(std::move(schema));
+  atomically([&] {
+    if (const auto kept = kept_indexes(*altered.schema, next, sources)) {
+      keep_indexes(altered, *kept);
+    } else {
+      repack(altered, next, [&](TablePacker& packer) { add_converted(packer, altered, next, sources); });
+    }
+    Catalog catalog(altered.pages());
+    catalog.remove(altered.schema->name, altered.descriptor);
+    altered.descriptor = catalog.add(next, altered.roots);
+    altered.schema = &next;
+  });
+}
+
+void Transaction::optimize_table(std::string_view name) {
+  TableState& packed = table(name).state();
+  atomically([&] {
+    repack(packed, *packed.schema,
+           [&](TablePacker& packer) { packer.add_all(packed, [&] { state_->poll(); }); });
+  });
+}
+
+}  // namespace hectare::engine

@@ -1,0 +1,56 @@
+// Sizes and shapes. The checker is in check.cpp, and copying in backup.cpp.
+#include "engine/inspect.hpp"
+
+#include "btree_rtree/rtree/rtree.hpp"
+#include "btree_rtree/rtree/simd.hpp"
+#include "engine/storage/state.hpp"
+
+namespace hectare::engine {
+namespace {
+
+// With LMDB's header.
+constexpr std::uint64_t stored_page_bytes = 4096;
+
+double fill_of(const storage::Usage& usage) {
+  return usage.pages == 0
+             ? 0
+             : static_cast<double>(usage.used_bytes) / static_cast<double>(usage.pages * storage::page_bytes);
+}
+
+}  // namespace
+
+TableStats table_stats(const Table& table) {
+  Pages& pages = table.state().pages();
+  TableRoots roots = table.state().roots;
+  std::uint64_t bytes = 0;
+  const auto count = [&](PageNo) { bytes += stored_page_bytes; };
+  TableStats stats;
+  stats.row_fill = fill_of(storage::RowStore(pages, roots.rows).walk(count));
+  stats.row_bytes = std::exchange(bytes, 0);
+  storage::BTree(pages, roots.id_map).walk(count);
+  stats.id_map_bytes = std::exchange(bytes, 0);
+  for (std::size_t at = 0; at < roots.indexes.size(); ++at) {
+    const storage::Usage usage = walk_index(pages, table.schema().indexes[at].kind, roots.indexes[at], count);
+    stats.indexes.push_back({usage.height, std::exchange(bytes, 0), fill_of(usage)});
+  }
+  return stats;
+}
+
+FileStats file_stats(const Engine& engine) {
+  const auto snapshot = engine.read();
+  Pages& pages = snapshot->state().pages();
+  return {storage::format_version, engine.store().file_bytes(), pages.log_bytes(),
+          pages.header().free_pages * stored_page_bytes};
+}
+
+void visit_index_nodes(const Table& table, std::size_t index,
+                       const std::function<void(std::uint32_t level, const Box& box)>& visit) {
+  PageNo root = table.state().roots.indexes.at(index).tree;
+  storage::RTree(table.state().pages(), root).walk([&](PageNo page, const storage::RTreeNode& node) {
+    visit(node.level, storage::box_around(node.summary(page).rect));
+  });
+}
+
+std::string_view simd_target() { return storage::simd::target(); }
+
+}  // namespace hectare::engine

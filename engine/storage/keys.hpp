@@ -1,0 +1,40 @@
+// What a row is filed under in the id map and in each kind of index.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "btree_rtree/rows/row_store.hpp"
+#include "btree_rtree/rtree/rect.hpp"
+#include "engine/record.hpp"
+
+namespace hectare::engine {
+
+/// Keys order as their ids do, and take one to nine bytes.
+std::string id_key(RowId id);
+RowId id_of_key(std::string_view key);
+
+/// The id map's value.
+std::string address_value(storage::RowAddress address);
+storage::RowAddress address_of_value(std::string_view value);
+
+/// None for an empty geometry.
+std::optional<storage::Rect> rect_of(GeometryView geometry);
+
+/// The start of the keys of rows with these leading values. Different values may share it.
+std::string index_prefix(const IndexSchema& index, std::span<const ValueView> values);
+/// A row's key in a B-tree index: its values, then its id.
+std::string index_key(const IndexSchema& index, const Record& row);
+/// A key without its id.
+inline std::string_view values_of_index_key(std::string_view key) {
+  return key.substr(0, key.size() - sizeof(RowId));
+}
+RowId id_of_index_key(std::string_view key);
+
+bool has_null_part(const IndexSchema& index, const Record& row);
+/// Throws `duplicate_key` if a unique index cannot hold both rows.
+void refuse_if_duplicate(const TableSchema& table, const IndexSchema& index, const Record& a,
+                         const Record& b);
+Error duplicate_id(const TableSchema& table, RowId id);
+
+}  // namespace hectare::engine

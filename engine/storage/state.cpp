@@ -1,0 +1,81 @@
+#include "engine/storage/state.hpp"
+
+#include "btree_rtree/rtree/rtree.hpp"
+#include "engine/storage/keys.hpp"
+
+namespace hectare::engine {
+
+using storage::BTree;
+using storage::PageVisitor;
+
+void TransactionState::refuse() const {
+  throw Error(ErrorCode::misuse, open_pages
+                                     ? "A change failed part-way, so the transaction must be rolled back"
+                                     : "The transaction has ended");
+}
+
+Pages& TransactionState::pages_to_write() {
+  Pages& all = pages();
+  if (!writable) throw Error(ErrorCode::read_only, "A read transaction cannot change the database");
+  return all;
+}
+
+Table& TransactionState::open_table(CatalogEntry entry) {
+  return *tables.emplace_back(std::make_unique<Table>(std::make_unique<TableState>(*this, std::move(entry))));
+}
+
+TableState::TableState(TransactionState& owner, CatalogEntry entry) : transaction(owner) {
+  schema = &schemas.emplace_front(std::move(entry.schema));
+  descriptor = entry.descriptor;
+  roots = std::move(entry.roots);
+  if (owner.writable) when_opened = *this;
+}
+
+Pages& TableState::begin_change() {
+  transaction.pages_to_write();
+  Pages& all = pages();
+  ++changes;
+  roots_changed = true;
+  return all;
+}
+
+void TableState::restore(TableVersion version) {
+  if (version.changes != changes || version.descriptor != descriptor) version.changes = changes + 1;
+  static_cast<TableVersion&>(*this) = std::move(version);
+}
+
+std::optional<storage::RowAddress> TableState::address_of(RowId id) const {
+  PageNo root = roots.id_map;
+  const auto value = BTree(pages(), root).find(id_key(id));
+  return value ? std::optional(address_of_value(*value)) : std::nullopt;
+}
+
+Record TableState::indexed_row(RowId id, std::string& buffer) const {
+  const auto address = address_of(id);
+  if (!address) throw pages().damaged(roots.id_map, "heads an id map that lacks row " + std::to_string(id));
+  return {*schema, storage::read_row(pages(), *address, buffer)};
+}
+
+storage::Usage walk_index(Pages& pages, IndexKind kind, IndexRoots roots, const PageVisitor& visit) {
+  if (kind != IndexKind::spatial) return BTree(pages, roots.tree).walk(visit);
+  BTree(pages, roots.empties).walk(visit);
+  return storage::RTree(pages, roots.tree).walk([&](PageNo page, const storage::RTreeNode&) { visit(page); });
+}
+
+void walk_table(Pages& pages, const TableSchema& schema, TableRoots roots, const PageVisitor& visit) {
+  storage::RowStore(pages, roots.rows).walk(visit);
+  BTree(pages, roots.id_map).walk(visit);
+  for (std::size_t index = 0; index < schema.indexes.size(); ++index) {
+    walk_index(pages, schema.indexes[index].kind, roots.indexes[index], visit);
+  }
+}
+
+void free_pages(Pages& pages, const std::function<void(const PageVisitor&)>& walk) {
+  std::vector<PageNo> all;
+  walk([&](PageNo page) { all.push_back(page); });
+  // The last freed is the first reused, so later rows are laid out in rising order.
+  std::ranges::sort(all, std::greater());
+  for (const PageNo page : all) pages.free(page);
+}
+
+}  // namespace hectare::engine

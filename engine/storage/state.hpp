@@ -1,0 +1,89 @@
+// What lies behind Transaction and Table, for the engine's own files.
+#pragma once
+
+#include <forward_list>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/storage/catalog.hpp"
+#include "engine/transaction.hpp"
+
+namespace hectare::engine {
+
+struct TransactionState {
+  /// Throws `misuse` once the transaction has ended.
+  Pages& pages() {
+    if (!open_pages || broken) refuse();
+    return *open_pages;
+  }
+  /// Also throws `read_only` for a snapshot.
+  Pages& pages_to_write();
+  /// Runs a change that cannot be left half done. If it throws, only a rollback or `atomically` helps.
+  template <class Change>
+  void change(const Change& body) {
+    try {
+      body();
+    } catch (...) {
+      broken = true;
+      throw;
+    }
+  }
+  Table& open_table(CatalogEntry entry);
+  void poll() const {
+    if (on_progress) on_progress();
+  }
+
+  std::optional<Pages> open_pages;
+  bool writable = false;
+  bool broken = false;
+  std::size_t sort_bytes = 0;
+  std::function<void()> on_progress;
+  std::vector<std::unique_ptr<Table>> tables;
+
+ private:
+  [[noreturn]] void refuse() const;
+};
+
+/// All that a savepoint must keep of an open table.
+struct TableVersion {
+  const TableSchema* schema = nullptr;
+  PageNo descriptor = PageNo::none;  ///< None once the table is dropped.
+  TableRoots roots;
+  bool roots_changed = false;
+  std::uint64_t changes = 0;
+};
+
+struct TableState : TableVersion {
+  TableState(TransactionState& owner, CatalogEntry entry);
+
+  /// Throws `unknown_table` once it is dropped.
+  [[nodiscard]] Pages& pages() const {
+    Pages& all = transaction.pages();
+    if (descriptor == PageNo::none)
+      throw Error(ErrorCode::unknown_table, "Table '" + schema->name + "' has been dropped");
+    return all;
+  }
+  /// Call before any change. It ends the table's cursors.
+  Pages& begin_change();
+  /// Goes back to a savepoint's version, which ends the table's cursors if it differs.
+  void restore(TableVersion version);
+  [[nodiscard]] std::optional<storage::RowAddress> address_of(RowId id) const;
+  /// A row that an index lists. Throws `corrupt` if there is none.
+  [[nodiscard]] Record indexed_row(RowId id, std::string& buffer) const;
+
+  TransactionState& transaction;
+  /// Every schema that it has had, since records and callers may still point at them.
+  std::forward_list<TableSchema> schemas;
+  TableVersion when_opened;
+  std::string encoded;  ///< Reused from row to row.
+};
+
+/// Visits the pages of one index, or of a whole table. Throws `corrupt` for an unsound structure.
+storage::Usage walk_index(Pages& pages, IndexKind kind, IndexRoots roots, const storage::PageVisitor& visit);
+void walk_table(Pages& pages, const TableSchema& schema, TableRoots roots, const storage::PageVisitor& visit);
+/// Frees every page that `walk` visits.
+void free_pages(Pages& pages, const std::function<void(const storage::PageVisitor&)>& walk);
+
+}  // namespace hectare::engine

@@ -1,0 +1,42 @@
+// Writes a table afresh: rows in the order of its first spatial index, and every tree packed.
+#pragma once
+
+#include <functional>
+
+#include "btree_rtree/rtree/rect.hpp"
+#include "btree_rtree/sort/sorter.hpp"
+#include "engine/storage/state.hpp"
+
+namespace hectare::engine {
+
+/// Gathers encoded rows in bounded memory. It touches no page until `pack`.
+class TablePacker {
+ public:
+  /// The schema must outlive it. Temporary files go in `folder`.
+  TablePacker(const TableSchema& schema, const std::filesystem::path& folder, std::size_t memory_bytes);
+
+  void add(const Record& row);
+  /// The same for a row's id and the fields after it, given the rectangle in the first spatial index.
+  void add(RowId id, std::string_view columns, const std::optional<storage::Rect>& rect);
+  /// Adds each row of a table that has this schema.
+  void add_all(const TableState& table, const std::function<void()>& poll);
+  [[nodiscard]] std::uint64_t size() const { return rows_.size(); }
+
+  // One of these may be called, once.
+
+  /// Writes new pages. Throws for a duplicate key or a second SRID in an index. `progress` is called now and
+  /// then with the share done.
+  TableRoots pack(Pages& pages, RowId next_id, const std::function<void(double)>& progress);
+  /// Hands over the rows, neighbours together.
+  void drain(const std::function<void(const Record&)>& take);
+
+ private:
+  const TableSchema& schema_;
+  std::optional<std::size_t> cluster_;
+  std::filesystem::path folder_;
+  std::size_t memory_bytes_;
+  storage::Sorter rows_;
+  std::string head_;
+};
+
+}  // namespace hectare::engine

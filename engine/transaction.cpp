@@ -1,0 +1,110 @@
+#include "engine/transaction.hpp"
+
+#include "engine/storage/state.hpp"
+
+namespace hectare::engine {
+namespace {
+
+std::unique_ptr<TransactionState> new_state(const Options& options, bool writable) {
+  auto state = std::make_unique<TransactionState>();
+  state->writable = writable;
+  state->sort_bytes = options.sort_bytes;
+  return state;
+}
+
+}  // namespace
+
+Transaction::Transaction(std::unique_ptr<TransactionState> state) : state_(std::move(state)) {}
+Transaction::~Transaction() = default;
+
+bool Transaction::writable() const { return state_->writable; }
+bool Transaction::active() const { return state_->open_pages.has_value(); }
+
+std::vector<std::string> Transaction::table_names() const { return Catalog(state_->pages()).names(); }
+
+Table* Transaction::find_table(std::string_view name) {
+  Pages& pages = state_->pages();
+  for (const auto& open : state_->tables) {
+    if (open->state().descriptor != PageNo::none && same_name(open->schema().name, name)) return open.get();
+  }
+  auto entry = Catalog(pages).find(name);
+  return entry ? &state_->open_table(std::move(*entry)) : nullptr;
+}
+
+Table& Transaction::table(std::string_view name) {
+  Table* const found = find_table(name);
+  if (found == nullptr)
+    throw Error(ErrorCode::unknown_table, "Table '" + std::string(name) + "' doesn't exist");
+  return *found;
+}
+
+void Transaction::atomically(const std::function<void()>& body) {
+  Pages::Savepoint savepoint = state_->pages_to_write().savepoint();
+  std::vector<TableVersion> versions;
+  for (const auto& open : state_->tables) versions.push_back(open->state());
+  try {
+    body();
+    // A bulk write that fails must do so while this call can still undo it.
+    if (active()) state_->pages().await_bulk_writes();
+  } catch (...) {
+    if (!active()) throw;
+    state_->open_pages->restore(std::move(savepoint));
+    state_->broken = false;
+    for (std::size_t at = 0; at < state_->tables.size(); ++at) {
+      TableState& table = state_->tables[at]->state();
+      table.restore(at < versions.size() ? std::move(versions[at]) : table.when_opened);
+    }
+    throw;
+  }
+}
+
+void Transaction::on_progress(std::function<void()> poll) { state_->on_progress = std::move(poll); }
+
+void Transaction::commit() {
+  try {
+    Pages& pages = state_->pages();
+    for (const auto& open : state_->tables) {
+      const TableState& table = open->state();
+      if (table.roots_changed && table.descriptor != PageNo::none)
+        Catalog(pages).save_roots(table.descriptor, table.roots);
+    }
+    if (writable()) pages.commit();
+  } catch (...) {
+    rollback();
+    throw;
+  }
+  rollback();
+}
+
+void Transaction::rollback() noexcept {
+  for (const auto& open : state_->tables) ++open->state().changes;
+  state_->open_pages.reset();
+}
+
+Engine::Engine(const std::filesystem::path& path, const Options& options)
+    : store_(storage::PageStore::open(path, options)), options_(options) {}
+
+std::unique_ptr<Transaction> Engine::read() const {
+  auto state = new_state(options_, false);
+  state->open_pages.emplace(store_);
+  return std::make_unique<Transaction>(std::move(state));
+}
+
+std::unique_ptr<Transaction> Engine::write() const {
+  refuse_if_read_only();
+  auto state = new_state(options_, true);
+  state->open_pages.emplace(store_, options_.write_timeout);
+  return std::make_unique<Transaction>(std::move(state));
+}
+
+void Engine::checkpoint() const {
+  refuse_if_read_only();
+  store_->checkpoint(options_.write_timeout);
+}
+
+void Engine::refuse_if_read_only() const {
+  if (options_.mode == OpenMode::read_only)
+    throw Error(ErrorCode::read_only, "'" + store_->path() + "' was opened read-only");
+}
+
+}  // namespace hectare::engine
