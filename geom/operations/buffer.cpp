@@ -13,11 +13,13 @@
 #include "geom/operations/offset_curves.hpp"
 #include "geom/operations/systems.hpp"
 #include "geom/overlay/overlay.hpp"
+#include "geom/relate/box.hpp"
 
 namespace hectare {
 namespace {
 
 using geom::Curves;
+using geom::overlay::BoxItem;
 using geom::overlay::Fill;
 using geom::overlay::Overlay;
 using geom::overlay::SetOperation;
@@ -66,23 +68,30 @@ Curves united(std::span<const Curves> areas, const geom::Srs& srs) {
   return outlines;
 }
 
-/// Unites neighbours, round by round, until few enough are left for one overlay.
-void unite_neighbours(std::vector<Curves>& areas, const geom::Srs& srs) {
-  if (areas.size() <= fan_in) return;
-  std::vector<geom::overlay::BoxItem> places;
+std::vector<BoxItem> boxes_of(const std::vector<Curves>& areas) {
+  std::vector<BoxItem> boxes;
   for (std::uint32_t id = 0; id < areas.size(); ++id) {
-    const geom::Line& curve = areas[id][0];
-    const Point a = curve[0], b = curve[curve.size() / 2];  // On opposite sides of it.
-    const std::array<double, 3> middle{a.x / 2 + b.x / 2, a.y / 2 + b.y / 2, 0};
-    places.push_back({{middle, middle}, id});
+    Box box = geom::no_box;
+    for (const geom::Line& curve : areas[id]) {
+      for (const Point point : curve) box = geom::joined(box, geom::box_at(point));
+    }
+    if (!geom::is_empty(box)) boxes.push_back({{{box.min_x, box.min_y, 0}, {box.max_x, box.max_y, 0}}, id});
   }
-  geom::overlay::sort_by_place(places);
-  std::vector<Curves> sorted;
-  for (const auto& place : places) sorted.push_back(std::move(areas[place.id]));
-  for (areas = std::move(sorted); areas.size() > fan_in;) {
-    std::vector<Curves> fewer;
-    for (std::size_t first = 0; first < areas.size(); first += fan_in) {
-      fewer.push_back(united(std::span(areas).subspan(first, std::min(fan_in, areas.size() - first)), srs));
+  return boxes;
+}
+
+/// Unites neighbours, round by round, until each overlaps few enough others for one overlay.
+void unite_neighbours(std::vector<Curves>& areas, const geom::Srs& srs) {
+  while (areas.size() > fan_in) {
+    std::vector<BoxItem> boxes = boxes_of(areas);
+    std::size_t allowed = areas.size() * 2;
+    if (for_each_meeting_pair(boxes, [&](std::uint32_t, std::uint32_t) { return --allowed != 0; })) return;
+    sort_by_place(boxes);
+    std::vector<Curves> fewer, group;
+    for (const BoxItem& box : boxes) {
+      group.push_back(std::move(areas[box.id]));
+      if (group.size() == fan_in || &box == &boxes.back())
+        fewer.push_back(united(std::exchange(group, {}), srs));
     }
     areas = std::move(fewer);
   }

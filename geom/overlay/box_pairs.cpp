@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
+#include <tuple>
 
 namespace hectare::geom::overlay {
 namespace {
@@ -21,7 +22,40 @@ double centre(const BoxItem& item, std::size_t axis) {
   return item.bounds.min[axis] / 2 + item.bounds.max[axis] / 2;
 }
 
-/// A binary tree of boxes, halved at the median, so that every recursion over it is logarithmic.
+void widen(BoxItem& cover, const BoxItem& item) {
+  cover.fresh |= item.fresh;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    cover.bounds.min[axis] = std::min(cover.bounds.min[axis], item.bounds.min[axis]);
+    cover.bounds.max[axis] = std::max(cover.bounds.max[axis], item.bounds.max[axis]);
+  }
+}
+
+/// Parts two or more items across the axis on which a sample of them spreads most. Returns the size of
+/// the first part; neither is under an eighth.
+std::size_t divide(std::span<BoxItem> items) {
+  constexpr std::size_t samples = 8;
+  std::size_t axis = 0;
+  double widest = -1, middle = 0;
+  for (std::size_t each = 0; each < 3; ++each) {
+    double low = __DBL_MAX__, high = -__DBL_MAX__, mean = 0;
+    for (std::size_t i = 0; i < samples; ++i) {
+      const double at = centre(items[i * (items.size() - 1) / (samples - 1)], each);
+      low = std::min(low, at);
+      high = std::max(high, at);
+      mean += at / samples;
+    }
+    if (high - low > widest) std::tie(axis, widest, middle) = std::tuple{each, high - low, mean};
+  }
+  const auto rest = std::partition(items.begin(), items.end(),
+                                   [&](const BoxItem& item) { return centre(item, axis) < middle; });
+  const auto first = static_cast<std::size_t>(rest - items.begin());
+  if (std::min(first, items.size() - first) > items.size() / 8) return first;
+  std::nth_element(items.begin(), items.begin() + std::ssize(items) / 2, items.end(),
+                   [axis](const BoxItem& a, const BoxItem& b) { return centre(a, axis) < centre(b, axis); });
+  return items.size() / 2;
+}
+
+/// A binary tree of boxes, balanced enough that every recursion over it is logarithmic.
 class BoxTree {
  public:
   BoxTree(std::span<BoxItem> items, std::size_t leaf_size) : leaf_size_(leaf_size) { build(items); }
@@ -47,30 +81,18 @@ class BoxTree {
   };
 
   void build(std::span<BoxItem> items) {
-    BoxItem cover = items.front();
-    Bounds centres{{__DBL_MAX__, __DBL_MAX__, __DBL_MAX__}, {-__DBL_MAX__, -__DBL_MAX__, -__DBL_MAX__}};
-    for (const BoxItem& item : items) {
-      cover.fresh |= item.fresh;
-      for (std::size_t axis = 0; axis < 3; ++axis) {
-        cover.bounds.min[axis] = std::min(cover.bounds.min[axis], item.bounds.min[axis]);
-        cover.bounds.max[axis] = std::max(cover.bounds.max[axis], item.bounds.max[axis]);
-        centres.min[axis] = std::min(centres.min[axis], centre(item, axis));
-        centres.max[axis] = std::max(centres.max[axis], centre(item, axis));
-      }
-    }
     const std::size_t at = branches_.size();
-    branches_.push_back({cover, items});
-    if (items.size() <= leaf_size_) return;
-    const auto spread = [&](std::size_t axis) { return centres.max[axis] - centres.min[axis]; };
-    std::size_t axis = spread(1) > spread(0) ? 1 : 0;
-    if (spread(2) > spread(axis)) axis = 2;
-    const std::size_t half = items.size() / 2;
-    std::nth_element(
-        items.begin(), items.begin() + static_cast<std::ptrdiff_t>(half), items.end(),
-        [axis](const BoxItem& a, const BoxItem& b) { return centre(a, axis) < centre(b, axis); });
-    build(items.first(half));
+    branches_.push_back({items.front(), items});
+    if (items.size() <= leaf_size_) {
+      for (const BoxItem& item : items) widen(branches_[at].cover, item);
+      return;
+    }
+    const std::size_t first = divide(items);
+    build(items.first(first));
     branches_[at].second = branches_.size();
-    build(items.subspan(half));
+    build(items.subspan(first));
+    branches_[at].cover = branches_[at + 1].cover;
+    widen(branches_[at].cover, branches_[branches_[at].second].cover);
   }
 
   static bool pairs_of(const BoxItem& item, std::span<const BoxItem> others, const Visit& visit) {

@@ -169,9 +169,14 @@ bool Network::merge_duplicates() {
   const auto ends = [](const Edge& edge) {
     return std::uint64_t{std::min(edge.from, edge.to)} << 32 | std::max(edge.from, edge.to);
   };
-  std::sort(edges_.begin(), edges_.end(), [&](const Edge& a, const Edge& b) {
+  const auto before = [&](const Edge& a, const Edge& b) {
     return std::pair{ends(a), a.source} < std::pair{ends(b), b.source};
-  });
+  };
+  // Those that have not changed are still in order from the round before.
+  const auto fresh =
+      std::stable_partition(edges_.begin(), edges_.end(), [](const Edge& edge) { return !edge.fresh; });
+  std::stable_sort(fresh, edges_.end(), before);
+  std::inplace_merge(edges_.begin(), fresh, edges_.end(), before);
   std::size_t kept = 0;
   for (const Edge& edge : edges_) {
     if (kept == 0 || ends(edges_[kept - 1]) != ends(edge)) {

@@ -64,6 +64,16 @@ class ExactSum {
   std::size_t size_ = 0;
 };
 
+/// Of a triangle: exact in its sign, and within a few percent.
+Wide twice_area(Point a, Point b, Point c) {
+  const Wide left = (Wide{b.x} - a.x) * (Wide{c.y} - a.y), right = (Wide{b.y} - a.y) * (Wide{c.x} - a.x);
+  const Wide doubt = 64 * std::numeric_limits<Wide>::epsilon() * (std::fabs(left) + std::fabs(right));
+  if (std::fabs(left - right) >= doubt) return left - right;
+  ExactSum sum;
+  sum.add_triangle(a, b, c, 1);
+  return sum.value();
+}
+
 double magnitude(Point p) { return std::max(std::fabs(p.x), std::fabs(p.y)); }
 
 /// Where `ab` crosses `cd`, by plain interpolation along `ab`, which is quick and gives the digits that
@@ -120,9 +130,7 @@ class Plane final : public Surface {
         tolerance() * std::max(magnitude(a), magnitude(b)) * (std::fabs(b.x - a.x) + std::fabs(b.y - a.y));
     if (std::fabs(left - right) > doubt) return {left > right ? 1 : -1, false};
 
-    ExactSum triangle;
-    triangle.add_triangle(a, b, p, 1);
-    const Wide area = triangle.value();
+    const Wide area = twice_area(a, b, p);
     const int side = (area > 0) - (area < 0);
     const Wide before = Wide{along(segment, vertex)} - along(segment, segment.from);
     const Wide after = Wide{along(segment, segment.to)} - along(segment, vertex);
