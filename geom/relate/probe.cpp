@@ -167,6 +167,9 @@ std::optional<bool> Probe::within(Node row, double limit) {
       metric_.gap(row_.reach(), probe_.reach()) > limit) {
     return false;
   }
+  // Well short of the limit, so that no rounding can make the distance itself say otherwise.
+  if (limit >= 0 && metric_.within(first_vertex(row), first_vertex(probe_.geometry()), 0.999 * limit))
+    return true;
   return separation(limit) <= limit;
 }
 

@@ -18,6 +18,7 @@ Matrix Relater::relate(const Figure& first, const Figure& second, std::optional<
   std::array<Box, 2> regions;
   for (const int side : {0, 1}) {
     examined_[side].reset(figures_[side]->vertices().size());
+    passed_[side].reset(figures_[side]->vertices().size());
     regions[side] = !question || question->looks_outside(side) ? everywhere : figures_[1 - side]->reach();
   }
   // The smaller figure's seeds often settle the question, and its runs are the cheaper ones to search for.
@@ -77,7 +78,7 @@ bool Relater::examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::u
       const std::optional<int> height = surface.height(other, figures_[side]->vertices()[vertex]);
       if (!height) continue;
       (*height == 0 ? touching : *height == sense ? above : below) = true;
-      if (*height == 0 && !examine_vertex(side, vertex)) return false;
+      if (*height == 0 && !examine_contact(side, vertex)) return false;
     }
     return true;
   };
@@ -106,17 +107,35 @@ bool Relater::crossing_is_old_news(Stretch a, Stretch b) const {
          (at(interior, interior) == 2 && at(interior, exterior) == 2 && at(exterior, interior) == 2);
 }
 
+/// Along a shared stretch every vertex looks alike, so its ends, or the seed of its ring, speak for it.
+bool Relater::examine_contact(int side, std::uint32_t vertex) {
+  if (examined_[side].contains(vertex) || passed_[side].contains(vertex)) return true;
+  const Point place = place_of(side, vertex);
+  const bool counts_edges = figures_[0]->has_area() || figures_[1]->has_area();
+  if (!counts_edges || !star_.runs_together(figures_, Site::at(place))) return examine_vertex(side, vertex);
+  note_vertices(place, passed_);
+  return true;
+}
+
 bool Relater::examine_vertex(int side, std::uint32_t vertex) {
   if (examined_[side].contains(vertex)) return true;
-  const Surface& surface = figures_[0]->surface();
-  const Point place = surface.place(figures_[side]->vertices()[vertex]);
+  const Point place = place_of(side, vertex);
   const bool go_on = examine(Site::at(place));
-  star_.for_each_edge([&](int edge_side, std::uint32_t first) {
+  note_vertices(place, examined_);
+  return go_on;
+}
+
+Point Relater::place_of(int side, std::uint32_t vertex) const {
+  return figures_[side]->surface().place(figures_[side]->vertices()[vertex]);
+}
+
+/// Adds the vertices of both figures at the place that the star was last at.
+void Relater::note_vertices(Point place, std::array<NumberSet, 2>& sets) const {
+  star_.for_each_edge([&](int side, std::uint32_t first) {
     for (const std::uint32_t end : {first, first + 1}) {
-      if (surface.place(figures_[edge_side]->vertices()[end]) == place) examined_[edge_side].insert(end);
+      if (place_of(side, end) == place) sets[side].insert(end);
     }
   });
-  return go_on;
 }
 
 bool Relater::examine(const Site& site) {

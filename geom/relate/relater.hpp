@@ -31,15 +31,19 @@ class Relater {
   bool examine_contacts(int side, int other_side, const Box& region);
   bool examine_runs(Stretch a, Stretch b);
   bool examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::uint32_t b_vertex);
+  bool examine_contact(int side, std::uint32_t vertex);
   bool examine_vertex(int side, std::uint32_t vertex);
   bool examine(const Site& site);
+
+  [[nodiscard]] Point place_of(int side, std::uint32_t vertex) const;
+  void note_vertices(Point place, std::array<NumberSet, 2>& sets) const;
   [[nodiscard]] bool crossing_is_old_news(Stretch a, Stretch b) const;
 
   std::array<const Figure*, 2> figures_{};
   std::optional<Question> question_;
   Matrix matrix_;
   Star star_;
-  std::array<NumberSet, 2> examined_;  // Vertices.
+  std::array<NumberSet, 2> examined_, passed_;  // Vertices.
 };
 
 }  // namespace hectare::geom

@@ -12,15 +12,15 @@ Location Star::Share::centre() const {
   return touched ? Location::interior : Location::exterior;
 }
 
-/// Finds the figure's rays, and the polygons that cover the sector just east of north.
-void Star::gather(const Figure& figure, std::uint8_t side, const Site& site) {
+/// Finds the figure's rays, and if asked the polygons that cover the sector just east of north.
+void Star::gather(const Figure& figure, std::uint8_t side, const Site& site, bool with_covering) {
   Share& share = shares_[side];
   share.covering.reset(figure.parts());
   share.ending.reset(figure.parts());
   const std::size_t found_before = rays_.size() + dots_.size();
   const Box& bounds = site.bounds;
   Box window = bounds;
-  if (figure.has_area()) window.max_y = infinity;
+  if (with_covering && figure.has_area()) window.max_y = infinity;
   const Point* vertices = figure.vertices().data();
   figure.tree().search(window, [&](const Run& run) {
     if (run.kind == RunKind::cap && bounds.min_x < run.box.max_x) share.covering.toggle(run.part);
@@ -150,6 +150,18 @@ Location Star::locate(const Figure& figure, Point place) {
   if (!rays_.empty())
     go_round(figure.surface(), [&](std::span<const Ray> bundle) { pass(figure, 0, bundle); });
   return shares_[0].centre();
+}
+
+bool Star::runs_together(const std::array<const Figure*, 2>& figures, const Site& site) {
+  rays_.clear();
+  dots_.clear();
+  for (const std::uint8_t side : {0, 1}) {
+    gather(*figures[side], side, site, false);
+    if (rays_.size() != 2 * (side + 1U) || rays_[2 * side].part != rays_.back().part) return false;
+  }
+  const auto together = [&](int a, int b) { return order(rays_[a], rays_[b], figures[0]->surface()) == 0; };
+  return dots_.empty() && !at_pole_ && !together(0, 1) &&
+         ((together(0, 2) && together(1, 3)) || (together(0, 3) && together(1, 2)));
 }
 
 void Star::examine(const std::array<const Figure*, 2>& figures, const Site& site, Matrix& matrix) {

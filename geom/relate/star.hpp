@@ -45,6 +45,10 @@ class Star {
   /// Raises the matrix by the site itself, by each ray from it, and by each sector.
   void examine(const std::array<const Figure*, 2>& figures, const Site& site, Matrix& matrix);
 
+  /// Whether all that is at a site is one path of each figure, arriving together and leaving together. It
+  /// looks no further than the site, where `examine` must count the edges to its north.
+  bool runs_together(const std::array<const Figure*, 2>& figures, const Site& site);
+
   /// Visits (side, first vertex) of every edge and dot at the site last examined.
   template <class Visit>
   void for_each_edge(const Visit& visit) const {
@@ -74,7 +78,7 @@ class Star {
     [[nodiscard]] Location centre() const;
   };
 
-  void gather(const Figure& figure, std::uint8_t side, const Site& site);
+  void gather(const Figure& figure, std::uint8_t side, const Site& site, bool with_covering = true);
   void gather_edge(Ray ray, const Surface& surface, const Site& site);
   void gather_pole(const Figure& figure, std::uint8_t side, double pole);
   [[nodiscard]] int order(const Ray& a, const Ray& b, const Surface& surface) const;
