@@ -1,0 +1,122 @@
+#include "tools/input/cell.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "geom/text.hpp"
+#include "tools/output/escape.hpp"
+
+namespace hectare::tools {
+namespace {
+
+using geom::is_digit;
+
+constexpr std::int64_t largest_exact = std::int64_t{1} << 53;
+
+/// Seventeen digits tell any two doubles apart, so a number with more is not one.
+bool has_too_many_digits(std::string_view number) {
+  constexpr int most_digits = 17;
+  if (number.size() <= most_digits) return false;
+  number = number.substr(0, number.find_first_of("eE"));
+  const std::size_t first = number.find_first_of("123456789");
+  if (first == std::string_view::npos) return false;
+  return std::ranges::count_if(number.substr(first, number.find_last_of("123456789") + 1 - first), is_digit) >
+         most_digits;
+}
+
+bool is_numeral(std::string_view text) {
+  // The bytes above ASCII are those of no-break spaces and of the typographic minus.
+  return text.find_first_not_of("0123456789,.' \xC2\xA0\xE2\x80\xAF\x88\x92", text[0] == '-' ? 1 : 0) ==
+             std::string_view::npos &&
+         text.find_first_of(",.\xC2\xE2") != std::string_view::npos && is_digit(text.back()) &&
+         (text.size() < 5 || text[text.size() - 5] != '.');  // As in the date 31.01.2024.
+}
+
+}  // namespace
+
+Cell Cell::of(ValueView value) {
+  switch (value.type()) {
+    case Type::integer: {
+      const bool exact = value.integer() >= -largest_exact && value.integer() <= largest_exact;
+      return {exact ? kind::integer : kind::long_integer, value};
+    }
+    case Type::real:
+      return {kind::real, value};
+    case Type::text:
+      return {kind::text, value};
+    case Type::blob:
+      return {kind::blob, value};
+    default:
+      return {};
+  }
+}
+
+Cell Cell::guessed(std::string_view text, char decimal_mark) {
+  if (text.empty()) return {.spelling = text};
+  const std::string_view digits = text.substr(text[0] == '-' ? 1 : 0);
+  if (digits.empty() || !is_digit(digits.back())) return {kind::text, text};
+  const bool padded = digits.size() > 1 && digits[0] == '0' && is_digit(digits[1]);
+  if (padded) return {kind::text, text};
+  if (is_digit(digits[0]) || digits[0] == decimal_mark) {
+    std::int64_t whole = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), whole);
+    if (end == text.end() && text != "-0") {
+      if (error != std::errc()) return {kind::text, text};
+      return {of(whole).kind, whole, text};
+    }
+    if (const auto real = parse_real(text, decimal_mark)) {
+      return has_too_many_digits(text) ? Cell{kind::text, text} : Cell{kind::real, *real, text};
+    }
+  }
+  return {!geom::is_letter(text[0]) && is_numeral(text) ? kind::numeral : kind::text, text};
+}
+
+std::optional<ValueView> Cell::as(Type type, std::string& buffer) const {
+  if (value.type() == type) return value;
+  if (type == Type::text || type == Type::blob) {
+    if (spelling.data() != nullptr) return spelling;
+    if (value.is_null() || value.type() == Type::text) return value;
+    if (kind == kind::blob) return {};
+    buffer.clear();
+    kind == kind::real ? append_real(buffer, value.real(), true) : append_integer(buffer, value.integer());
+    return buffer;
+  }
+  if (value.is_null()) return value;
+  if (type == Type::real && (kind == kind::integer || kind == kind::boolean)) return value.real();
+  if (type == Type::integer && kind == kind::real && value.real() == std::floor(value.real()) &&
+      std::abs(value.real()) <= static_cast<double>(largest_exact)) {
+    return static_cast<std::int64_t>(value.real());
+  }
+  return {};
+}
+
+Type type_for(Kinds kinds) {
+  if ((kinds & kind::blob) != 0) return Type::blob;
+  if (kinds == 0) return Type::text;
+  if (kinds == kind::boolean || (kinds & ~(kind::integer | kind::long_integer)) == 0) return Type::integer;
+  return (kinds & ~(kind::integer | kind::real)) == 0 ? Type::real : Type::text;
+}
+
+std::optional<double> parse_real(std::string_view text, char decimal_mark) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  std::string pointed;
+  if (decimal_mark != '.') {
+    if (text.find('.') != std::string_view::npos) return {};
+    pointed = text;
+    std::ranges::replace(pointed, decimal_mark, '.');
+    text = pointed;
+  }
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  if (error != std::errc() || end != text.end() || !std::isfinite(number)) return {};
+  return number;
+}
+
+bool may_be_grouped(std::string_view text, char mark) {
+  if (text.starts_with('-')) text.remove_prefix(1);
+  const std::size_t at = text.find(mark);
+  return at >= 1 && at <= 3 && text.size() == at + 4 && text[0] != '0';
+}
+
+}  // namespace hectare::tools
