@@ -1,0 +1,15 @@
+// Writes rows as the one layer of a new GeoPackage 1.2.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "tools/export/selection.hpp"
+
+namespace hectare::tools {
+
+/// `path` is an empty file, which messages call `name`. Returns the number of rows.
+std::uint64_t write_geopackage(Selection& rows, const std::string& layer, const std::string& path,
+                               const std::string& name);
+
+}  // namespace hectare::tools
