@@ -220,7 +220,8 @@ std::optional<GeometryView> read_geojson(std::string_view text, const ReadOption
   simdjson::dom::parser parser;
   Json root;
   simdjson::error_code error = parser.allocate(text.size(), max_json_nesting);
-  if (error == simdjson::SUCCESS) error = parser.parse(simdjson::padded_string(text)).get(root);
+  if (error == simdjson::SUCCESS)
+    error = parser.parse(simdjson::padded_string(without_byte_order_mark(text))).get(root);
   if (error == simdjson::MEMALLOC) throw std::bad_alloc();
   if (error == simdjson::DEPTH_ERROR || error == simdjson::CAPACITY) {
     throw Error(ErrorCode::too_large, "GeoJSON text may take at most 4 GiB and be nested at most " +

@@ -250,7 +250,7 @@ class WktReader {
 }  // namespace
 
 GeometryView read_wkt(std::string_view text, const ReadOptions& options, std::string& out, ReadNotes& notes) {
-  return WktReader(text, options, out, notes).read();
+  return WktReader(without_byte_order_mark(text), options, out, notes).read();
 }
 
 }  // namespace hectare::geom

@@ -104,7 +104,7 @@ class HECTARE_API GeometryView {
 /// A geometry that owns its bytes. Copies share them, so copying is cheap.
 ///
 /// The factories throw Error: `invalid_geometry` for malformed input or a coordinate that is not finite,
-/// `too_large` past the limits in docs/limits.md, and `longitude_out_of_range` or `latitude_out_of_range`
+/// `too_large` past the limits in docs/geometry.md, and `longitude_out_of_range` or `latitude_out_of_range`
 /// in a geographic system. They close unclosed rings and accept any SRID.
 class HECTARE_API Geometry : public GeometryView {
  public:

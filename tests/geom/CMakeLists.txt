@@ -1,0 +1,6 @@
+foreach(folder geom/shapes geom/relate)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*.cpp)
+  if(sources)
+    hectare_test(${folder} hectare_internal)
+  endif()
+endforeach()
