@@ -16,7 +16,7 @@
 namespace hectare::storage {
 namespace {
 
-constexpr MDB_dbi main_tree = 1;  // LMDB's unnamed database needs no opening.
+constexpr MDB_dbi main_tree = 1;  // LMDB's unnamed database.
 constexpr unsigned max_readers = 4094;
 constexpr std::array<char, 8> magic = {'H', 'E', 'C', 'T', 'A', 'R', 'E', '\n'};
 
@@ -87,6 +87,17 @@ std::size_t wanted_map_bytes(std::uint64_t file_bytes) {
 
 using Environment = std::unique_ptr<MDB_env, void (*)(MDB_env*)>;
 
+// This gives the tree its order of keys, for as long as the environment is open.
+void open_main_tree(MDB_env* environment, const std::string& path) {
+  MDB_txn* transaction = nullptr;
+  mdb_reader_check(environment, nullptr);
+  require(mdb_txn_begin(environment, nullptr, MDB_RDONLY, &transaction), "read", path);
+  MDB_dbi tree = 0;
+  const int status = mdb_dbi_open(transaction, nullptr, 0, &tree);
+  mdb_txn_abort(transaction);
+  require(status, "read", path);
+}
+
 Environment open_environment(const std::string& path, unsigned flags, std::uint64_t file_bytes) {
   constexpr std::size_t granule = 1 << 20;
   struct stat status = {};
@@ -102,6 +113,7 @@ Environment open_environment(const std::string& path, unsigned flags, std::uint6
     require(result, "map", path);
     mdb_filehandle_t descriptor = -1;
     if (mdb_env_get_fd(raw, &descriptor) == MDB_SUCCESS) ::fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+    open_main_tree(raw, path);
     return environment;
   }
 }
