@@ -1,0 +1,213 @@
+#include "tools/shell/printer.hpp"
+
+#include <algorithm>
+#include <clocale>
+#include <cwchar>
+#include <vector>
+
+#include "engine/sql/functions/spatial_args.hpp"
+#include "engine/sql/values/convert.hpp"
+#include "tools/output/escape.hpp"
+#include "tools/output/row_writer.hpp"
+
+namespace hectare::tools {
+namespace {
+
+using Names = std::vector<std::string>;
+
+void append_value(std::string& out, ValueView value) {
+  if (value.is_null()) {
+    out += "NULL";
+  } else if (value.type() == Type::geometry) {
+    sql::append_as_text(value.geometry(), out);
+  } else {
+    sql::append_text(out, value);
+  }
+}
+
+/// As the mysql client writes it: nothing at all for no rows, and backslashes before what would break a line.
+class TsvWriter : public RowWriter {
+ public:
+  TsvWriter(Output& out, const Names& columns, bool header)
+      : out_(out), header_(header ? &columns : nullptr) {}
+
+  void write(std::span<const ValueView> row) override {
+    if (const Names* names = std::exchange(header_, nullptr))
+      write(std::vector<ValueView>(names->begin(), names->end()));
+    std::string& text = out_.buffer();
+    for (const ValueView value : row) {
+      value.type() == Type::text || value.type() == Type::blob ? append_escaped(text, sql::bytes_of(value))
+                                                               : append_value(text, value);
+      text += '\t';
+    }
+    text.back() = '\n';
+    out_.flush_if_full();
+  }
+  void finish() override {}
+
+ private:
+  static void append_escaped(std::string& out, std::string_view bytes) {
+    for (;;) {
+      const auto* special = std::find_if(bytes.begin(), bytes.end(), [](char c) {
+        return c == '\t' || c == '\n' || c == '\\' || c == '\0';
+      });
+      const auto plain = static_cast<std::size_t>(special - bytes.begin());
+      out.append(bytes.data(), plain);
+      if (special == bytes.end()) return;
+      out += *special == '\t' ? "\\t" : *special == '\n' ? "\\n" : *special == '\0' ? "\\0" : "\\\\";
+      bytes.remove_prefix(plain + 1);
+    }
+  }
+
+  Output& out_;
+  const Names* header_;
+};
+
+/// The columns that a character takes on a terminal; negative for a control character.
+int character_width(std::string_view character) {
+  if (character.size() == 1) return character[0] >= ' ' && character[0] != '\x7F' ? 1 : -1;
+  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  if (unicode == nullptr) return 1;
+  const locale_t before = uselocale(unicode);
+  wchar_t code = 0;
+  std::mbstate_t state{};
+  std::mbrtowc(&code, character.data(), character.size(), &state);
+  const int width = wcwidth(code);
+  uselocale(before);
+  constexpr wchar_t first_printable = 0xA0;
+  return width < 0 && code >= first_printable ? 1 : width;
+}
+
+/// A value for people to read. Stored text cannot command the terminal, since control bytes are spelt out.
+struct Cell {
+  explicit Cell(ValueView value) : to_right(sql::is_number(value)) {
+    if (value.type() == Type::text) {
+      show(value.text());
+      return;
+    }
+    value.type() == Type::blob ? append_hex(text = "0x", value.blob()) : append_value(text, value);
+    width = text.size();
+  }
+
+  void show(std::string_view rest) {
+    while (!rest.empty()) {
+      const std::size_t size = utf8_length(rest);
+      const std::string_view character = rest.substr(0, std::max<std::size_t>(size, 1));
+      rest.remove_prefix(character.size());
+      if (const int columns = size != 0 ? character_width(character) : -1; columns >= 0) {
+        text += character;
+        width += static_cast<std::size_t>(columns);
+      } else if (character == "\n") {
+        text += '\n';
+        ++width;
+      } else {
+        append_hex(text += "\\x", character);
+        width += 2 + 2 * character.size();
+      }
+    }
+  }
+
+  std::string text;
+  std::size_t width = 0;
+  bool to_right;
+};
+
+/// Holds rows to learn the columns' widths. Past the limit it prints what it has and goes on.
+class TableWriter : public RowWriter {
+ public:
+  TableWriter(Output& out, const Names& columns, bool header)
+      : out_(out), widths_(columns.size()), header_(header) {
+    if (header) write(std::vector<ValueView>(columns.begin(), columns.end()));
+  }
+
+  void write(std::span<const ValueView> row) override {
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      const Cell& cell = cells_.emplace_back(row[column]);
+      widths_[column] = std::max(widths_[column], cell.width);
+      held_bytes_ += sizeof cell + cell.text.size();
+    }
+    if (held_bytes_ > held_output_bytes) print_held();
+  }
+
+  void finish() override {
+    if (!begun_ && cells_.size() == (header_ ? widths_.size() : 0)) return;
+    print_held();
+    rule();
+  }
+
+ private:
+  void rule() {
+    for (const std::size_t width : widths_) out_.buffer().append("+").append(width + 2, '-');
+    out_.write("+\n");
+  }
+
+  void print_held() {
+    if (!std::exchange(begun_, true)) rule();
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+      const Cell& cell = cells_[i];
+      const std::size_t column = i % widths_.size();
+      const std::size_t padding = widths_[column] - cell.width;
+      out_.buffer()
+          .append("| ")
+          .append(cell.to_right ? padding : 0, ' ')
+          .append(cell.text)
+          .append(cell.to_right ? 1 : padding + 1, ' ');
+      if (column + 1 < widths_.size()) continue;
+      out_.write("|\n");
+      if (std::exchange(header_, false)) rule();
+    }
+    cells_.clear();
+    held_bytes_ = 0;
+  }
+
+  Output& out_;
+  std::vector<std::size_t> widths_;
+  std::vector<Cell> cells_;
+  std::size_t held_bytes_ = 0;
+  bool header_;
+  bool begun_ = false;
+};
+
+class VerticalWriter : public RowWriter {
+ public:
+  VerticalWriter(Output& out, const Names& columns) : out_(out) {
+    for (const std::string& name : columns) width_ = std::max(width_, names_.emplace_back(name).width);
+  }
+
+  void write(std::span<const ValueView> row) override {
+    const std::string stars(27, '*');
+    out_.write(stars + " " + std::to_string(++rows_) + ". row " + stars + "\n");
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      out_.buffer().append(width_ - names_[column].width, ' ');
+      out_.write(names_[column].text + ": " + Cell(row[column]).text + "\n");
+    }
+  }
+  void finish() override {}
+
+ private:
+  Output& out_;
+  std::vector<Cell> names_;
+  std::size_t width_ = 0;
+  std::uint64_t rows_ = 0;
+};
+
+std::unique_ptr<RowWriter> writer_for(Output& out, const Names& columns, std::string_view format,
+                                      bool header) {
+  if (format == "tsv") return std::make_unique<TsvWriter>(out, columns, header);
+  if (format == "table") return std::make_unique<TableWriter>(out, columns, header);
+  if (format == "vertical") return std::make_unique<VerticalWriter>(out, columns);
+  if (format == "csv") return csv_writer(out, columns, {.header = header});
+  return format == "json" ? json_writer(out, columns) : geojson_writer(out, columns);
+}
+
+}  // namespace
+
+std::uint64_t print_result(sql::Result& result, Output& out, std::string_view format, bool header) {
+  const std::unique_ptr<RowWriter> writer = writer_for(out, result.column_names(), format, header);
+  std::uint64_t rows = 0;
+  for (; result.next(); ++rows) writer->write(result.row());
+  writer->finish();
+  return rows;
+}
+
+}  // namespace hectare::tools

@@ -1,0 +1,19 @@
+// Prints the rows of a result in one of the shell's formats.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "engine/sql/session.hpp"
+#include "tools/output/output.hpp"
+
+namespace hectare::tools {
+
+/// Up to this much of a result is held back until it is complete, so that a query that fails prints nothing.
+inline constexpr std::size_t held_output_bytes = std::size_t{64} << 20;
+
+/// `format` is one of ShellOptions', or "vertical". Returns the number of rows; the caller flushes.
+std::uint64_t print_result(sql::Result& result, Output& out, std::string_view format, bool header);
+
+}  // namespace hectare::tools

@@ -1,0 +1,34 @@
+// Reads a file of SQL as it arrives, however it was saved.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "tools/input/encoding.hpp"
+
+namespace hectare::tools {
+
+/// Gives UTF-8 with no byte-order mark, and with CR LF as LF. It does not own the descriptor.
+class ScriptReader {
+ public:
+  ScriptReader(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+
+  /// Waits for more text, which lives until the next call. None at the end, and empty if a signal came.
+  std::optional<std::string_view> read();
+
+ private:
+  void detect_encoding();
+  void decode();
+
+  int descriptor_;
+  std::string name_;
+  std::string raw_;
+  std::string text_;
+  std::optional<Converter> converter_;
+  bool detected_ = false;
+  bool held_return_ = false;
+  bool ended_ = false;
+};
+
+}  // namespace hectare::tools

@@ -1,0 +1,214 @@
+#include "tools/shell/shell.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+
+#include "engine/sql/limits.hpp"
+#include "engine/sql/values/text.hpp"
+#include "tools/shell/help.hpp"
+#include "tools/shell/line_editor.hpp"
+#include "tools/shell/printer.hpp"
+#include "tools/shell/script.hpp"
+#include "tools/shell/splitter.hpp"
+#include "tools/support/file.hpp"
+#include "tools/support/words.hpp"
+
+namespace hectare::tools {
+namespace {
+
+using Kind = ScriptStatement::Kind;
+
+/// While it lives, Ctrl-C cancels the session's statement and breaks off a wait for input.
+class Cancellation {
+ public:
+  explicit Cancellation(sql::Session& session) {
+    target = &session;
+    pressed = false;
+    struct sigaction action{};
+    action.sa_handler = [](int /*signal*/) {
+      pressed = true;
+      target.load()->interrupt();
+    };
+    sigaction(SIGINT, &action, &before_);
+  }
+  Cancellation(const Cancellation&) = delete;
+  ~Cancellation() { sigaction(SIGINT, &before_, nullptr); }
+
+  static inline std::atomic<bool> pressed = false;
+
+ private:
+  static inline std::atomic<sql::Session*> target = nullptr;
+  struct sigaction before_{};
+};
+
+class Shell {
+ public:
+  explicit Shell(const ShellOptions& options)
+      : options_(options),
+        interactive_(!options.sql && isatty(STDIN_FILENO) != 0 && isatty(STDOUT_FILENO) != 0),
+        format_(!options.format.empty()      ? options.format
+                : isatty(STDOUT_FILENO) != 0 ? "table"
+                                             : "tsv"),
+        engine_(options.database) {}
+
+  int run() {
+    if (options_.sql) {
+      Splitter splitter;
+      splitter.feed(*options_.sql);
+      splitter.finish();
+      run_statements(splitter, {});
+    } else if (interactive_) {
+      converse();
+    } else {
+      run_script(STDIN_FILENO, {});
+    }
+    if (session_.in_transaction()) std::fputs("The open transaction was rolled back.\n", stderr);
+    return !interactive_ && (failed_ || Cancellation::pressed) ? 1 : 0;
+  }
+
+ private:
+  void converse() {
+    out_.write("Hectare " HECTARE_VERSION ". Statements end with ;. Type help for help, or quit.\n\n");
+    out_.flush();
+    LineEditor editor([this] { return completions(); });
+    Splitter splitter;
+    std::string entry;
+    for (std::string line; !quit_;) {
+      const char open = splitter.pending();
+      const LineEditor::Outcome outcome = editor.read(
+          open == 0 ? "hectare> " : std::string(open == '*' ? "     /" : "      ") + open + "> ", line);
+      Cancellation::pressed = false;
+      if (outcome != LineEditor::Outcome::line) {
+        std::puts(outcome == LineEditor::Outcome::cancelled ? "^C" : "");
+        quit_ = outcome == LineEditor::Outcome::end;
+      } else {
+        entry += line;
+        splitter.feed(line);
+      }
+      if (outcome != LineEditor::Outcome::line || !run_statements(splitter, {})) splitter = {};
+      if (splitter.pending() != 0) continue;
+      if (!sql::trimmed(entry).empty()) editor.remember(std::string(sql::trimmed(entry)));
+      entry.clear();
+    }
+  }
+
+  /// False if the script was cut short.
+  bool run_script(int descriptor, const std::string& file) {
+    ScriptReader reader(descriptor, file.empty() ? "standard input" : file);
+    Splitter splitter;
+    while (const std::optional<std::string_view> text = reader.read()) {
+      splitter.feed(*text);
+      if (!run_statements(splitter, file)) return false;
+    }
+    splitter.finish();
+    return run_statements(splitter, file);
+  }
+
+  bool run_statements(Splitter& splitter, const std::string& file) {
+    while (!quit_) {
+      const std::optional<ScriptStatement> statement = splitter.next();
+      if (!statement) return !Cancellation::pressed;
+      try {
+        if (!run_statement(*statement)) return false;
+        continue;
+      } catch (const Error& error) {
+        report(error, statement->line, file);
+      } catch (const std::bad_alloc&) {
+        report(Error(ErrorCode::out_of_memory, "Out of memory"), statement->line, file);
+      }
+      if (!options_.force || Cancellation::pressed) return false;
+    }
+    return false;
+  }
+
+  bool run_statement(const ScriptStatement& statement) {
+    if (statement.kind == Kind::source) return source(std::string(statement.text));
+    if (statement.kind == Kind::too_long) sql::refuse_long_statement();
+    if (statement.kind == Kind::quit) {
+      quit_ = true;
+    } else if (statement.kind == Kind::help) {
+      out_.write(help_text(statement.text) + (interactive_ ? "\n" : ""));
+    } else {
+      run_sql(statement.text, statement.kind == Kind::vertical ? "vertical" : std::string_view(format_));
+    }
+    out_.flush();
+    return true;
+  }
+
+  void run_sql(std::string_view text, std::string_view format) {
+    const auto start = std::chrono::steady_clock::now();
+    const std::shared_ptr<const sql::Prepared> statement = sql::prepare(text);
+    if (Cancellation::pressed) throw Error(ErrorCode::interrupted, "Query execution was interrupted");
+    const std::unique_ptr<sql::Result> result = session_.run(statement);
+    const bool has_rows = !result->column_names().empty();
+    const std::uint64_t rows =
+        has_rows ? print_result(*result, out_, format, !options_.no_header) : result->affected_rows();
+    if (!interactive_) return;
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    const std::string count = std::to_string(rows) + (rows == 1 ? " row" : " rows");
+    out_.write(!has_rows ? "Query OK, " + count + " affected" : rows == 0 ? "Empty set" : count + " in set");
+    out_.write(" (" + fixed(taken.count(), 3) + " sec)\n\n");
+  }
+
+  bool source(const std::string& path) {
+    constexpr int most_nested_files = 16;
+    if (open_files_ == most_nested_files) {
+      throw Error(ErrorCode::nested_too_deeply,
+                  "Files may source one another at most " + std::to_string(most_nested_files) + " deep");
+    }
+    const File file = File::open(path);
+    const auto leave = [](int* count) { --*count; };
+    const std::unique_ptr<int, decltype(leave)> counted(&++open_files_);
+    return run_script(file.descriptor(), path);
+  }
+
+  void report(const Error& error, std::uint64_t line, const std::string& file) {
+    failed_ = true;
+    out_.buffer().clear();
+    std::string message = "ERROR " + std::to_string(error.number()) + " (" + error.sqlstate() + ")";
+    if (!interactive_ || !file.empty()) message += " at line " + std::to_string(line);
+    if (!file.empty()) message += " in file " + cited(file);
+    message.append(": ").append(error.what()).append("\n");
+    // A message may quote stored text, which must not command the terminal.
+    std::replace_if(
+        message.begin(), message.end(), [](unsigned char c) { return c < ' ' && c != '\n'; }, '?');
+    std::fputs(message.c_str(), stderr);
+  }
+
+  std::vector<std::string> completions() noexcept {
+    std::vector<std::string> words = known_words();
+    try {
+      const std::unique_ptr<engine::Transaction> snapshot = engine_.read();
+      for (const std::string& table : snapshot->table_names()) {
+        words.push_back(table);
+        for (const engine::ColumnSchema& column : snapshot->table(table).schema().columns)
+          words.push_back(column.name);
+      }
+    } catch (const Error&) {
+      // The next statement will say what is wrong with the database.
+    }
+    return words;
+  }
+
+  const ShellOptions& options_;
+  bool interactive_;
+  std::string format_;
+  engine::Engine engine_;
+  sql::Session session_{engine_};
+  Cancellation cancellation_{session_};
+  Output out_{STDOUT_FILENO, "standard output", held_output_bytes};
+  int open_files_ = 0;
+  bool failed_ = false;
+  bool quit_ = false;
+};
+
+}  // namespace
+
+int run_shell(const ShellOptions& options) { return Shell(options).run(); }
+
+}  // namespace hectare::tools
