@@ -1,6 +1,8 @@
 #include "geom/relate/star.hpp"
 
 #include <algorithm>
+#include <tuple>
+#include <utility>
 
 namespace hectare::geom {
 
@@ -98,16 +100,34 @@ int Star::order(const Ray& a, const Ray& b, const Surface& surface) const {
   return a.heading == Heading::east ? -higher : higher;
 }
 
+/// Within rounding of a geodesic the order need not be transitive. Merging sorts tolerate that, and sorting
+/// each distinct edge once keeps its copies together, whichever figure they come from.
+void Star::sort_rays(const Surface& surface) {
+  const auto before = [&](const Ray& a, const Ray& b) { return order(a, b, surface) < 0; };
+  if (rays_.size() == 2 && before(rays_[1], rays_[0])) std::swap(rays_[0], rays_[1]);
+  if (rays_.size() <= 2) return;
+  if (!surface.geographic()) return std::sort(rays_.begin(), rays_.end(), before);
+  const auto key = [](const Ray& ray) {
+    return std::tuple(ray.heading, ray.edge.west.x, ray.edge.west.y, ray.edge.east.x, ray.edge.east.y);
+  };
+  const auto key_less = [&](const Ray& a, const Ray& b) { return key(a) < key(b); };
+  std::sort(rays_.begin(), rays_.end(), key_less);
+  unsorted_.swap(rays_);
+  rays_.clear();
+  copies_.clear();
+  for (auto first = unsorted_.cbegin(); first != unsorted_.cend();) {
+    const auto end = std::upper_bound(first, unsorted_.cend(), *first, key_less);
+    copies_.emplace_back(std::exchange(first, end), end);
+  }
+  std::stable_sort(copies_.begin(), copies_.end(),
+                   [&](auto a, auto b) { return before(a.front(), b.front()); });
+  for (const std::span<const Ray> same : copies_) rays_.insert(rays_.end(), same.begin(), same.end());
+}
+
 /// Calls back with each bundle of rays that leave together, in order.
 template <class OnBundle>
 void Star::go_round(const Surface& surface, const OnBundle& on_bundle) {
-  // Within rounding of a geodesic the order need not be transitive, which only merging sorts tolerate.
-  const auto before = [&](const Ray& a, const Ray& b) { return order(a, b, surface) < 0; };
-  if (rays_.size() == 2) {
-    if (before(rays_[1], rays_[0])) std::swap(rays_[0], rays_[1]);
-  } else {
-    std::stable_sort(rays_.begin(), rays_.end(), before);
-  }
+  sort_rays(surface);
   for (auto first = rays_.begin(); first != rays_.end();) {
     auto end = first + 1;
     while (end != rays_.end() && order(*first, *end, surface) == 0) ++end;

@@ -82,11 +82,13 @@ class Star {
   void gather_edge(Ray ray, const Surface& surface, const Site& site);
   void gather_pole(const Figure& figure, std::uint8_t side, double pole);
   [[nodiscard]] int order(const Ray& a, const Ray& b, const Surface& surface) const;
+  void sort_rays(const Surface& surface);
   Location pass(const Figure& figure, std::uint8_t side, std::span<const Ray> bundle);
   template <class OnBundle>
   void go_round(const Surface& surface, const OnBundle& on_bundle);
 
-  std::vector<Ray> rays_, dots_;
+  std::vector<Ray> rays_, dots_, unsorted_;
+  std::vector<std::span<const Ray>> copies_;
   std::array<Share, 2> shares_{};
   bool at_pole_ = false;
 };

@@ -37,6 +37,19 @@ int clear_level(const Edge& edge, Point p, double radians, double flattening) {
   return chord2 < 2 && std::fabs(volume) > doubt ? compare(volume, 0) : 0;
 }
 
+/// The azimuth between places within a millimetre, from the differences of their coordinates, which hold it
+/// even when those are an ulp. None for places further apart, or so near a pole that the map is not flat.
+std::optional<Angle> close_azimuth(const Ellipsoid& ellipsoid, Point from, Point to) {
+  const double east = longitude_step(from.x, to.x), north = to.y - from.y;
+  if (std::fabs(east) > 1e-8 || std::fabs(north) > 1e-8 || std::fabs(from.y) > 89.99) return std::nullopt;
+  const Angle latitude = Angle::from_degrees(from.y);
+  const double e2 = ellipsoid.flattening * (2 - ellipsoid.flattening);
+  const double size = std::fabs(east) + std::fabs(north);
+  if (size == 0) return std::nullopt;
+  return Angle::towards(north / size * (1 - e2),
+                        east / size * latitude.cos * (1 - e2 * latitude.sin * latitude.sin));
+}
+
 /// A slanting edge, in degrees, as latitude against degrees east of its west end.
 class Graph {
  public:
@@ -105,10 +118,22 @@ int Surface::geodesic_level(const Edge& edge, Point p) const {
   if (const int clear = clear_level(edge, p, radians(), ellipsoid.flattening)) return clear;
 
   // Shortest paths from one point never cross, so the one that leaves further north stays further north.
-  const Point west = srs_.to_degrees(edge.west);
-  const Angle along = geodesic_inverse(ellipsoid, west, srs_.to_degrees(edge.east)).departure;
-  const Course to_p = geodesic_inverse(ellipsoid, west, srs_.to_degrees(p));
-  const Angle turn = along - to_p.departure;
+  const Point west = srs_.to_degrees(edge.west), east = srs_.to_degrees(edge.east),
+              place = srs_.to_degrees(p);
+  Course course = geodesic_inverse(ellipsoid, west, east);
+  if (const std::optional<Angle> azimuth = close_azimuth(ellipsoid, west, east))
+    course.departure = course.arrival = *azimuth;
+  // Beside an end, direction decides: a vertex an ulp from it must not count as on every edge that ends
+  // there.
+  const auto by_direction = [](Angle turn) {
+    return turn.cos > 0 && std::fabs(turn.sin) <= 1e-5 ? 0 : compare(turn.sin, 0);
+  };
+  if (const std::optional<Angle> out = close_azimuth(ellipsoid, west, place))
+    return by_direction(course.departure - *out);
+  if (const std::optional<Angle> in = close_azimuth(ellipsoid, place, east))
+    return by_direction(*in - course.arrival);
+  const Course to_p = geodesic_inverse(ellipsoid, west, place);
+  const Angle turn = course.departure - to_p.departure;
   const double spread =
       std::max(std::sin(to_p.metres / ellipsoid.radius_m), to_p.metres * 1e-3 / ellipsoid.radius_m);
   return turn.cos > 0 && std::fabs(turn.sin) * spread <= on_edge ? 0 : compare(turn.sin, 0);
