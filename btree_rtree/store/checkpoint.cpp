@@ -86,7 +86,6 @@ void PageStore::close() {
     catch_up(false);
   }
   if (durable_->position.commit == durable_->generation.base_commit) files_.remove_log();
-  files_.remove_lock_file();
 }
 
 }  // namespace hectare::storage

@@ -101,7 +101,7 @@ std::filesystem::path locate_database(const std::filesystem::path& path, bool cr
 }
 
 DatabaseFiles::DatabaseFiles(const std::filesystem::path& path)
-    : main_(open_main(path)), log_path_(path.string() + "-wal") {
+    : main_(open_main(path)), log_path_(path.string() + "-wal"), lock_path_(path.string() + "-lock") {
   main_.lock(presence_byte, Lock::shared);
   // Nothing is created beside a file that is no database.
   try {
@@ -122,8 +122,7 @@ DatabaseFiles::DatabaseFiles(const std::filesystem::path& path)
     return;
   }
   // A lock file made by a mere reader could shut the owner out.
-  const bool has_lock_file =
-      ::faccessat(AT_FDCWD, (path.string() + "-lock").c_str(), R_OK | W_OK, AT_EACCESS) == 0;
+  const bool has_lock_file = ::faccessat(AT_FDCWD, lock_path_.c_str(), R_OK | W_OK, AT_EACCESS) == 0;
   access_ = has_lock_file ? MainFile::Access::read_only : MainFile::Access::unlocked;
   look_for_log();
 }
@@ -182,8 +181,19 @@ bool DatabaseFiles::become_last() const {
          named.st_ino == open.st_ino;
 }
 
-void DatabaseFiles::remove_log() const noexcept { ::unlink(log_path_.c_str()); }
+void DatabaseFiles::remove_log() const noexcept {
+  ::unlink(log_path_.c_str());
+  ::unlink(lock_path_.c_str());
+}
 
-void DatabaseFiles::remove_lock_file() const noexcept { ::unlink((main_.path() + "-lock").c_str()); }
+DatabaseFiles::~DatabaseFiles() {
+  try {
+    if (!become_last()) return;
+    if (log_file_->size() == 0) remove_log();
+    ::unlink(lock_path_.c_str());
+  } catch (const Error&) {
+    // What stays does no harm.
+  }
+}
 
 }  // namespace hectare::storage

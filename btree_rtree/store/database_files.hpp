@@ -22,6 +22,8 @@ std::filesystem::path locate_database(const std::filesystem::path& path, bool cr
 class DatabaseFiles {
  public:
   explicit DatabaseFiles(const std::filesystem::path& path);
+  /// The last process removes the lock file, and the log if it is empty.
+  ~DatabaseFiles();
 
   [[nodiscard]] const wal::File& main() const { return main_; }
   [[nodiscard]] MainFile::Access access() const { return access_; }
@@ -46,14 +48,14 @@ class DatabaseFiles {
 
   /// For closing: whether no other process has the database open. If so, none can open it until this ends.
   [[nodiscard]] bool become_last() const;
-  /// Only the last process may, and only once the main file holds every commit.
+  /// With the lock file. Only the last process may, and only once the main file holds every commit.
   void remove_log() const noexcept;
-  void remove_lock_file() const noexcept;
 
  private:
   wal::File main_;
   MainFile::Access access_ = MainFile::Access::read_write;
   std::string log_path_;
+  std::string lock_path_;
   std::optional<wal::File> log_file_;
   std::atomic<const wal::File*> log_ = nullptr;
   std::mutex unseen_mutex_;

@@ -4,6 +4,7 @@
 #include <lmdb.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -75,12 +76,21 @@ FileState state_of(const StateRecord& record) {
   return {record.generation, record.needed_commit, record.page_limit};
 }
 
+std::uint64_t address_space_in_use() {
+  std::array<char, 32> pages = {};
+  if (const auto status = wal::File::try_open("/proc/self/statm", O_RDONLY))
+    status->read(0, std::span(pages).first(31));
+  return std::strtoull(pages.data(), nullptr, 10) * static_cast<std::uint64_t>(::getpagesize());
+}
+
 // LMDB cannot resize its map under live readers, so it gets a large one: address space only.
 std::size_t wanted_map_bytes(std::uint64_t file_bytes) {
   std::uint64_t wanted = std::max(std::uint64_t{256} << 30, file_bytes * 4);
   struct rlimit limit = {};
   if (::getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-    wanted = std::min<std::uint64_t>(wanted, std::max(limit.rlim_cur / 2, file_bytes + file_bytes / 8));
+    const std::uint64_t left =
+        limit.rlim_cur - std::min<std::uint64_t>(limit.rlim_cur, address_space_in_use());
+    wanted = std::min(wanted, std::max(left / 2, file_bytes + file_bytes / 8));
   }
   return wanted;
 }
@@ -148,8 +158,8 @@ void put_changes(MDB_txn* transaction, std::span<const PageChange> changes, File
   }
 }
 
-void commit(std::unique_ptr<MDB_txn, void (*)(MDB_txn*)> transaction, const FileState& state,
-            const std::string& path) {
+template <class Handle>
+void commit(Handle transaction, const FileState& state, const std::string& path) {
   StateRecord record = {magic,
                         format_version,
                         state.page_limit,
@@ -171,6 +181,8 @@ void commit(std::unique_ptr<MDB_txn, void (*)(MDB_txn*)> transaction, const File
 
 }  // namespace
 
+void MainFile::Abort::operator()(MDB_txn* transaction) const { mdb_txn_abort(transaction); }
+
 std::uint64_t MainFile::random_word() {
   std::random_device source;
   return std::uint64_t{source()} << 32 | source() | 1;
@@ -180,7 +192,7 @@ void MainFile::create(const std::string& path) {
   const Environment environment = open_environment(path, MDB_NOLOCK, 0);
   MDB_txn* raw = nullptr;
   require(mdb_txn_begin(environment.get(), nullptr, 0, &raw), "create", path);
-  Snapshot::Handle transaction(raw, mdb_txn_abort);
+  Handle transaction(raw);
   std::array<char, page_bytes> header = {};
   store<HeaderPage>(header.data() + page_content_offset, {});
   FileState state = {{random_word(), random_word(), 0}, 0, 0};
@@ -188,7 +200,9 @@ void MainFile::create(const std::string& path) {
   commit(std::move(transaction), state, path);
 }
 
-MainFile::MainFile(const wal::File& file, Access access) : file_(file), environment_(nullptr, mdb_env_close) {
+MainFile::MainFile(const wal::File& file, Access access)
+    : file_(file),
+      flags_(access == Access::read_write ? 0 : MDB_RDONLY | (access == Access::unlocked ? MDB_NOLOCK : 0)) {
   // A live writer can change a meta page under the check, but not in the same way every time.
   for (int attempts = 4;; std::this_thread::yield()) {
     try {
@@ -198,30 +212,37 @@ MainFile::MainFile(const wal::File& file, Access access) : file_(file), environm
       if (--attempts == 0) throw;
     }
   }
-  const unsigned flags =
-      access == Access::read_write ? 0 : MDB_RDONLY | (access == Access::unlocked ? MDB_NOLOCK : 0);
-  environment_ = open_environment(file.path(), flags, file.size());
+  environment_ = open_environment(file.path(), flags_, file.size());
+}
+
+Error MainFile::metas_disagree() const {
+  return wal::damage(file_.path(), "LMDB's meta pages at byte 0 disagree on which is the newer");
 }
 
 // LMDB follows the meta page with the higher number, so damage to either number would silently bring
 // back the state before the last checkpoint.
-void MainFile::check_metas() const {
+void MainFile::check_metas() {
   const auto metas = read_lmdb_metas(file_);
   const bool second_is_newer = metas[1].transaction > metas[0].transaction;
   const LmdbMeta& newer = metas[second_is_newer ? 1 : 0];
   const LmdbMeta& older = metas[second_is_newer ? 0 : 1];
-  std::uint64_t older_claims = 0;
+  if (newer.transaction != 0 &&
+      (newer.transaction != older.transaction + 1 || newer.transaction % 2 != (second_is_newer ? 1 : 0))) {
+    throw metas_disagree();
+  }
   try {
+    // After a failed write of a meta page LMDB puts the old number back, which looks like such damage. It
+    // is harmless if the log still has the commits.
     LmdbAudit audit(file_, older);
-    older_claims = read_state(audit, file_.path()).transaction;
+    const StateRecord record = read_state(audit, file_.path());
+    if (record.transaction > newer.transaction) abandoned_commit_ = record.generation.base_commit;
   } catch (const Error&) {
     // Nothing depends on the older tree.
   }
-  if (newer.transaction != 0 &&
-      (newer.transaction != older.transaction + 1 || older_claims > newer.transaction ||
-       newer.transaction % 2 != (second_is_newer ? 1 : 0))) {
-    throw wal::damage(file_.path(), "LMDB's meta pages at byte 0 disagree on which is the newer");
-  }
+}
+
+void MainFile::expect_nothing_after(std::uint64_t commit) const {
+  if (abandoned_commit_ > commit) throw metas_disagree();
 }
 
 MainFile::Version::Version(const wal::File& file, const LmdbMeta& meta)
@@ -236,15 +257,34 @@ MainFile::Version::Version(const wal::File& file, const LmdbMeta& meta)
   verified = Mapping(state.page_limit * sizeof(const char*));
 }
 
-MainFile::Snapshot::Handle MainFile::begin(unsigned flags) const {
-  MDB_txn* raw = nullptr;
-  int status = mdb_txn_begin(environment_.get(), nullptr, flags, &raw);
-  if (status == MDB_READERS_FULL) {
-    mdb_reader_check(environment_.get(), nullptr);
-    status = mdb_txn_begin(environment_.get(), nullptr, flags, &raw);
+// LMDB refuses all work after a failed write of a meta page. A process must not open the file twice, so
+// starting afresh has to wait until no transaction is left.
+bool MainFile::reopen() const {
+  const std::scoped_lock lock(mutex_);
+  if (environment_.use_count() > 1) return false;
+  newest_.reset();
+  environment_.reset();
+  audited_ = false;
+  environment_ = open_environment(file_.path(), flags_, file_.size());
+  return true;
+}
+
+MainFile::Handle MainFile::begin(unsigned flags) const {
+  int status = MDB_PANIC;
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    std::unique_lock lock(mutex_);
+    std::shared_ptr<MDB_env> environment = environment_;
+    lock.unlock();
+    MDB_txn* raw = nullptr;
+    if (environment) status = mdb_txn_begin(environment.get(), nullptr, flags, &raw);
+    if (status == MDB_SUCCESS) return {raw, {std::move(environment)}};
+    if (status == MDB_READERS_FULL) mdb_reader_check(environment.get(), nullptr);
+    environment.reset();
+    // A file that another process has grown past our map needs a new one too.
+    if ((status == MDB_PANIC || status == MDB_MAP_RESIZED) && !reopen()) break;
   }
   require(status, flags == MDB_RDONLY ? "read" : "write", file_.path());
-  return {raw, mdb_txn_abort};
+  return nullptr;
 }
 
 MainFile::Snapshot MainFile::snapshot() const {
@@ -299,9 +339,12 @@ const char* MainFile::Snapshot::fetch(PageNo page) const {
 // before. Commits logged against that one would be lost, since a restart goes by the meta page. Taking
 // LMDB's write lock makes it notice the death and announce the transaction.
 void MainFile::settle() {
-  MDB_envinfo info = {};
-  require(mdb_env_info(environment_.get(), &info), "read", file_.path());
-  if (mdb_txn_id(begin(MDB_RDONLY).get()) == info.me_last_txnid) return;
+  {
+    const Handle announced = begin(MDB_RDONLY);
+    MDB_envinfo info = {};
+    require(mdb_env_info(mdb_txn_env(announced.get()), &info), "read", file_.path());
+    if (mdb_txn_id(announced.get()) == info.me_last_txnid) return;
+  }
   file_.sync();
   std::ignore = begin(0);
 }
@@ -311,11 +354,16 @@ void MainFile::write(std::span<const PageChange> changes, const std::function<vo
   {
     const Snapshot before = snapshot();
     state = before.state();
-    // Writing trusts the free lists and sibling pages too.
-    if (!audited_) before.version_->audit.check_all(false);
-    audited_ = true;
+    if (!audited_) {
+      // Writing trusts the free lists and sibling pages too, and that the meta pages on the disk are those
+      // that we see.
+      before.version_->audit.check_all(false);
+      file_.sync();
+      audited_ = true;
+    }
+    // A killed reader would hold old pages for ever.
+    mdb_reader_check(mdb_txn_env(before.handle_.get()), nullptr);
   }
-  mdb_reader_check(environment_.get(), nullptr);  // A killed reader would hold old pages for ever.
   auto transaction = begin(0);
   put_changes(transaction.get(), changes, state, file_.path());
   if (update) update(state);

@@ -35,6 +35,12 @@ struct PageChange {
 /// Any thread may call it. It must outlive its snapshots.
 class MainFile {
   struct Version;
+  /// Ends a transaction, and until then keeps its environment open.
+  struct Abort {
+    std::shared_ptr<MDB_env> environment;
+    void operator()(MDB_txn* transaction) const;
+  };
+  using Handle = std::unique_ptr<MDB_txn, Abort>;
 
  public:
   enum class Access : std::uint8_t {
@@ -58,7 +64,6 @@ class MainFile {
 
    private:
     friend class MainFile;
-    using Handle = std::unique_ptr<MDB_txn, void (*)(MDB_txn*)>;
     Snapshot(const MainFile& file, Handle handle, std::shared_ptr<Version> version);
     const char* fetch(PageNo page) const;
 
@@ -77,6 +82,8 @@ class MainFile {
   MainFile(const wal::File& file, Access access);
 
   [[nodiscard]] Snapshot snapshot() const;
+  /// Throws `corrupt` if the file, as it was opened, shows signs of a checkpoint past this commit.
+  void expect_nothing_after(std::uint64_t commit) const;
 
   // The rest are for the holder of the write lock.
 
@@ -97,14 +104,18 @@ class MainFile {
     Mapping verified;  ///< For each page, its address once its checksum has been checked.
   };
 
-  [[nodiscard]] Snapshot::Handle begin(unsigned flags) const;
-  void check_metas() const;
+  [[nodiscard]] Handle begin(unsigned flags) const;
+  bool reopen() const;
+  void check_metas();
+  [[nodiscard]] Error metas_disagree() const;
 
   const wal::File& file_;
-  std::unique_ptr<MDB_env, void (*)(MDB_env*)> environment_;
-  mutable std::mutex mutex_;
+  unsigned flags_;
+  std::uint64_t abandoned_commit_ = 0;
+  mutable std::mutex mutex_;  ///< Guards the next two.
+  mutable std::shared_ptr<MDB_env> environment_;
   mutable std::shared_ptr<Version> newest_;
-  bool audited_ = false;
+  mutable std::atomic<bool> audited_ = false;
 };
 
 }  // namespace hectare::storage

@@ -81,6 +81,7 @@ PageStore::PageStore(const std::filesystem::path& path, std::size_t checkpoint_b
       checkpoint_bytes_(checkpoint_bytes) {
   const auto guard = files_.lock_for_unseen_reading();
   catch_up(false);
+  file_.expect_nothing_after(durable_->position.commit);
   const std::uint64_t replayed = durable_->position.commit - durable_->generation.base_commit;
   inherited_log_ = replayed > 0;
   if (replayed > 0)

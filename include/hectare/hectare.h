@@ -1,0 +1,93 @@
+/* Hectare's C API: open a database, prepare SQL, bind parameters, step through rows, read columns.
+ *
+ * A function that returns int returns HECTARE_OK, or one of MySQL's error numbers (all 1000 or above; see
+ * error.hpp), with its message in hectare_errmsg. A null handle is HECTARE_MISUSE.
+ *
+ * A connection and its statements belong to one thread at a time. Give each thread a connection of its own.
+ */
+#ifndef HECTARE_H
+#define HECTARE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#pragma GCC visibility push(default)
+
+typedef struct hectare_db hectare_db;
+typedef struct hectare_stmt hectare_stmt;
+
+enum { HECTARE_OK = 0, HECTARE_ROW = 100, HECTARE_DONE = 101, HECTARE_MISUSE = 50000 };
+/* How to open: creating the file if need be, only if it exists, or for reading alone. */
+enum { HECTARE_CREATE = 0, HECTARE_EXISTING = 1, HECTARE_READ_ONLY = 2 };
+/* The types of values. */
+enum { HECTARE_NULL = 0, HECTARE_INTEGER, HECTARE_REAL, HECTARE_TEXT, HECTARE_BLOB, HECTARE_GEOMETRY };
+
+/* Such as "1.0.0"; a static string. */
+const char* hectare_version(void);
+
+/* Sets *db even on failure, so that the error can be read (to null only if memory ran out). Close it. */
+int hectare_open(const char* path, int mode, hectare_db** db);
+/* Rolls back a transaction that BEGIN left open. Statements not yet finalized can then only be finalized.
+ * Null is allowed. */
+void hectare_close(hectare_db* db);
+
+/* The outcome of the last call on the connection or its statements that returned an error number or
+ * HECTARE_OK. The strings belong to the connection, and live until the next such call. */
+int hectare_errcode(const hectare_db* db);
+const char* hectare_errmsg(const hectare_db* db);
+const char* hectare_sqlstate(const hectare_db* db);
+/* The count of rows that the last finished statement changed. */
+uint64_t hectare_changes(const hectare_db* db);
+
+/* Runs one statement that has no parameters, and drops its rows. */
+int hectare_exec(hectare_db* db, const char* sql);
+/* Parses one statement. Sets *stmt, or null on failure; finalize it. */
+int hectare_prepare(hectare_db* db, const char* sql, hectare_stmt** stmt);
+/* Null is allowed. */
+void hectare_finalize(hectare_stmt* stmt);
+
+/* Parameters count from 1 and start as NULL. Bytes are copied, and a null pointer binds NULL. A new value
+ * takes effect when the statement next starts. */
+int hectare_parameter_count(const hectare_stmt* stmt);
+int hectare_bind_null(hectare_stmt* stmt, int parameter);
+int hectare_bind_int64(hectare_stmt* stmt, int parameter, int64_t value);
+int hectare_bind_double(hectare_stmt* stmt, int parameter, double value);
+/* UTF-8; a negative size means up to the first zero byte. */
+int hectare_bind_text(hectare_stmt* stmt, int parameter, const char* text, ptrdiff_t size);
+int hectare_bind_blob(hectare_stmt* stmt, int parameter, const void* bytes, size_t size);
+/* A geometry as WKB, with x (longitude) before y (latitude). */
+int hectare_bind_wkb(hectare_stmt* stmt, int parameter, const void* wkb, size_t size, uint32_t srid);
+
+/* Returns HECTARE_ROW for each row, then HECTARE_DONE, or an error. After either of the last two, the next
+ * call starts the statement again. */
+int hectare_step(hectare_stmt* stmt);
+/* Abandons the rest of the rows and their snapshot. It keeps the parameters. */
+void hectare_reset(hectare_stmt* stmt);
+
+/* Columns count from 0, and are known once hectare_step has been called. Pointers live until the next step,
+ * reset, finalize or close. For NULL these return 0 or null. They do so too for a column that is not there
+ * or is of another type, and then set HECTARE_MISUSE on the connection. */
+int hectare_column_count(const hectare_stmt* stmt);
+const char* hectare_column_name(hectare_stmt* stmt, int column);
+int hectare_column_type(hectare_stmt* stmt, int column);
+int64_t hectare_column_int64(hectare_stmt* stmt, int column);
+/* Of a real or an integer. */
+double hectare_column_double(hectare_stmt* stmt, int column);
+/* Text, or a geometry's WKT, with a zero byte after it. `size` may be null. */
+const char* hectare_column_text(hectare_stmt* stmt, int column, size_t* size);
+/* A blob, the bytes of text, or a geometry's WKB with x before y. `size` may be null. */
+const void* hectare_column_blob(hectare_stmt* stmt, int column, size_t* size);
+/* Of a geometry. */
+uint32_t hectare_column_srid(hectare_stmt* stmt, int column);
+
+#pragma GCC visibility pop
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

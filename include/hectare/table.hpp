@@ -1,0 +1,120 @@
+// Tables without SQL. These are cheap handles that belong to their transaction's thread. Once it has ended
+// their methods throw Error (`misuse`), and once the table is dropped `unknown_table`. Any of them may also
+// throw `corrupt` or `io`.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <hectare/rows.hpp>
+
+namespace hectare {
+
+namespace detail {
+struct TableHandle;
+struct BulkState;
+}  // namespace detail
+
+struct Column {
+  std::string name;
+  Type type = Type::text;
+  std::optional<Srid> srid = {};  ///< If set, the only one that this geometry column takes.
+};
+
+/// Spatial searches look at the table's geometry: the first column with a spatial index, or else the first
+/// geometry column (`unknown_column` if there is none). They give the same rows with an index and without,
+/// in no set order, and never a row whose geometry is empty. They copy their argument, and throw
+/// `different_srids` and `unknown_srid` as rows are read. Distances are metres in a geographic system.
+class HECTARE_API Table {
+ public:
+  [[nodiscard]] std::vector<Column> columns() const;
+  /// The count of rows, which is stored.
+  [[nodiscard]] std::uint64_t size() const;
+  /// The row is good until the transaction ends.
+  [[nodiscard]] std::optional<Row> get(RowId id) const;
+  [[nodiscard]] Rows scan() const;
+
+  /// The rows for which `relation(row's geometry, other)` is true.
+  [[nodiscard]] Rows where(Relation relation, GeometryView other) const;
+  [[nodiscard]] Rows within(GeometryView other) const { return where(Relation::within, other); }
+  [[nodiscard]] Rows intersecting(GeometryView other) const { return where(Relation::intersects, other); }
+  [[nodiscard]] Rows containing(GeometryView other) const { return where(Relation::contains, other); }
+  /// The rows at most `limit` away.
+  [[nodiscard]] Rows within_distance(GeometryView from, double limit) const;
+  /// Up to `count` rows, nearest first and then by id.
+  [[nodiscard]] Rows nearest(GeometryView from, std::size_t count) const;
+
+  /// The rows whose bounding box meets a box of coordinates, such as a map's viewport. It throws as
+  /// `mbr_intersects_box` does.
+  [[nodiscard]] Rows in_box(const Box& box) const;
+  /// The ids of the same rows. On the plane the index alone answers for all but those on the very edge.
+  [[nodiscard]] std::vector<RowId> ids_in_box(const Box& box) const;
+
+ protected:
+  friend struct detail::Access;
+  explicit Table(std::shared_ptr<detail::TableHandle> handle) : handle_(std::move(handle)) {}
+  std::shared_ptr<detail::TableHandle> handle_;
+};
+
+/// The values of one row, borrowed for the length of a call: a braced list, or an array, span or vector of
+/// ValueView or of Value.
+class Values {
+ public:
+  Values(std::initializer_list<ValueView> values) : Values(std::span(values)) {}
+  template <class Range>
+    requires std::constructible_from<std::span<const ValueView>, const Range&>
+  Values(const Range& values) : views_(values) {}
+  template <class Range>
+    requires std::constructible_from<std::span<const Value>, const Range&>
+  Values(const Range& values) : owned_(values) {}
+
+ private:
+  friend struct detail::Access;
+  std::span<const ValueView> views_;
+  std::span<const Value> owned_;
+};
+
+/// Adds many rows several times faster than inserts do, sorting them in bounded memory and packing the
+/// indexes. Nothing reaches the table before `finish`. Copies share one load.
+class HECTARE_API BulkInsert {
+ public:
+  /// Takes a row as WritableTable::insert does. A refused row leaves no trace.
+  void add(Values row);
+  /// Adds them all, or throws (`duplicate_key`, `wrong_srid_for_column`, `disk_full`) and adds none.
+  /// Any later call is `misuse`.
+  void finish();
+
+ private:
+  friend class WritableTable;
+  explicit BulkInsert(std::shared_ptr<detail::BulkState> state) : state_(std::move(state)) {}
+  std::shared_ptr<detail::BulkState> state_;
+};
+
+/// A table in the write transaction. It may be changed while one of its searches is being read: the search
+/// goes on with the rows that it had yet to yield, as they are now, and skips those erased.
+///
+/// A row has one value for each column, but may leave out an INTEGER PRIMARY KEY, which is the row's id.
+/// Values are stored as they are, without SQL's defaults, conversions and lengths. A refused row
+/// (`wrong_value_count`, `wrong_value`, `wrong_geometry_type`, `wrong_srid_for_column`, `null_not_allowed`,
+/// `duplicate_key`, `too_large`) changes nothing; after any other error the transaction can only roll back.
+class HECTARE_API WritableTable : public Table {
+ public:
+  /// Returns the row's id. Unless the row gives one, that is above every id that the table has had.
+  RowId insert(Values row);
+  /// False if there is no such row.
+  bool update(RowId id, Values row);
+  /// False if there is no such row.
+  bool erase(RowId id);
+  [[nodiscard]] BulkInsert bulk_insert();
+
+ private:
+  friend struct detail::Access;
+  explicit WritableTable(std::shared_ptr<detail::TableHandle> handle) : Table(std::move(handle)) {}
+};
+
+}  // namespace hectare

@@ -1,0 +1,138 @@
+"""Check that the contenders of each workload agree, print the table of ratios, and draw them.
+
+Usage: report.py RESULTS.json CHART.svg
+"""
+import json
+import math
+import statistics
+import sys
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+Figures = dict[str, dict[str, float]]
+SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
+
+
+class Comparison(NamedTuple):
+    title: str
+    ours: str
+    peer_title: str
+    peer: str
+    figure: str = "seconds"
+
+
+AGAINST_PEERS = [
+    Comparison("Window: exact check, rows read", "window/hectare", "SQLite R*Tree", "window/sqlite"),
+    Comparison("Window: index only", "ids/hectare", "Boost rtree", "ids/boost"),
+    Comparison("Window: index only", "ids/hectare", "libspatialindex", "ids/libspatialindex"),
+    Comparison("10 nearest points", "nearest/hectare", "Boost rtree", "nearest/boost"),
+    Comparison("2,000 windows as SQL text", "sql/hectare", "SpatiaLite", "sql/spatialite"),
+    Comparison("Countries joined to cities", "join/hectare", "GEOS", "join/geos"),
+    Comparison("Load 1M buildings", "load/hectare", "SpatiaLite", "load/spatialite"),
+    Comparison("1M inserts", "inserts/hectare", "SQLite R*Tree", "inserts/sqlite"),
+    Comparison("One-row commit", "commit/hectare", "SQLite", "commit/sqlite"),
+    Comparison("One-row commit", "commit/hectare", "a bare sync", "commit/bare"),
+    Comparison("100 windows, cold cache", "cold/hectare", "SQLite R*Tree", "cold/sqlite"),
+    Comparison("Open, one window, close", "open/hectare", "SQLite R*Tree", "open/sqlite"),
+    Comparison("File size, 1M buildings", "load/hectare", "SpatiaLite", "load/spatialite", "file_bytes"),
+    Comparison("Peak memory of the load", "load/hectare", "SpatiaLite", "load/spatialite", "peak_bytes"),
+]
+AGAINST_ITSELF = [
+    Comparison("The join on the ellipsoid", "join_ellipsoid/hectare", "on the plane", "join/hectare"),
+    Comparison("80,000 windows, two threads", "threads/two", "one thread", "threads/one"),
+    Comparison("Window, tree grown by inserts", "window/grown", "packed", "window/hectare"),
+    Comparison("10 nearest, tree grown by inserts", "nearest/grown", "packed", "nearest/hectare"),
+    Comparison("Window, 10M rows", "window_10m/hectare", "1M rows", "window/hectare"),
+    Comparison("Open, one window, close, 10M rows", "open/ten_million", "1M rows", "open/hectare"),
+    Comparison("Load 10M buildings", "load_10m/hectare", "1M", "load/hectare"),
+    Comparison("Peak memory, loading 10M", "load_10m/hectare", "1M", "load/hectare", "peak_bytes"),
+    Comparison("Recover a full log (900,000 rows)", "recovery/hectare", "1M inserts", "inserts/hectare"),
+    Comparison("Window, with SIMD", "window/hectare", "scalar", "window/scalar"),
+    Comparison("Index-only window, with SIMD", "ids/hectare", "scalar", "ids/scalar"),
+]
+
+
+def read_medians(path: Path) -> Figures:
+    runs: dict[str, list[dict[str, float]]] = defaultdict(list)
+    answers: dict[str, dict[tuple[float, float], str]] = defaultdict(dict)
+    for run in json.loads(path.read_text())["benchmarks"]:
+        workload, contender = run["name"].split("/")[:2]
+        if run.get("error_occurred"):
+            sys.exit(f"{workload}/{contender} failed: {run['error_message']}")
+        if run["run_type"] != "iteration":
+            continue
+        figures = {name: run[name] for name in ("file_bytes", "peak_bytes") if name in run}
+        runs[f"{workload}/{contender}"].append(figures | {"seconds": run["real_time"] * SECONDS[run["time_unit"]]})
+        if "digest" in run:
+            answers[workload][run["rows"], run["digest"]] = contender
+    for workload, given in answers.items():
+        if len(given) > 1 or next(iter(given))[0] == 0:
+            sys.exit(f"The answers to '{workload}' differ or are empty, as (rows, digest): {given}")
+    return {
+        name: {figure: statistics.median(run[figure] for run in each) for figure in each[0]}
+        for name, each in runs.items()
+    }
+
+
+def three_digits(number: float) -> str:
+    return f"{number:.{max(0, 2 - math.floor(math.log10(number)))}f}"
+
+
+def amount(number: float, figure: str) -> str:
+    if figure != "seconds":
+        return f"{three_digits(number / 1e6)} MB"
+    unit, scale = ("s", 1.0) if number >= 1 else ("ms", 1e3) if number >= 1e-3 else ("µs", 1e6)
+    return f"{three_digits(number * scale)} {unit}"
+
+
+def verdict(ratio: float, figure: str) -> str:
+    better, worse = ("faster", "slower") if figure == "seconds" else ("smaller", "larger")
+    return f"{three_digits(ratio)}× {better}" if ratio >= 1 else f"{three_digits(1 / ratio)}× {worse}"
+
+
+def measured(comparisons: list[Comparison], results: Figures) -> list[tuple[Comparison, float, float]]:
+    return [
+        (row, results[row.ours][row.figure], results[row.peer][row.figure])
+        for row in comparisons
+        if row.ours in results and row.peer in results
+    ]
+
+
+def print_table(rows: list[tuple[Comparison, float, float]], other: str) -> None:
+    print(f"| Workload | Hectare | {other} | Ratio |\n|---|---|---|---|")
+    for row, ours, theirs in rows:
+        print(f"| {row.title} | {amount(ours, row.figure)} | {row.peer_title}: {amount(theirs, row.figure)} "
+              f"| {verdict(theirs / ours, row.figure)} |")
+    print()
+
+
+def chart(rows: list[tuple[Comparison, float, float]]) -> str:
+    """Bars on a logarithmic scale, to the right where Hectare leads."""
+    axis, doubling, pitch = 440, 44, 24
+    height = pitch * len(rows) + 44
+    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" width="820" height="{height}" font-family="sans-serif" '
+             f'font-size="12"><rect width="820" height="{height}" fill="white"/>']
+    for power in range(-1, 7):
+        x, colour = axis + power * doubling, "#444" if power == 0 else "#ddd"
+        parts.append(f'<path d="M{x} 8V{height - 28}" stroke="{colour}"/>'
+                     f'<text x="{x}" y="{height - 12}" text-anchor="middle">{2.0 ** power:g}×</text>')
+    for number, (row, ours, theirs) in enumerate(rows):
+        y, end = 14 + number * pitch, axis + math.log2(theirs / ours) * doubling
+        parts.append(f'<text x="8" y="{y + 12}">{escape(row.title)}, against {escape(row.peer_title)}</text>'
+                     f'<rect x="{min(axis, end):.0f}" y="{y}" width="{abs(end - axis):.0f}" height="16" '
+                     f'fill="{"#2a7f62" if end >= axis else "#c0552f"}"/>'
+                     f'<text x="{max(axis, end) + 6:.0f}" y="{y + 12}">{verdict(theirs / ours, row.figure)}</text>')
+    return "\n".join(parts) + "\n</svg>\n"
+
+
+def main(results_file: Path, chart_file: Path) -> None:
+    results = read_medians(results_file)
+    print_table(measured(AGAINST_PEERS, results), "Peer")
+    print_table(measured(AGAINST_ITSELF, results), "Compared with")
+    chart_file.write_text(chart(measured(AGAINST_PEERS, results)), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]))

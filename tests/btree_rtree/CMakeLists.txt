@@ -1,0 +1,1 @@
+hectare_test(btree_rtree hectare_internal)

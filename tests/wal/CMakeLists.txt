@@ -1,0 +1,1 @@
+hectare_test(wal hectare_internal)
