@@ -169,6 +169,7 @@ std::vector<std::string> check(const Engine& engine) {
     passes("Table '" + name + "': ", [&] {
       const TableState& table = snapshot->table(name).state();
       walk_table(pages, *table.schema, table.roots, own);
+      table.refuse_outdated_indexes();
       ContentCheck(table).run();
     });
   }

@@ -37,7 +37,10 @@ std::uint64_t Table::row_count() const {
 RowId Table::next_id() const { return state_->roots.next_id; }
 
 std::optional<Srid> Table::index_srid(std::size_t index) const {
-  if (row_count() > 0) return state_->roots.indexes.at(index).srid;
+  if (row_count() > 0) {
+    const IndexRoots& roots = state_->roots.indexes.at(index);
+    return roots.outdated ? std::nullopt : std::optional(roots.srid);
+  }
   return schema().columns[schema().indexes.at(index).parts[0].column].srid;
 }
 

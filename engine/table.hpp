@@ -30,7 +30,8 @@ class Table {
   [[nodiscard]] std::uint64_t row_count() const;
   /// The id that the next row without one gets. Ids are not reused.
   [[nodiscard]] RowId next_id() const;
-  /// The one SRID that a spatial index holds: the column's, else its rows'; none while it has neither.
+  /// The one SRID that a spatial index holds: the column's, else its rows'. None while it has neither, or
+  /// if the system's definition has changed since it was built; it must then not be searched.
   [[nodiscard]] std::optional<Srid> index_srid(std::size_t index) const;
 
   /// The record lives until the table changes or `buffer`, which holds a large row, does.

@@ -1,5 +1,7 @@
 #include "engine/storage/catalog.hpp"
 
+#include "geom/srs.hpp"
+
 namespace hectare::engine {
 namespace {
 
@@ -9,6 +11,11 @@ using storage::BTreeCursor;
 using storage::load;
 
 enum ColumnFlag : std::uint8_t { not_null = 1, has_srid = 2, auto_increment = 4, has_default = 8 };
+
+Globe globe_of(Srid srid) {
+  const geom::Srs* const srs = geom::find_srs(srid);
+  return srs != nullptr && srs->geographic ? Globe{srs->ellipsoid.flattening, srs->half_turn} : Globe{};
+}
 
 void append_text(std::string& out, std::string_view text) {
   append<std::uint32_t>(out, static_cast<std::uint32_t>(text.size()));
@@ -25,6 +32,7 @@ std::string encode_roots(const TableRoots& roots) {
     append<PageNo>(out, index.tree);
     append<PageNo>(out, index.empties);
     append<Srid>(out, index.srid);
+    append<Globe>(out, index.globe);
   }
   return out;
 }
@@ -95,7 +103,9 @@ class Decoder {
     TableRoots result = {
         number<std::uint64_t>(), number<RowId>(), {number<PageNo>(), number<PageNo>()}, number<PageNo>(), {}};
     for (auto count = number<std::uint32_t>(); count > 0; --count) {
-      result.indexes.push_back({number<PageNo>(), number<PageNo>(), number<Srid>()});
+      IndexRoots index = {number<PageNo>(), number<PageNo>(), number<Srid>(), number<Globe>()};
+      index.outdated = index.globe != globe_of(index.srid);
+      result.indexes.push_back(index);
     }
     return result;
   }
@@ -129,6 +139,13 @@ class Decoder {
 };
 
 }  // namespace
+
+void IndexRoots::hold(Srid held) {
+  if (held == srid && !outdated) return;
+  srid = held;
+  globe = globe_of(held);
+  outdated = false;
+}
 
 CatalogEntry Catalog::read(PageNo descriptor) const { return Decoder(pages_, descriptor).entry(); }
 

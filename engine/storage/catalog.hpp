@@ -13,10 +13,23 @@ namespace hectare::engine {
 using storage::PageNo;
 using storage::Pages;
 
+/// What the boxes of a reference system depend on: zeros on the plane. The registry comes from the machine
+/// that built the library, so an index records the definition that it was built with.
+struct Globe {
+  double flattening = 0;
+  double half_turn = 0;
+  friend bool operator==(const Globe&, const Globe&) = default;
+};
+
 struct IndexRoots {
+  /// Notes the system of a row that joins a spatial index.
+  void hold(Srid held);
+
   PageNo tree = PageNo::none;
   PageNo empties = PageNo::none;  ///< For a spatial index, the ids of rows that have no box.
   Srid srid = 0;                  ///< For a spatial index, that of its rows, while there are any.
+  Globe globe = {};
+  bool outdated = false;  ///< The registry now disagrees with `globe`. This is not stored.
 };
 
 /// The part of a descriptor that changes with the rows.

@@ -46,7 +46,7 @@ void add_to_index(Pages& pages, const IndexSchema& index, IndexRoots& roots, con
                   RowAddress address) {
   if (index.kind != IndexKind::spatial) return BTree(pages, roots.tree).put(index_key(index, row), {});
   const GeometryView geometry = geometry_of(index, row);
-  roots.srid = geometry.srid();
+  roots.hold(geometry.srid());
   if (const auto rect = rect_of(geometry)) return RTree(pages, roots.tree).insert({*rect, row.id(), address});
   BTree(pages, roots.empties).put(id_key(row.id()), {});
 }
@@ -81,7 +81,7 @@ std::optional<std::size_t> place(Pages& pages, TableState& table, const Record& 
         return address = RowStore(pages, table.roots.rows).insert(row.bytes(), neighbours);
       };
       IndexRoots& roots = table.roots.indexes[*cluster];
-      roots.srid = geometry.srid();
+      roots.hold(geometry.srid());
       RTree(pages, roots.tree).insert(*rect, row.id(), std::cref(store));
       return cluster;
     }
@@ -131,6 +131,7 @@ bool replace_in_place(Pages& pages, TableState& table, const Record& old, const 
 
 void insert_row(TableState& table, const Record& row) {
   table.transaction.pages_to_write();
+  table.refuse_outdated_indexes();
   check_constraints(table, row, std::nullopt);
   Pages& pages = table.begin_change();
   table.transaction.change([&] { add(pages, table, row); });
@@ -138,6 +139,7 @@ void insert_row(TableState& table, const Record& row) {
 
 bool replace_row(TableState& table, RowId id, const Record& row) {
   table.transaction.pages_to_write();
+  table.refuse_outdated_indexes();
   const auto address = table.address_of(id);
   if (!address) return false;
   check_constraints(table, row, id);
@@ -155,6 +157,7 @@ bool replace_row(TableState& table, RowId id, const Record& row) {
 
 bool erase_row(TableState& table, RowId id) {
   table.transaction.pages_to_write();
+  table.refuse_outdated_indexes();
   const auto address = table.address_of(id);
   if (!address) return false;
   Pages& pages = table.begin_change();

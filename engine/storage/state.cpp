@@ -44,6 +44,15 @@ void TableState::restore(TableVersion version) {
   static_cast<TableVersion&>(*this) = std::move(version);
 }
 
+void TableState::refuse_outdated_indexes() const {
+  for (const IndexRoots& index : roots.indexes) {
+    if (!index.outdated || roots.row_count == 0) continue;
+    throw Error(ErrorCode::not_supported,
+                "Table '" + schema->name + "' was indexed under another definition of SRID " +
+                    std::to_string(index.srid) + "; rebuild it with OPTIMIZE TABLE");
+  }
+}
+
 std::optional<storage::RowAddress> TableState::address_of(RowId id) const {
   PageNo root = roots.id_map;
   const auto value = BTree(pages(), root).find(id_key(id));

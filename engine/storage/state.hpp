@@ -69,6 +69,8 @@ struct TableState : TableVersion {
   Pages& begin_change();
   /// Goes back to a savepoint's version, which ends the table's cursors if it differs.
   void restore(TableVersion version);
+  /// Throws `not_supported` if a spatial index must be rebuilt before it can be kept in step.
+  void refuse_outdated_indexes() const;
   [[nodiscard]] std::optional<storage::RowAddress> address_of(RowId id) const;
   /// A row that an index lists. Throws `corrupt` if there is none.
   [[nodiscard]] Record indexed_row(RowId id, std::string& buffer) const;

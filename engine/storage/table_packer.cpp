@@ -92,9 +92,9 @@ class Packing {
     }
     const ColumnSchema& column = schema_.columns[index.parts[0].column];
     const GeometryView geometry = row.value(index.parts[0].column).geometry();
-    Srid& srid = roots_.indexes[at].srid;
+    const Srid srid = roots_.indexes[at].srid;
     if (roots_.row_count > 0 && geometry.srid() != srid) throw wrong_srid(column, srid, geometry.srid());
-    srid = geometry.srid();
+    roots_.indexes[at].hold(geometry.srid());
     if (at != cluster_) entry.rect = rect_of(geometry).value_or(no_rect);
     if (entry.rect == no_rect) {
       entries_[at].add(sort_key_of(entry.id), wal::bytes_of(entry));

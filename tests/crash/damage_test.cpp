@@ -142,6 +142,23 @@ TEST_F(Damage, NewerFormatIsRefusedAndLeftAlone) {
   EXPECT_TRUE(read_image(folder.path()) == checkpointed);
 }
 
+TEST_F(Damage, IndexBuiltUnderAnotherRegistryIsBypassedUntilItIsRebuilt) {
+  write_image(folder.path(), checkpointed);
+  const Engine database(path);
+  auto write = database.write();
+  write->table("places").state().begin_change();
+  write->table("places").state().roots.indexes[0].globe = {0.003, 180};
+  write->commit();
+
+  write = database.write();
+  EXPECT_FALSE(write->table("places").index_srid(0));
+  EXPECT_TRUE(throws(ErrorCode::not_supported, [&] { write->table("places").erase(1); }, "OPTIMIZE TABLE"));
+  EXPECT_EQ(engine::check(database).size(), 1U);
+  write->optimize_table("places");
+  write->commit();
+  EXPECT_TRUE(workload.verify(database, 5, 5));
+}
+
 // Faults that a checksum cannot see, as a bug would leave them.
 TEST_F(Damage, CheckFindsIndexesAndPagesThatDisagreeWithTheRows) {
   using Sabotage = void (*)(engine::TableState&);

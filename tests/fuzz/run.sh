@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Fuzzes the parsers: tests/fuzz/run.sh [SECONDS [TARGET...]]. A find is left in build-fuzz/finds/; once it
+# is mended, move it into tests/fuzz/cases/TARGET/, where it is a test.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+seconds=${1:-180}
+targets=("${@:2}")
+((${#targets[@]})) || targets=(wkt wkb geojson sql log csv)
+
+tools/setup.sh tests
+tools/setup.sh --install clang-19 libclang-rt-19-dev
+cmake --preset fuzz >/dev/null
+cmake --build --preset fuzz
+for target in "${targets[@]}"; do
+  mkdir -p "build-fuzz/corpus/$target" build-fuzz/finds
+  HECTARE_FUZZ=$target build-fuzz/tests/fuzz/hectare_fuzzer -max_total_time="$seconds" -max_len=2048 -timeout=30 \
+    -rss_limit_mb=6000 -verbosity=0 -print_final_stats=1 -artifact_prefix="build-fuzz/finds/$target-" \
+    "build-fuzz/corpus/$target" "tests/fuzz/cases/$target"
+done
