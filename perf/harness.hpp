@@ -48,12 +48,12 @@ struct Contender {
 
 /// Times `ask(question)` over the questions in turn.
 template <class Ask>
-void cycle(benchmark::State& state, std::size_t questions, const Ask& ask) {
-  for (std::size_t question = 0; question < questions; ++question) ask(question);
+void cycle(benchmark::State& state, std::size_t count, const Ask& ask) {
+  for (std::size_t question = 0; question < count; ++question) ask(question);
   std::size_t question = 0;
   for (auto _ : state) {
     ask(question);
-    if (++question == questions) question = 0;
+    if (++question == count) question = 0;
   }
 }
 

@@ -27,9 +27,10 @@ struct NodeHead {
   std::uint16_t flags_or_child, key_bytes;
 };
 
-bool is_plausible(const LmdbMeta::Tree& tree, std::uint64_t last_page) {
-  return tree.root == no_root ? tree.depth == 0
-                              : tree.root <= last_page && tree.depth >= 1 && tree.depth <= 16;
+// The root is checked when it is followed. After a failed write of a meta page, the unused one may hold new
+// roots beside its old size.
+bool is_plausible(const LmdbMeta::Tree& tree) {
+  return tree.root == no_root ? tree.depth == 0 : tree.depth >= 1 && tree.depth <= 16;
 }
 
 std::optional<LmdbMeta> read_meta(const wal::File& file, std::uint64_t offset) {
@@ -40,8 +41,8 @@ std::optional<LmdbMeta> read_meta(const wal::File& file, std::uint64_t offset) {
   const std::uint32_t size = meta.free.page_size;
   if (load<PageHead>(bytes.data()).flags != meta_flag || meta.version != 1 || !std::has_single_bit(size) ||
       size < 4096 || size > 32768 || (offset != 0 && offset != size) || meta.last_page >> 33 != 0 ||
-      (meta.free.flags & tree_flags) != integer_key_flag || !is_plausible(meta.free, meta.last_page) ||
-      !is_plausible(meta.main, meta.last_page)) {
+      (meta.free.flags & tree_flags) != integer_key_flag || !is_plausible(meta.free) ||
+      !is_plausible(meta.main)) {
     throw wal::damage(file.path(), "LMDB's meta page at byte " + std::to_string(offset) + " is malformed");
   }
   return meta;
