@@ -1,6 +1,6 @@
 #include <hectare/geometry.hpp>
 
-#include <algorithm>
+#include <cstring>
 #include <string>
 #include <utility>
 
@@ -31,6 +31,21 @@ std::size_t write_points(geom::Assembler& out, geom::PointSpan points) {
   const std::size_t place = out.place();
   out.ring(points);
   return place;
+}
+
+/// Reads with `read(options, bytes, notes)`, accepting what other programs write.
+template <class Read>
+Geometry read_any(Srid default_srid, const Read& read) {
+  std::string bytes;
+  geom::ReadNotes notes;
+  // The range of the coordinates can be checked only once the input has had its say on the system.
+  read(geom::ReadOptions{.srid = 0, .lenient = true}, bytes, notes);
+  const Srid srid = notes.srid.value_or(default_srid);
+  if (srid != 0) {
+    std::memcpy(bytes.data(), &srid, geom::srid_bytes);
+    geom::check_coordinates(bytes, 0, &notes);
+  }
+  return geom::trusted_geometry(std::move(bytes));
 }
 
 void check_depth(geom::Node node, int depth) {
@@ -100,26 +115,19 @@ Geometry Geometry::collection(GeometryType type, const std::vector<Geometry>& me
 }
 
 Geometry Geometry::from_wkt(std::string_view text, Srid srid) {
-  std::string bytes;
-  geom::ReadNotes notes;
-  geom::read_wkt(text, {.srid = srid}, bytes, notes);
-  return geom::trusted_geometry(std::move(bytes));
+  return read_any(srid,
+                  [&](auto options, auto& out, auto& notes) { geom::read_wkt(text, options, out, notes); });
 }
 
 Geometry Geometry::from_wkb(std::string_view bytes, Srid srid) {
-  std::string normal;
-  geom::ReadNotes notes;
-  geom::read_wkb(bytes, {.srid = srid}, normal, notes);
-  return geom::trusted_geometry(std::move(normal));
+  return read_any(srid,
+                  [&](auto options, auto& out, auto& notes) { geom::read_wkb(bytes, options, out, notes); });
 }
 
 Geometry Geometry::from_geojson(std::string_view text, Srid srid) {
-  std::string bytes;
-  geom::ReadNotes notes;
-  if (!geom::read_geojson(text, {.srid = srid}, bytes, notes)) {
-    return geom::build(srid, [](geom::Writer& out) { out.members(GeometryType::collection, 0); });
-  }
-  return geom::trusted_geometry(std::move(bytes));
+  return read_any(srid, [&](auto options, std::string& out, auto& notes) {
+    if (!geom::read_geojson(text, options, out, notes)) out = geom::bytes_of(GeometryView());
+  });
 }
 
 }  // namespace hectare

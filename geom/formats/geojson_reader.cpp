@@ -62,14 +62,24 @@ struct Place {
   }
 };
 
-std::optional<Srid> srid_named(std::string_view name) {
-  if (same_word(name, "urn:ogc:def:crs:OGC:1.3:CRS84")) return 4326;
-  for (const std::string_view prefix : {"urn:ogc:def:crs:EPSG::", "EPSG:"}) {
-    if (!same_word(name.substr(0, prefix.size()), prefix)) continue;
-    Srid srid = 0;
-    const char* end = name.data() + name.size();
-    if (std::from_chars(name.data() + prefix.size(), end, srid).ptr == end && srid != 0) return srid;
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  if (!same_word(text.substr(0, prefix.size()), prefix)) return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+/// MySQL knows three spellings. Files also hold OGC's URLs, and a version of the registry before the code.
+std::optional<Srid> srid_named(std::string_view name, bool lenient) {
+  if (same_word(name, "urn:ogc:def:crs:OGC:1.3:CRS84") || (lenient && name.ends_with("CRS84"))) return 4326;
+  if (lenient && (take_prefix(name, "urn:ogc:def:crs:EPSG:") ||
+                  take_prefix(name, "http://www.opengis.net/def/crs/EPSG/"))) {
+    name.remove_prefix(name.find_last_of(":/") + 1);
+  } else if (!take_prefix(name, "urn:ogc:def:crs:EPSG::") && !take_prefix(name, "EPSG:")) {
+    return std::nullopt;
   }
+  Srid srid = 0;
+  const char* end = name.data() + name.size();
+  if (std::from_chars(name.data(), end, srid).ptr == end && srid != 0) return srid;
   return std::nullopt;
 }
 
@@ -107,7 +117,7 @@ class GeoJsonReader {
     std::optional<Srid> srid;
     if (same_word(crs.get("type").text(), "name")) {
       const Place properties = crs.get("properties");
-      srid = srid_named(properties.get("name").text());
+      srid = srid_named(properties.get("name").text(), options_.lenient);
     }
     if (!srid && options_.srid) return;
     if (!srid) crs.fail("expected the name of an EPSG system, such as \"EPSG:4326\"");

@@ -96,11 +96,19 @@ bool write_thinned(Node node, double tolerance, Writer& out) {
 
 Line thinned(const Line& line, double tolerance) {
   Line kept{line.front()};
-  std::size_t from = 0;
+  std::size_t from = 0, visited = 0;
+  // A zigzag or a spiral splits next to an end each time, which is quadratic. Once a line has cost far more
+  // than any natural one does, it is split only in the middle half of a span.
+  const std::size_t allowed = 128 * line.size() + (std::size_t{1} << 20);
   for (std::vector<std::size_t> ends{line.size() - 1}; !ends.empty();) {
-    const auto [index, squared] = farthest(line, from + 1, ends.back(), line[from], line[ends.back()]);
+    const std::size_t to = ends.back();
+    const auto [index, squared] = farthest(line, from + 1, to, line[from], line[to]);
+    visited += to - from;
     if (std::sqrt(squared) > tolerance) {
-      ends.push_back(index);
+      const std::size_t quarter = (to - from) / 4;
+      ends.push_back(visited <= allowed
+                         ? index
+                         : farthest(line, from + 1 + quarter, to - quarter, line[from], line[to]).first);
       continue;
     }
     from = ends.back();

@@ -2,13 +2,20 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <deque>
 #include <span>
-#include <tuple>
+#include <utility>
 
 namespace hectare::geom::overlay {
 namespace {
 
 using Visit = std::function<bool(std::uint32_t, std::uint32_t)>;
+using StickOf = std::function<Stick(std::uint32_t)>;
+
+constexpr std::size_t samples = 8;
+
+/// Fewer items than this are not worth a tilted box.
+constexpr std::size_t smallest_bundle = 64;
 
 bool wanted(const BoxItem& a, const BoxItem& b) {
   bool meet = a.fresh || b.fresh;
@@ -30,35 +37,58 @@ void widen(BoxItem& cover, const BoxItem& item) {
   }
 }
 
-/// Parts two or more items across the axis on which a sample of them spreads most. Returns the size of
-/// the first part; neither is under an eighth.
-std::size_t divide(std::span<BoxItem> items) {
-  constexpr std::size_t samples = 8;
-  std::size_t axis = 0;
-  double widest = -1, middle = 0;
-  for (std::size_t each = 0; each < 3; ++each) {
-    double low = __DBL_MAX__, high = -__DBL_MAX__, mean = 0;
-    for (std::size_t i = 0; i < samples; ++i) {
-      const double at = centre(items[i * (items.size() - 1) / (samples - 1)], each);
-      low = std::min(low, at);
-      high = std::max(high, at);
-      mean += at / samples;
-    }
-    if (high - low > widest) std::tie(axis, widest, middle) = std::tuple{each, high - low, mean};
+const BoxItem& sample(std::span<const BoxItem> items, std::size_t number) {
+  return items[number * (items.size() - 1) / (samples - 1)];
+}
+
+/// Of some measure over a sample of the items.
+struct Spread {
+  double width = 0;
+  double mean = 0;
+};
+
+template <class Measure>
+Spread spread_of(std::span<const BoxItem> items, const Measure& measure) {
+  double low = __DBL_MAX__, high = -__DBL_MAX__, mean = 0;
+  for (std::size_t i = 0; i < samples; ++i) {
+    const double at = measure(sample(items, i));
+    low = std::min(low, at);
+    high = std::max(high, at);
+    mean += at / samples;
   }
-  const auto rest = std::partition(items.begin(), items.end(),
-                                   [&](const BoxItem& item) { return centre(item, axis) < middle; });
+  return {high - low, mean};
+}
+
+/// The axis on which the centres spread most.
+std::pair<std::size_t, Spread> widest_axis(std::span<const BoxItem> items) {
+  std::pair<std::size_t, Spread> widest;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const Spread spread = spread_of(items, [&](const BoxItem& item) { return centre(item, axis); });
+    if (axis == 0 || spread.width > widest.second.width) widest = {axis, spread};
+  }
+  return widest;
+}
+
+/// Parts two or more items by a measure. Returns the size of the first part; neither is under an eighth.
+template <class Measure>
+std::size_t divide(std::span<BoxItem> items, double middle, const Measure& measure) {
+  const auto rest =
+      std::partition(items.begin(), items.end(), [&](const BoxItem& item) { return measure(item) < middle; });
   const auto first = static_cast<std::size_t>(rest - items.begin());
   if (std::min(first, items.size() - first) > items.size() / 8) return first;
   std::nth_element(items.begin(), items.begin() + std::ssize(items) / 2, items.end(),
-                   [axis](const BoxItem& a, const BoxItem& b) { return centre(a, axis) < centre(b, axis); });
+                   [&](const BoxItem& a, const BoxItem& b) { return measure(a) < measure(b); });
   return items.size() / 2;
 }
 
-/// A binary tree of boxes, balanced enough that every recursion over it is logarithmic.
+/// A binary tree of boxes, balanced enough that every recursion over it is logarithmic. A bundle, which is
+/// a branch whose sticks are longer than they are far apart, has a tilted box too and is parted lengthwise.
 class BoxTree {
  public:
-  BoxTree(std::span<BoxItem> items, std::size_t leaf_size) : leaf_size_(leaf_size) { build(items); }
+  BoxTree(std::span<BoxItem> items, std::size_t leaf_size, StickOf stick_of = {})
+      : leaf_size_(leaf_size), stick_of_(std::move(stick_of)) {
+    build(items, false);
+  }
 
   [[nodiscard]] bool pairs_within(std::size_t at, const Visit& visit) const {
     const Branch& branch = branches_[at];
@@ -78,19 +108,50 @@ class BoxTree {
     BoxItem cover;
     std::span<BoxItem> items;
     std::size_t second = 0;  ///< The first child follows its parent. Zero in a leaf.
+    const TiltedBox* tilted = nullptr;
   };
 
-  void build(std::span<BoxItem> items) {
+  /// The box of a bundle, if the items are one and their centres spread over `width`.
+  const TiltedBox* tilt(std::span<const BoxItem> items, double width, bool in_bundle) {
+    if (!stick_of_ || (!in_bundle && items.size() < smallest_bundle)) return nullptr;
+    Stick longest;
+    std::size_t long_ones = 0;
+    for (std::size_t i = 0; i < samples; ++i) {
+      const Stick stick = stick_of_(sample(items, i).id);
+      const double length = (stick.to - stick.from).size();
+      long_ones += length > width;
+      if (length > (longest.to - longest.from).size()) longest = stick;
+    }
+    if (long_ones < (in_bundle ? 1 : 2) || !TiltedBox::suits(longest)) return nullptr;
+    TiltedBox& box = tilted_.emplace_back(longest);
+    for (const BoxItem& item : items) box.add(stick_of_(item.id));
+    return &box;
+  }
+
+  std::size_t divide_branch(Branch& branch, bool in_bundle) {
+    const auto widest = widest_axis(branch.items);
+    branch.tilted = tilt(branch.items, widest.second.width, in_bundle);
+    if (branch.tilted == nullptr) {
+      return divide(branch.items, widest.second.mean,
+                    [&](const BoxItem& item) { return centre(item, widest.first); });
+    }
+    const auto across = [&](const BoxItem& item) { return branch.tilted->across(stick_of_(item.id)); };
+    return divide(branch.items, spread_of(branch.items, across).mean, across);
+  }
+
+  void build(std::span<BoxItem> items, bool in_bundle) {
     const std::size_t at = branches_.size();
     branches_.push_back({items.front(), items});
     if (items.size() <= leaf_size_) {
       for (const BoxItem& item : items) widen(branches_[at].cover, item);
+      if (in_bundle) branches_[at].tilted = tilt(items, 0, true);
       return;
     }
-    const std::size_t first = divide(items);
-    build(items.first(first));
+    const std::size_t first = divide_branch(branches_[at], in_bundle);
+    const bool bundle = branches_[at].tilted != nullptr;
+    build(items.first(first), bundle);
     branches_[at].second = branches_.size();
-    build(items.subspan(first));
+    build(items.subspan(first), bundle);
     branches_[at].cover = branches_[at + 1].cover;
     widen(branches_[at].cover, branches_[branches_[at].second].cover);
   }
@@ -106,22 +167,30 @@ class BoxTree {
     const Branch& larger = branches_[first];
     const Branch& smaller = branches_[second];
     if (!wanted(larger.cover, smaller.cover)) return true;
+    if (larger.tilted != nullptr && smaller.tilted != nullptr &&
+        (larger.tilted->clear_of(*smaller.tilted) || smaller.tilted->clear_of(*larger.tilted))) {
+      return true;
+    }
     if (larger.second != 0) {
       return pairs_between(first + 1, second, visit) && pairs_between(larger.second, second, visit);
     }
     return std::all_of(larger.items.begin(), larger.items.end(), [&](const BoxItem& item) {
-      return !wanted(item, smaller.cover) || pairs_of(item, smaller.items, visit);
+      if (!wanted(item, smaller.cover)) return true;
+      if (smaller.tilted != nullptr && smaller.tilted->clear_of(stick_of_(item.id))) return true;
+      return pairs_of(item, smaller.items, visit);
     });
   }
 
   std::size_t leaf_size_;
+  StickOf stick_of_;
   std::vector<Branch> branches_;
+  std::deque<TiltedBox> tilted_;
 };
 
 }  // namespace
 
-bool for_each_meeting_pair(std::vector<BoxItem>& items, const Visit& visit) {
-  return items.empty() || BoxTree(items, 12).pairs_within(0, visit);
+bool for_each_meeting_pair(std::vector<BoxItem>& items, const Visit& visit, const StickOf& stick_of) {
+  return items.empty() || BoxTree(items, 12, stick_of).pairs_within(0, visit);
 }
 
 void sort_by_place(std::vector<BoxItem>& items) {

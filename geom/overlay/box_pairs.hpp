@@ -1,18 +1,13 @@
 // Finds which of many boxes meet one another.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <functional>
 #include <vector>
 
-namespace hectare::geom::overlay {
+#include "geom/overlay/space.hpp"
 
-/// A finite box in space. Planar boxes leave the third axis at zero.
-struct Bounds {
-  std::array<double, 3> min{};
-  std::array<double, 3> max{};
-};
+namespace hectare::geom::overlay {
 
 struct BoxItem {
   Bounds bounds;
@@ -21,9 +16,12 @@ struct BoxItem {
 };
 
 /// Calls `visit(id, id)` once for each pair that meets, until it returns false; returns whether it never
-/// did. Reorders the items.
+/// did. Reorders the items. If they are the boxes of sticks, `stick_of(id)` lets it pass over most pairs
+/// whose boxes meet but whose sticks do not; among the rays of a star those grow with the square of their
+/// number.
 bool for_each_meeting_pair(std::vector<BoxItem>& items,
-                           const std::function<bool(std::uint32_t, std::uint32_t)>& visit);
+                           const std::function<bool(std::uint32_t, std::uint32_t)>& visit,
+                           const std::function<Stick(std::uint32_t)>& stick_of = {});
 
 /// Reorders the items so that neighbours in the list are mostly neighbours in space.
 void sort_by_place(std::vector<BoxItem>& items);

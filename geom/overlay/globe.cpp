@@ -17,15 +17,7 @@ constexpr double globe_tolerance = 1.6e-14;
 constexpr double longest_piece = 0.25;
 
 /// The direction of the vertical at a place. As points on a sphere these settle all but the close calls.
-struct Normal {
-  double x, y, z;
-  friend Normal operator-(Normal a, Normal b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
-  [[nodiscard]] double dot(Normal b) const { return x * b.x + y * b.y + z * b.z; }
-  [[nodiscard]] Normal cross(Normal b) const {
-    return {y * b.z - z * b.y, z * b.x - x * b.z, x * b.y - y * b.x};
-  }
-  [[nodiscard]] double size() const { return std::sqrt(dot(*this)); }
-};
+using Normal = Vector;
 
 class Globe final : public Surface {
  public:
@@ -50,13 +42,11 @@ class Globe final : public Surface {
     return points;
   }
 
-  [[nodiscard]] Bounds bounds(Segment segment) const override {
+  [[nodiscard]] Stick stick(Segment segment) const override {
     const Normal a = normals_[segment.from];
     const Normal b = normals_[segment.to];
     // An arc stands off its chord by an eighth of its square, and a geodesic off the arc by far less.
-    const double pad = 0.15 * (b - a).dot(b - a) + 3 * tolerance();
-    return {{std::min(a.x, b.x) - pad, std::min(a.y, b.y) - pad, std::min(a.z, b.z) - pad},
-            {std::max(a.x, b.x) + pad, std::max(a.y, b.y) + pad, std::max(a.z, b.z) + pad}};
+    return {a, b, 0.15 * (b - a).dot(b - a) + 3 * tolerance(), a};
   }
 
   [[nodiscard]] bool coincide(VertexId a, VertexId b) const override {

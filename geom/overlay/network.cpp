@@ -87,11 +87,13 @@ bool Network::settle(bool may_cross) {
     boxes.clear();
     for (Edge& edge : edges_) {
       boxes.push_back(
-          {surface_->bounds(edge), static_cast<std::uint32_t>(boxes.size()), edge.fresh || loosen});
+          {surface_->stick(edge).bounds(), static_cast<std::uint32_t>(boxes.size()), edge.fresh || loosen});
       edge.fresh = false;
     }
     Round round{may_cross};
-    if (!for_each_meeting_pair(boxes, [&](auto a, auto b) { return compare(a, b, round); })) return false;
+    const auto visit = [&](std::uint32_t a, std::uint32_t b) { return compare(a, b, round); };
+    const auto stick_of = [&](std::uint32_t edge) { return surface_->stick(edges_[edge]); };
+    if (!for_each_meeting_pair(boxes, visit, stick_of)) return false;
     if (round.cuts.empty() && round.merges.empty()) return true;
     apply(round);
   }
@@ -202,7 +204,7 @@ void Network::connect() {
   std::vector<BoxItem> anchors;
   for (const Edge& edge : edges_) {
     const VertexId part = parts.find(edge.from);
-    if (!seen[part]) anchors.push_back({surface_->bounds({edge.from, edge.from}), edge.from});
+    if (!seen[part]) anchors.push_back({surface_->stick({edge.from, edge.from}).bounds(), edge.from});
     seen[part] = true;
   }
   if (anchors.size() < 2) return;

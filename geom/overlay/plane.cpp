@@ -104,13 +104,10 @@ class Plane final : public Surface {
 
   [[nodiscard]] Line waypoints(Segment) const override { return {}; }
 
-  [[nodiscard]] Bounds bounds(Segment segment) const override {
+  [[nodiscard]] Stick stick(Segment segment) const override {
     const Point a = point(segment.from);
     const Point b = point(segment.to);
-    const double pad = 3 * tolerance() * std::max(magnitude(a), magnitude(b));
-    const auto low = [&](double p, double q) { return std::max(std::min(p, q) - pad, -__DBL_MAX__); };
-    const auto high = [&](double p, double q) { return std::min(std::max(p, q) + pad, __DBL_MAX__); };
-    return {{low(a.x, b.x), low(a.y, b.y), 0}, {high(a.x, b.x), high(a.y, b.y), 0}};
+    return {{a.x, a.y}, {b.x, b.y}, 3 * tolerance() * std::max(magnitude(a), magnitude(b)), {0, 0, 1}};
   }
 
   [[nodiscard]] bool coincide(VertexId first, VertexId second) const override {

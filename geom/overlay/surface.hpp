@@ -50,7 +50,7 @@ class Surface {
   /// Points at which a segment must be divided before the questions below are asked of its pieces.
   [[nodiscard]] virtual Line waypoints(Segment segment) const = 0;
   /// Covers everything that touches the segment or coincides with an end.
-  [[nodiscard]] virtual Bounds bounds(Segment segment) const = 0;
+  [[nodiscard]] virtual Stick stick(Segment segment) const = 0;
   /// Whether they are within three tolerances. That is wider than touching, so that bending a segment
   /// through a vertex that touches it always makes shorter pieces.
   [[nodiscard]] virtual bool coincide(VertexId a, VertexId b) const = 0;

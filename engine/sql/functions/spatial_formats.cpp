@@ -181,7 +181,7 @@ constexpr Function functions[] = {
     wkb_reader("ST_BdMPolyFromWKB", "BdMPolyFromWKB",
                "The multi polygon bounded by the closed lines of a multi line in WKB.",
                bounded_by<Format::wkb, multi_polygon>),
-    {"ST_GeomFromGeoJSON", "", 1, 3, Type::geometry, "json [, option [, srid]]",
+    {"ST_GeomFromGeoJSON", "GeomFromGeoJSON", 1, 3, Type::geometry, "json [, option [, srid]]",
      "The geometry of a GeoJSON object, in SRID 4326 unless it names another. Option 1 refuses heights; 2, 3 "
      "and 4 drop them.",
      unless_null<from_geojson>},
@@ -189,7 +189,7 @@ constexpr Function functions[] = {
      "WKT, in the system's axis order unless the options are 'axis-order=long-lat'.", unless_null<as_text>},
     {"ST_AsBinary", "AsBinary ST_AsWKB AsWKB", 1, 2, Type::blob, "g [, options]",
      "Little-endian WKB, in the axis order of ST_AsText.", unless_null<as_binary>},
-    {"ST_AsGeoJSON", "", 1, 3, Type::text, "g [, decimals [, options]]",
+    {"ST_AsGeoJSON", "AsGeoJSON", 1, 3, Type::text, "g [, decimals [, options]]",
      "GeoJSON, longitude first. The options are a sum of 1 for a bounding box, 2 for a short name of the "
      "system and 4 for a long one.",
      unless_null<as_geojson>},

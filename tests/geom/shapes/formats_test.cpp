@@ -78,8 +78,10 @@ TEST(Wkt, NamesTheFaultAndItsPlace) {
            {"POLYGON((0 0,1 1,0 0))", "at least three corners"},
            {"SRID=4326;POINT(1 2)", "expected a geometry type"},
        }) {
+    std::string out;
+    geom::ReadNotes notes;
     EXPECT_TRUE(throws(
-        ErrorCode::invalid_geometry, [&] { Geometry::from_wkt(row.first); }, row.second))
+        ErrorCode::invalid_geometry, [&] { geom::read_wkt(row.first, {}, out, notes); }, row.second))
         << row.first;
   }
   EXPECT_TRUE(throws(ErrorCode::latitude_out_of_range, [] { Geometry::from_wkt("POINT(0 91)", 4326); }));
@@ -108,7 +110,21 @@ TEST(Wkb, ReadsBothByteOrdersAndExtendedForms) {
   geom::ReadNotes notes;
   EXPECT_TRUE(geom::read_wkb(ewkb, {.lenient = true}, out, notes) == Geometry::point(1, 2, 4326));
   EXPECT_TRUE(geom::read_wkb(iso, {.lenient = true}, out, notes) == Geometry::point(1, 2));
-  EXPECT_TRUE(throws(ErrorCode::invalid_geometry, [&] { Geometry::from_wkb(ewkb); }, "EWKB"));
+  EXPECT_TRUE(throws(ErrorCode::invalid_geometry, [&] { geom::read_wkb(ewkb, {}, out, notes); }, "EWKB"));
+  EXPECT_TRUE(Geometry::from_wkb(ewkb) == Geometry::point(1, 2, 4326));
+}
+
+TEST(Formats, FactoriesPreferTheSystemThatTheInputNames) {
+  const Geometry metres = Geometry::point(500, 600, 3857);
+  EXPECT_TRUE(Geometry::from_wkt("SRID=3857;POINT Z(500 600 7)", 4326) == metres);
+  for (const std::string name : {"EPSG:3857", "urn:ogc:def:crs:EPSG::3857", "urn:ogc:def:crs:EPSG:6.18:3857",
+                                 "http://www.opengis.net/def/crs/EPSG/0/3857"}) {
+    const std::string crs = R"("crs":{"type":"name","properties":{"name":")" + name + R"("}})";
+    EXPECT_TRUE(Geometry::from_geojson(R"({"type":"Point","coordinates":[500,600,7],)" + crs + "}") == metres)
+        << name;
+  }
+  EXPECT_EQ(Geometry::from_geojson("null").srid(), 4326U);
+  EXPECT_TRUE(throws(ErrorCode::latitude_out_of_range, [] { Geometry::from_wkt("SRID=4326;POINT(0 91)"); }));
 }
 
 TEST(Wkb, AFalseCountAllocatesNothing) {

@@ -140,6 +140,20 @@ TEST(Derived, Simplify) {
   EXPECT_TRUE(throws(ErrorCode::wrong_arguments, [] { simplify(flat("POINT(0 0)"), 0); }));
 }
 
+TEST(Derived, SimplifyKeepsItsToleranceOnALongZigzag) {
+  std::vector<Point> zigzag;
+  for (int i = 0; i < 200000; ++i) zigzag.push_back({i * 1.0, std::abs(i % 20 - 10) * 1.0});
+  const std::vector<Point> kept = coordinates(simplify(Geometry::line_string(zigzag), 1));
+  EXPECT_LT(kept.size(), zigzag.size() / 5);
+  std::size_t next = 1;
+  for (const Point p : zigzag) {
+    if (p.x > kept[next].x) ++next;
+    const Point a = kept[next - 1], b = kept.at(next);
+    ASSERT_LE(std::fabs((b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x)),
+              std::hypot(b.x - a.x, b.y - a.y));
+  }
+}
+
 TEST(Derived, NeverTakeDegreesAsFlat) {
   const Geometry line = round("LINESTRING(0 0,1 1)");
   for (const auto operation : {envelope, centroid, point_on_surface, convex_hull}) {

@@ -157,6 +157,30 @@ TEST(Overlay, InvalidAndExtremeShapesGiveValidResults) {
   }
 }
 
+TEST(Overlay, FindsTheOneCrossingAmongTheRaysOfAStar) {
+  auto random = test::seeded_random();
+  std::uniform_real_distribution<double> radius(0.1, 1);
+  for (int trial = 0; trial < 12; ++trial) {
+    const Srid srid = trial % 3 == 0 ? 4326 : 0;
+    const double size = srid == 0 ? std::pow(1e40, trial - 6) : 0.01;
+    constexpr std::size_t rays = 4000;
+    const auto at = [&](double step, double reach) {
+      const double angle = 2 * std::numbers::pi * step / rays;
+      return Point{size * (3 + reach * std::cos(angle)), size * reach * std::sin(angle)};
+    };
+    std::vector<Point> ring;
+    for (std::size_t i = 0; i < rays; ++i) ring.push_back(at(static_cast<double>(i), radius(random)));
+    ASSERT_TRUE(is_valid(Geometry::polygon({ring}, srid))) << trial;
+    // One ray leans over its neighbour.
+    const std::size_t first = random() % (rays - 5);
+    const auto step = static_cast<double>(first);
+    for (const std::size_t k : {0U, 2U, 4U}) ring[first + k] = at(step + static_cast<double>(k), 0.5);
+    ring[first + 1] = at(step + 3, 1);
+    ring[first + 3] = at(step + 1, 1);
+    ASSERT_FALSE(is_valid(Geometry::polygon({ring}, srid))) << trial;
+  }
+}
+
 TEST(Overlay, LargeJaggedRings) {
   auto random = test::seeded_random();
   const auto coast = [&](double centre) {
