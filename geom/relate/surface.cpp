@@ -136,7 +136,10 @@ int Surface::geodesic_level(const Edge& edge, Point p) const {
   const Angle turn = course.departure - to_p.departure;
   const double spread =
       std::max(std::sin(to_p.metres / ellipsoid.radius_m), to_p.metres * 1e-3 / ellipsoid.radius_m);
-  return turn.cos > 0 && std::fabs(turn.sin) * spread <= on_edge ? 0 : compare(turn.sin, 0);
+  if (!(turn.cos > 0 && std::fabs(turn.sin) * spread <= on_edge)) return compare(turn.sin, 0);
+  // Nothing outside an edge's envelope is on it, or shapes could meet whose boxes do not.
+  const Box tight = tight_bounds(edge);
+  return compare(p.y, std::clamp(p.y, tight.min_y, tight.max_y));
 }
 
 Point Surface::geodesic_crossing(const Edge& first, const Edge& second) const {
