@@ -54,6 +54,8 @@ void Figure::assign(Node geometry, const Surface& surface) {
   surface_ = surface;
   vertices_.clear();
   tree_.clear();
+  digest_.reset();
+  toil_ = 0;
   reach_ = no_box;
   parts_ = polygons_ = lines_ = 0;
   collection_ = geometry.type() == GeometryType::collection;

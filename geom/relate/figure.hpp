@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "geom/relate/digest.hpp"
 #include "geom/relate/run_tree.hpp"
 #include "geom/relate/surface.hpp"
 #include "geom/walk.hpp"
@@ -18,12 +20,20 @@ namespace hectare::geom {
 /// A place is inside a polygon if an odd number of its edges and caps lie due north of it.
 class Figure {
  public:
+  Figure() = default;
+  Figure(const Figure&) = delete;
+  Figure& operator=(const Figure&) = delete;
+
   /// Replaces the contents by a geometry that is not empty, keeping the memory.
   void assign(Node geometry, const Surface& surface);
 
   [[nodiscard]] const Surface& surface() const { return surface_; }
   [[nodiscard]] const RunTree& tree() const { return tree_; }
   [[nodiscard]] std::span<const Point> vertices() const { return vertices_; }
+  /// Not for a cap, which has none.
+  [[nodiscard]] std::span<const Point> vertices(const Run& run) const {
+    return vertices().subspan(run.first, run.edges + 1U);
+  }
   /// The edge from this vertex to the next.
   [[nodiscard]] Edge edge(std::uint32_t vertex) const {
     return surface_.edge(vertices_[vertex], vertices_[vertex + 1]);
@@ -36,6 +46,20 @@ class Figure {
   /// Holds every point of the geometry, in any spelling.
   [[nodiscard]] const Box& reach() const { return reach_; }
 
+  /// Searches the tree. Once searches have met so many runs that a digest pays, they enter only the branches
+  /// for which `enter(digest, branch)` is true, which must make no difference but to their speed.
+  template <class Enter, class Visit>
+  bool search(const Box& window, const Enter& enter, const Visit& visit) const {
+    if (!digest_ && toil_ > 32 * (tree_.runs().size() + 8)) digest_.emplace(*this);
+    const Digest* digest = digest_ ? &*digest_ : nullptr;
+    std::size_t runs = 0;
+    const bool finished = tree_.search(
+        window, [&](RunTree::Branch branch) { return digest == nullptr || enter(*digest, branch); },
+        [&](const Run& run) { return ++runs, visit(run); });
+    if (runs > RunTree::fanout) toil_ += runs;
+    return finished;
+  }
+
  private:
   void add_path(PointSpan points, RunKind kind);
   void add_geodesics(PointSpan points, std::size_t first);
@@ -47,6 +71,8 @@ class Figure {
   Surface surface_;
   std::vector<Point> vertices_;
   RunTree tree_;
+  mutable std::optional<Digest> digest_;
+  mutable std::size_t toil_ = 0;  // Runs met by searches that met many.
   Box reach_;
   std::uint32_t parts_ = 0, polygons_ = 0, lines_ = 0;
   bool collection_ = false;

@@ -45,7 +45,8 @@ std::optional<Location> locate_in_bytes(Node polygons, const Surface& surface, P
   return held ? Location::interior : Location::exterior;
 }
 
-Locator::Locator(const Figure& figure) : figure_(figure) {
+Locator::Locator(const Figure& figure)
+    : figure_(figure), credit_(32 * (std::ssize(figure.vertices()) + 1024)) {
   const Box& bounds = figure.tree().box(figure.tree().root());
   x_ = {bounds.min_x, steps / (bounds.max_x - bounds.min_x)};
   y_ = {bounds.min_y, steps / (bounds.max_y - bounds.min_y)};
@@ -75,7 +76,8 @@ std::optional<Location> Locator::locate(const Box& box) {
     if (shift == 0 || differing >> (shift - bits) != 0) return std::nullopt;
     if (*cell < divided) {
       // A kilobyte a block: the grid may grow to about the size of the figure.
-      const bool room = blocks_.size() < 64 + figure_.vertices().size() / 16;
+      credit_ += 64;
+      const bool room = credit_ > 0 && blocks_.size() < 64 + figure_.vertices().size() / 16;
       if (room && ++*cell == divided) *cell += divide(x >> shift << shift, y >> shift << shift, shift - bits);
       return std::nullopt;
     }
@@ -95,7 +97,9 @@ std::uint32_t Locator::divide(std::uint32_t x, std::uint32_t y, int shift) {
     const std::uint32_t west = std::max(x_.step(box.min_x), x), east = std::min(x_.step(box.max_x), x + last);
     const std::uint32_t south = std::max(y_.step(box.min_y), y),
                         north = std::min(y_.step(box.max_y), y + last);
+    --credit_;
     if (west > east || south > north) return;
+    credit_ -= (((east - west) >> shift) + 1) * (((north - south) >> shift) + 1);
     for (std::uint32_t i = (west - x) >> shift; i <= (east - x) >> shift; ++i) {
       for (std::uint32_t j = (south - y) >> shift; j <= (north - y) >> shift; ++j)
         block[i * side + j] = crossed;

@@ -52,6 +52,8 @@ class Locator {
   Axis x_, y_;
   std::uint32_t root_ = crossed;
   std::vector<Block> blocks_;
+  // Cells that dividing may still mark. Where long edges cross most cells, it would cost more than it saves.
+  std::int64_t credit_;
 };
 
 }  // namespace hectare::geom

@@ -15,6 +15,7 @@ Matrix Relater::relate(const Figure& first, const Figure& second, std::optional<
   figures_ = {&first, &second};
   question_ = question;
   matrix_ = {};
+  spare_crossings_ = first.vertices().size() + second.vertices().size();
   std::array<Box, 2> regions;
   for (const int side : {0, 1}) {
     examined_[side].reset(figures_[side]->vertices().size());
@@ -26,7 +27,12 @@ Matrix Relater::relate(const Figure& first, const Figure& second, std::optional<
   const auto examine_own_contacts = [&](int side) {
     return !figures_[side]->members_overlap() || examine_contacts(side, side, regions[side]);
   };
-  if (examine_seeds(small, regions[small]) && examine_contacts(small, large, figures_[large]->reach()) &&
+  const auto examine_shared_contacts = [&] {
+    if (examine_contacts(small, large, figures_[large]->reach())) return true;
+    // Crossings can be as many as the square of the edges. Once they teach nothing, only vertices are left.
+    return spare_crossings_ == 0 && examine_touching_vertices(small) && examine_touching_vertices(large);
+  };
+  if (examine_seeds(small, regions[small]) && examine_shared_contacts() &&
       examine_seeds(large, regions[large]) && examine_own_contacts(small)) {
     examine_own_contacts(large);
   }
@@ -42,12 +48,41 @@ bool Relater::examine_seeds(int side, const Box& region) {
 
 bool Relater::examine_contacts(int side, int other_side, const Box& region) {
   return figures_[side]->tree().search(region, [&](const Run& run) {
-    return !has_length(run) || figures_[other_side]->tree().search(run.box, [&](const Run& other) {
+    if (!has_length(run)) return true;
+    const Figure &figure = *figures_[side], &searched = *figures_[other_side];
+    std::optional<Strip> strip;
+    const auto enter = [&](const Digest& digest, RunTree::Branch branch) {
+      if (!strip) strip = Strip::round(figure, {&run, 1});
+      return strip->level(searched.tree().box(branch)) == 0 &&
+             digest.strip(branch).level(figure.vertices(run)) == 0;
+    };
+    return searched.search(run.box, enter, [&](const Run& other) {
       // Within one figure, only a polygon changes where another member lies. Each pair comes up twice.
       const bool matters = side != other_side || (run.part < other.part &&
                                                   (run.kind == RunKind::ring || other.kind == RunKind::ring));
       return !has_length(other) || !matters || examine_runs({side, run}, {other_side, other});
     });
+  });
+}
+
+bool Relater::examine_touching_vertices(int side) {
+  const Figure &figure = *figures_[side], &other = *figures_[1 - side];
+  const auto misses_other = [&](Point vertex) {
+    const auto enter = [&](const Digest& digest, RunTree::Branch branch) {
+      return digest.strip(branch).level({&vertex, 1}) == 0;
+    };
+    return other.search(box_at(vertex), enter, [&](const Run& run) {
+      for (std::uint32_t at = run.first; at < run.last(); ++at) {
+        if (other.surface().height(other.edge(at), vertex) == 0) return false;
+      }
+      return true;
+    });
+  };
+  return figure.tree().search(other.reach(), [&](const Run& run) {
+    for (std::uint32_t at = run.first; has_length(run) && at <= run.last(); ++at) {
+      if (!misses_other(figure.vertices()[at]) && !examine_contact(side, at)) return false;
+    }
+    return true;
   });
 }
 
@@ -83,7 +118,8 @@ bool Relater::examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::u
     return true;
   };
   if (!examine_ends(a.side, a_vertex, b_edge, 1) || !examine_ends(b.side, b_vertex, a_edge, -1)) return false;
-  if (touching || !above || !below || crossing_is_old_news(a, b)) return true;
+  if (touching || !above || !below) return true;
+  if (crossing_is_old_news(a, b)) return --spare_crossings_ != 0;
   if (a.side != b.side && question_ && question_->only_meeting()) {
     matrix_.raise(interior, interior, 0);  // Which cell it is does not matter to these two.
     return false;

@@ -29,6 +29,7 @@ class Relater {
   // Each returns whether to go on.
   bool examine_seeds(int side, const Box& region);
   bool examine_contacts(int side, int other_side, const Box& region);
+  bool examine_touching_vertices(int side);
   bool examine_runs(Stretch a, Stretch b);
   bool examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::uint32_t b_vertex);
   bool examine_contact(int side, std::uint32_t vertex);
@@ -42,6 +43,7 @@ class Relater {
   std::array<const Figure*, 2> figures_{};
   std::optional<Question> question_;
   Matrix matrix_;
+  std::size_t spare_crossings_ = 0;  // How many more that are old news may be met before giving up on them.
   Star star_;
   std::array<NumberSet, 2> examined_, passed_;  // Vertices.
 };

@@ -2,6 +2,7 @@
 // so indexing runs rather than edges costs an eighth as much and prunes nearly as well.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -48,6 +49,16 @@ class RunTree {
   void build();
 
   [[nodiscard]] std::span<const Run> runs() const { return runs_; }
+  [[nodiscard]] std::span<const Run> runs(Branch branch) const {
+    std::size_t size = 1;
+    for (std::uint32_t level = 0; level < branch.level; ++level) size *= fanout;
+    const std::span<const Run> rest = runs().subspan(branch.index * size);
+    return rest.first(std::min(size, rest.size()));
+  }
+  /// Counts the branches of all levels from 0, the root last.
+  [[nodiscard]] std::size_t number(Branch branch) const {
+    return branch.index + (branch.level == 0 ? 0 : runs_.size() + starts_[branch.level]);
+  }
   [[nodiscard]] Branch root() const { return {height_, 0}; }
   [[nodiscard]] const Box& box(Branch branch) const {
     return branch.level == 0 ? runs_[branch.index].box : boxes_[starts_[branch.level] + branch.index];
@@ -63,11 +74,18 @@ class RunTree {
   /// Visits the runs whose boxes meet `window` until `visit` returns false; returns whether it never did.
   template <class Visit>
   bool search(const Box& window, const Visit& visit) const {
+    return search(window, [](Branch) { return true; }, visit);
+  }
+
+  /// As that, but passes over each branch for which `enter` returns false.
+  template <class Enter, class Visit>
+  bool search(const Box& window, const Enter& enter, const Visit& visit) const {
     std::array<Branch, max_levels * fanout> pending;
     std::size_t count = 0;
     if (meet(box(root()), window)) pending[count++] = root();
     while (count != 0) {
       const Branch branch = pending[--count];
+      if (!enter(branch)) continue;
       if (branch.level == 0) {
         if (!visit(runs_[branch.index])) return false;
         continue;

@@ -24,7 +24,13 @@ void Star::gather(const Figure& figure, std::uint8_t side, const Site& site, boo
   Box window = bounds;
   if (with_covering && figure.has_area()) window.max_y = infinity;
   const Point* vertices = figure.vertices().data();
-  figure.tree().search(window, [&](const Run& run) {
+  const auto enter = [&](const Digest& digest, RunTree::Branch branch) {
+    const int level =
+        figure.tree().box(branch).min_y > bounds.max_y ? -1 : digest.strip(branch).level(bounds);
+    if (level >= 0 || !with_covering) return level == 0;
+    return !digest.for_odd_parts(branch, site, [&](std::uint32_t part) { share.covering.toggle(part); });
+  };
+  figure.search(window, enter, [&](const Run& run) {
     if (run.kind == RunKind::cap && bounds.min_x < run.box.max_x) share.covering.toggle(run.part);
     if (run.kind != RunKind::ring && run.box.min_y > bounds.max_y) return true;
     for (std::uint32_t at = run.first; at < run.last(); ++at) {

@@ -260,6 +260,68 @@ TEST(Distances, ToAGeodesicAreTheLeastToAnyPlaceOnIt) {
   }
 }
 
+TEST(Predicates, AnswerAlikeOnceTheirProbeHasADigest) {
+  std::mt19937_64 random = seeded_random();
+  for (const Region& region : regions()) {
+    Shapes shapes(random, region);
+    for (std::uint64_t i = 0; i < setting("HECTARE_SCALE", 1); ++i) {
+      const Geometry probe =
+          Geometry::collection(GeometryType::multi_polygon, {shapes.ramble(300), shapes.ramble(40)});
+      Predicate touches = Predicate::relation(Relation::touches, probe, RowIs::first);
+      Predicate covered = Predicate::relation(Relation::covered_by, probe, RowIs::first);
+      for (int count = 0; count < 500; ++count) {
+        const Point a = shapes.vertex(), b = shapes.vertex();
+        const Geometry row = count % 10 == 0
+                                 ? shapes.line()
+                                 : Geometry::point(a.x / 2 + b.x / 2, a.y / 2 + b.y / 2, region.srid);
+        ASSERT_EQ(std::pair(touches.test(row), covered.test(row)),
+                  std::pair(test_relation(Relation::touches, row, probe),
+                            test_relation(Relation::covered_by, row, probe)))
+            << region.name << ": " << row.wkt() << " and " << probe.wkt();
+      }
+    }
+  }
+}
+
+/// A comb on whole coordinates, with its back on x = 0 and teeth from y = 4 i to 4 i + 2.
+Geometry comb(int teeth, double length) {
+  std::vector<Point> ring{{0, 4.0 * teeth}, {0, 0}};
+  for (int i = 0; i < teeth; ++i) {
+    const double y = 4.0 * i;
+    ring.insert(ring.end(), {{length, y}, {length, y + 2}, {1, y + 2}, {1, y + 4}});
+  }
+  return Geometry::polygon({ring});
+}
+
+TEST(Relations, OfLongCombsAreTheSameLevelAndSlanting) {
+  constexpr int teeth = 3000;
+  constexpr double length = 4 * teeth;
+  const Geometry level = comb(teeth, length);
+  const auto row_of_points = [](double y) {
+    std::vector<Geometry> points;
+    for (int i = 0; i < teeth; ++i) points.push_back(Geometry::point(2 + i * 7919 % teeth, 4 * i + y));
+    return Geometry::collection(GeometryType::multi_point, points);
+  };
+  // It crosses every tooth many times over, and then is made to run along the comb's back.
+  std::vector<Point> zigzag;
+  for (int i = 0; i < teeth; ++i) zigzag.push_back({2.0 + i, i % 2 == 0 ? -1 : length + 1});
+  const Geometry crossing = Geometry::line_string(zigzag);
+  zigzag.insert(zigzag.end(), {{-5, length + 1}, {0, 9}, {0, 5}, {-5, 5}});
+  const std::pair<Geometry, const char*> cases[] = {
+      {row_of_points(1), "0FFFFF212"},
+      {row_of_points(2), "F0FFFF212"},
+      {row_of_points(3), "FF0FFF212"},
+      {level, "2FFF1FFF2"},
+      {moved(level, [](Point p) { return Point{length + 1 - p.x, p.y + 2}; }), "FF2F11212"},
+      {crossing, "101FF0212"},
+      {Geometry::line_string(zigzag), "111FF0212"}};
+  for (const Point slope : {Point{0, 0}, {0, 1}, {2, -1}}) {
+    const auto shear = [&](Point p) { return Point{p.x + slope.x * p.y, p.y + slope.y * p.x}; };
+    for (const auto& [other, matrix] : cases)
+      EXPECT_EQ(relate(moved(other, shear), moved(level, shear)), matrix) << slope.x << ' ' << slope.y;
+  }
+}
+
 TEST(Predicates, LocateSmallRowsInALargeProbeAsTheMatrixDoes) {
   std::mt19937_64 random = seeded_random();
   std::uniform_real_distribution<double> unit(-1, 1);

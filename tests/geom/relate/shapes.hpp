@@ -1,6 +1,7 @@
 // Random geometries for the property tests, valid or not, on the plane and anywhere on the globe.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <random>
@@ -50,6 +51,20 @@ class Shapes {
     return Geometry::point(p.x, p.y, region_.srid);
   }
   Geometry line() { return Geometry::line_string(vertices(2 + below(3)), region_.srid); }
+  /// A polygon that winds about the region in so many short steps, most of them level.
+  Geometry ramble(std::size_t steps) {
+    std::size_t x = below(region_.xs.size()), y = below(region_.ys.size());
+    const auto step = [&](std::size_t from, std::size_t size) {
+      return std::clamp<std::size_t>(from + below(3), 1, size) - 1;
+    };
+    std::vector<Point> ring;
+    while (ring.size() < steps) {
+      ring.push_back({region_.xs[x], region_.ys[y]});
+      x = (x + region_.xs.size() - 2 + below(5)) % region_.xs.size();
+      if (below(4) == 0) y = step(y, region_.ys.size());
+    }
+    return Geometry::polygon({closed(ring)}, region_.srid);
+  }
   Geometry triangle() { return Geometry::polygon({closed(vertices(3))}, region_.srid); }
   Geometry rectangle() {
     const Point a = vertex(), c = vertex();
