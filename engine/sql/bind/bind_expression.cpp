@@ -5,6 +5,7 @@
 #include "engine/sql/bind/scope.hpp"
 #include "engine/sql/functions/registry.hpp"
 #include "engine/sql/limits.hpp"
+#include "engine/sql/values/calendar.hpp"
 #include "engine/sql/values/column_type.hpp"
 #include "engine/sql/values/convert.hpp"
 #include "engine/sql/values/text.hpp"
@@ -33,6 +34,22 @@ const Function& function_called(const ast::Expr& call) {
   return *function;
 }
 
+bool compares(Op op) { return is_comparison(op) || op == Op::between || op == Op::in_list; }
+
+/// Spells the constants that are compared with a date or time column as its values are spelt.
+void read_literals_as_dates(Expr& expr) {
+  if (!compares(expr.op)) return;
+  const Expr& column = *expr.args[is_comparison(expr.op) && expr.args[0]->op == Op::literal ? 1 : 0];
+  if (column.op != Op::column || column.source->table == nullptr) return;
+  const DeclaredType type(column.source->table->schema().columns[column.column].declared_type);
+  if (!is_temporal(type.name)) return;
+  for (const ExprPtr& arg : expr.args) {
+    if (arg->op != Op::literal || arg->view.is_null()) continue;
+    if (const auto spelt = comparable_temporal(type.name, type.length.value_or(0), arg->view))
+      arg->view = arg->owned = *spelt;
+  }
+}
+
 /// A hex literal is a binary string, except where a number is plainly wanted.
 void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
   const auto numeric = [](const ExprPtr& arg) {
@@ -41,8 +58,8 @@ void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
     const Type type = arg->source->table->schema().columns[arg->column].type;
     return type == Type::integer || type == Type::real;
   };
-  const bool compares = is_comparison(expr.op) || expr.op == Op::between || expr.op == Op::in_list;
-  if (!is_arithmetic(expr.op) && !(compares && std::any_of(expr.args.begin(), expr.args.end(), numeric)))
+  if (!is_arithmetic(expr.op) &&
+      !(compares(expr.op) && std::any_of(expr.args.begin(), expr.args.end(), numeric)))
     return;
   for (std::size_t i = 0; i < syntax.args.size(); ++i) {
     if (syntax.args[i]->op != Op::hex_literal) continue;
@@ -146,6 +163,7 @@ ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op) {
   expr->args.reserve(syntax.args.size());
   for (const ast::Expr* arg : syntax.args) expr->args.push_back(expression(scope, *arg));
   read_hex_as_numbers(syntax, *expr);
+  read_literals_as_dates(*expr);
   return finished(std::move(expr));
 }
 

@@ -22,6 +22,7 @@ FunctionGroup operation_functions();
 FunctionGroup aggregate_functions();
 FunctionGroup string_functions();
 FunctionGroup number_functions();
+FunctionGroup date_functions();
 FunctionGroup general_functions();
 
 }  // namespace hectare::sql

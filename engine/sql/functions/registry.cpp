@@ -38,6 +38,7 @@ std::span<const FunctionGroup> function_groups() {
       aggregate_functions(),
       string_functions(),
       number_functions(),
+      date_functions(),
       general_functions(),
   };
   return groups;

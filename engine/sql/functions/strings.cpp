@@ -196,6 +196,23 @@ Value locate(const Call& call) {
   return at == std::string_view::npos ? 0 : length_of(call, std::string_view(text).substr(0, at)) + 1;
 }
 
+Value find_in_set(const Call& call) {
+  const StringArg wanted(call, 0);
+  const StringArg list(call, 1);
+  std::size_t position = 1;
+  for (std::size_t start = 0; !list.empty() && start <= list.size(); ++position) {
+    const std::string_view member = list.substr(start, list.find(',', start) - start);
+    if (is_binary(call) ? member == wanted : geom::same_word(member, wanted)) return position;
+    start += member.size() + 1;
+  }
+  return 0;
+}
+
+Value first_byte(const Call& call) {
+  const StringArg text(call, 0);
+  return text.empty() ? 0 : static_cast<unsigned char>(text[0]);
+}
+
 Value string_order(const Call& call) {
   const StringArg a(call, 0);
   const StringArg b(call, 1);
@@ -259,6 +276,11 @@ constexpr Function functions[] = {
      "The position, from 1, at which a string first occurs in s; or 0.", unless_null<locate<0>>},
     {"INSTR", "", 2, 2, Type::integer, "s, wanted", "LOCATE with its arguments the other way round.",
      unless_null<locate<1>>},
+    {"FIND_IN_SET", "", 2, 2, Type::integer, "wanted, list",
+     "The position, from 1, of a string in a list with commas between its members; or 0.",
+     unless_null<find_in_set>},
+    {"ASCII", "", 1, 1, Type::integer, "s", "The first byte as a number; 0 if there is none.",
+     unless_null<first_byte>},
     {"STRCMP", "", 2, 2, Type::integer, "a, b", "-1, 0 or 1, as a sorts before, with or after b.",
      unless_null<string_order>},
     {"HEX", "", 1, 1, Type::text, "value", "A string's bytes, or a whole number, in hexadecimal.",

@@ -324,6 +324,8 @@ bool Parser::column_option(ast::ColumnDef& column) {
     unsupported("foreign keys");
   } else if (token_.is("CHECK")) {
     unsupported("CHECK constraints");
+  } else if (token_.is("ON") && peek().is("UPDATE")) {
+    unsupported("ON UPDATE");
   } else if (token_.is("GENERATED") || token_.is("AS")) {
     unsupported("generated columns");
   } else {

@@ -84,7 +84,7 @@ const ast::Expr* Parser::expression(int least_precedence) {
         left = chain(infix->op, infix->precedence, left, start);
       } else {
         advance();
-        left = node(infix->op, start, {left, expression(infix->precedence + 1)});
+        left = right_side(infix->op, infix->precedence, left, start);
       }
     } else if (accept("COLLATE")) {
       left = collated(left, start);
@@ -124,6 +124,20 @@ const ast::Expr* Parser::chain(Op op, int precedence, const Expr* first, const c
   Expr* expr = node(op, start);
   expr->args = pop_args(base);
   return expr;
+}
+
+const ast::Expr* Parser::right_side(Op op, int precedence, const Expr* left, const char* start) {
+  if ((op == Op::add || op == Op::subtract) && accept("INTERVAL"))
+    return call(op == Op::add ? "DATE_ADD" : "DATE_SUB", start, {left, expression(), time_unit()});
+  const bool all = token_.is("ALL");
+  if (!is_comparison(op) || !(all || token_.is("ANY") || token_.is("SOME")) || !peek().is("("))
+    return node(op, start, {left, expression(precedence + 1)});
+  if (op != (all ? Op::not_equal : Op::equal))
+    unsupported("ANY except after =, or ALL except after <>; compare with MIN or MAX");
+  advance();
+  expect("(");
+  const Expr* test = subquery(Op::in_query, start, {left});
+  return all ? node(Op::logical_not, start, {test}) : test;
 }
 
 const ast::Expr* Parser::is_test(const Expr* value, const char* start) {

@@ -13,6 +13,7 @@ const ast::Expr* Parser::operand() {
     case TokenKind::hex:
       return hex_literal();
     case TokenKind::variable:
+      if (peek().is(":=")) unsupported("assignments in expressions; use SET, or SELECT ... INTO");
       return variable();
     case TokenKind::quoted_name:
       return column();
@@ -169,6 +170,18 @@ const ast::Expr* Parser::function_call() {
     args_.push_back(expression(above_comparisons));
     expect("IN");
     args_.push_back(expression());
+  } else if (function.is("DATE_ADD") || function.is("DATE_SUB")) {
+    args_.push_back(expression());
+    expect(",");
+    expect("INTERVAL");
+    args_.push_back(expression());
+    args_.push_back(time_unit());
+  } else if (function.is("TIMESTAMPDIFF")) {
+    args_.push_back(time_unit());
+    expect(",");
+    plain_arguments(function, *expr);
+  } else if (function.is("UNIX_TIMESTAMP") && token_.is(")")) {
+    args_.push_back(call("NOW", start, {}));
   } else if (function.is("COUNT") && accept("*")) {
     args_.push_back(literal(1, start));
   } else if (!token_.is(")")) {
@@ -210,6 +223,12 @@ void Parser::cast_arguments(const char* start) {
     character_set_option();
   }
   args_.push_back(literal(keep(type.declared_type), start));
+}
+
+const ast::Expr* Parser::time_unit() {
+  if (!at_name()) expected("a unit, such as DAY");
+  const std::string_view unit = advance().text;
+  return literal(unit, unit.data());
 }
 
 ast::Name Parser::trim_arguments(const char* start) {

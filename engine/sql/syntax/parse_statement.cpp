@@ -9,6 +9,16 @@ constexpr std::string_view statement_words[] = {"SELECT", "INSERT",   "REPLACE",
                                                 "SET",    "SHOW",     "DESCRIBE", "EXPLAIN",  "BEGIN",
                                                 "COMMIT", "ROLLBACK", "OPTIMIZE", "WITH"};
 
+constexpr std::pair<std::string_view, std::string_view> unsupported_statements[] = {
+    {"SAVEPOINT", "savepoints"},
+    {"USE", "several databases in one file"},
+    {"LOAD", "LOAD DATA; use `hectare load`"},
+    {"CHECK", "CHECK TABLE; use `hectare check`"},
+    {"ANALYZE", "ANALYZE TABLE, since it keeps no statistics"},
+    {"CALL", "stored procedures"},
+    {"DELIMITER", "stored procedures, and so no DELIMITER"},
+    {"GRANT", "accounts"}};
+
 }  // namespace
 
 ast::Statement Parser::statement() {
@@ -35,7 +45,9 @@ ast::Statement Parser::statement() {
     return control;
   }
   if (token_.is("PREPARE") || token_.is("EXECUTE") || token_.is("DEALLOCATE")) return named_statement();
-  if (token_.is("SAVEPOINT")) unsupported("savepoints");
+  for (const auto& [word, what] : unsupported_statements) {
+    if (token_.is(word)) unsupported(what);
+  }
   // Dumps wrap their inserts in these. With one writer at a time there is nothing to lock.
   if (accept_any({"LOCK", "UNLOCK"})) {
     if (!accept("TABLE")) expect("TABLES");
@@ -155,9 +167,7 @@ ast::Statement Parser::set() {
     character_set_option();
     return ast::Control::nothing;
   }
-  if (token_.kind == TokenKind::word || token_.is("@")) {
-    unsupported("system variables; a user variable begins with one @, and BEGIN opens a transaction");
-  }
+  if (token_.kind == TokenKind::word || token_.is("@")) return set_option();
   ast::SetVariables result;
   do {
     const Expr* target = variable();
@@ -165,6 +175,17 @@ ast::Statement Parser::set() {
     result.assignments.push_back({target, expression()});
   } while (accept(","));
   return result;
+}
+
+ast::Control Parser::set_option() {
+  accept("SESSION");
+  // Scripts switch these off only to load faster, or in any order.
+  if (accept_any({"FOREIGN_KEY_CHECKS", "UNIQUE_CHECKS", "SQL_NOTES"})) {
+    expect("=");
+    if (!accept_any({"0", "1", "ON", "OFF"})) expected("0 or 1");
+    return ast::Control::nothing;
+  }
+  unsupported("system variables; a user variable begins with one @, and BEGIN opens a transaction");
 }
 
 ast::Show Parser::show() {

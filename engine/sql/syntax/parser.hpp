@@ -68,6 +68,8 @@ class Parser {
   const Expr* expression(int least_precedence = 0);
   const Expr* prefixed();
   const Expr* chain(Op op, int precedence, const Expr* first, const char* start);
+  /// Reads what follows a binary operator.
+  const Expr* right_side(Op op, int precedence, const Expr* left, const char* start);
   const Expr* is_test(const Expr* value, const char* start);
   const Expr* word_comparison(const Expr* value, const char* start);
   const Expr* in_test(const Expr* value, const char* start);
@@ -89,6 +91,7 @@ class Parser {
   const Expr* function_call();
   void plain_arguments(const Token& function, Expr& result);
   void cast_arguments(const char* start);
+  const Expr* time_unit();
   ast::Name trim_arguments(const char* start);
 
   // Queries: parse_query.cpp.
@@ -117,6 +120,7 @@ class Parser {
   ast::Delete erase();
   std::vector<ast::Assignment> assignments();
   ast::Statement set();
+  ast::Control set_option();
   ast::Show show();
   ast::Control begin();
   ast::NamedStatement named_statement();

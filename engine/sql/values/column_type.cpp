@@ -2,11 +2,10 @@
 
 #include <charconv>
 #include <cmath>
-#include <cstdio>
-#include <ctime>
 #include <vector>
 
 #include "engine/sql/syntax/lexer.hpp"
+#include "engine/sql/values/calendar.hpp"
 #include "engine/sql/values/convert.hpp"
 #include "geom/formats.hpp"
 
@@ -100,13 +99,7 @@ DeclaredType::DeclaredType(std::string_view text) : is_unsigned(text.ends_with("
 }
 
 std::string current_timestamp() {
-  const std::time_t now = std::time(nullptr);
-  std::tm utc{};
-  gmtime_r(&now, &utc);
-  char text[80];
-  std::snprintf(text, sizeof text, "%04d-%02d-%02d %02d:%02d:%02d", utc.tm_year + 1900, utc.tm_mon + 1,
-                utc.tm_mday, utc.tm_hour, utc.tm_min, utc.tm_sec);
-  return text;
+  return moment_text({std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now())});
 }
 
 bool holds_timestamps(const engine::ColumnSchema& column) {
@@ -135,7 +128,7 @@ ValueView ColumnRule::convert(ValueView value) {
 }
 
 ValueView ColumnRule::default_value() {
-  if (defaults_to_now(*column_)) return converted_ = current_timestamp();
+  if (defaults_to_now(*column_)) return as_string(current_timestamp());
   if (column_->default_value) return *column_->default_value;
   if (!column_->not_null) return {};
   throw Error(ErrorCode::no_default, "Field " + cited(column_->name) + " doesn't have a default value");
@@ -186,6 +179,11 @@ ValueView ColumnRule::as_string(ValueView value) {
   if (text && value.type() == Type::geometry) refuse(ErrorCode::wrong_value, "A geometry needs ST_AsText");
   if (text && !is_utf8(bytes)) refuse(ErrorCode::wrong_value, "Text that is not UTF-8 was given");
   if (type_.name == "enum") return as_member(bytes);
+  if (is_temporal(type_.name)) {
+    if (const auto spelt = as_temporal(type_.name, type_.length.value_or(0), value))
+      return converted_ = *spelt;
+    refuse(ErrorCode::wrong_value, "Incorrect " + std::string(type_.name) + " value: " + cited(bytes));
+  }
   if (type_.length && std::ssize(bytes) > *type_.length &&
       (type_.name.ends_with("char") || type_.name.ends_with("binary"))) {
     const std::size_t size = text ? character_count(bytes) : bytes.size();

@@ -1,0 +1,38 @@
+// Dates and times. They are stored as text in one spelling, so that they sort as they should.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include <hectare/value.hpp>
+
+namespace hectare::sql {
+
+/// A date, or a date and time, in UTC.
+struct Moment {
+  std::chrono::sys_time<std::chrono::microseconds> at;
+  bool has_time = true;
+
+  [[nodiscard]] std::chrono::sys_days day() const { return std::chrono::floor<std::chrono::days>(at); }
+  [[nodiscard]] std::chrono::year_month_day date() const { return day(); }
+  [[nodiscard]] std::chrono::hh_mm_ss<std::chrono::microseconds> time() const {
+    return std::chrono::hh_mm_ss(at - day());
+  }
+  /// Whether its year has at most four digits.
+  [[nodiscard]] bool in_range() const;
+};
+
+/// Reads the likes of 2024-1-5, 20240105, 2024/01/05 9:30 and 2024-01-05T09:30:00.25+01:00.
+std::optional<Moment> read_moment(ValueView value);
+/// With `places` decimals of a second, or with six if it needs more. It must be in range.
+std::string moment_text(Moment moment, int places = 0);
+
+/// Whether a type, named without its precision, is DATE, TIME, DATETIME or TIMESTAMP.
+bool is_temporal(std::string_view type);
+/// The value as such a type spells it, rounded to `places`. None if it is no date or time.
+std::optional<std::string> as_temporal(std::string_view type, std::int64_t places, ValueView value);
+/// The same without rounding, so that it compares rightly with that type's values.
+std::optional<std::string> comparable_temporal(std::string_view type, std::int64_t places, ValueView value);
+
+}  // namespace hectare::sql

@@ -1,0 +1,51 @@
+CREATE TABLE t (id INT PRIMARY KEY, g GEOMETRY NOT NULL, SPATIAL INDEX (g));
+INSERT INTO t VALUES (1, Point(1, 1)), (2, Point(5, 5)), (3, Point(100, 100)), (4, GeomFromText('GEOMETRYCOLLECTION()'));
+SET @box = GeomFromText('POLYGON((0 0,5 0,5 5,0 5,0 0))');
+
+-- Fault: ST_Disjoint losing rows through the index.
+SELECT id FROM t FORCE INDEX (g) WHERE ST_Disjoint(g, @box);
+--> 3
+SELECT id FROM t FORCE INDEX (g) WHERE MBRDisjoint(@box, g);
+--> 3
+SELECT id FROM t FORCE INDEX (g) WHERE NOT ST_Intersects(g, @box) OR ST_Intersects(g, @box) = 0;
+--> 3
+SELECT id FROM t FORCE INDEX (g) WHERE ST_Equals(g, GeomFromText('GEOMETRYCOLLECTION()'));
+--> 4
+
+-- Fault: an update by one ulp leaving a stale entry.
+UPDATE t SET g = Point(5.000000000000001, 5) WHERE id = 2;
+SELECT id FROM t WHERE ST_Intersects(g, @box);
+--> 1
+SELECT id FROM t WHERE ST_Equals(g, Point(5.000000000000001, 5));
+--> 2
+UPDATE t SET g = Point(5, 5) WHERE ST_Equals(g, Point(5.000000000000001, 5));
+SELECT id FROM t WHERE ST_Touches(g, @box);
+--> 2
+
+-- Fault: a changed id leaving a stale entry.
+UPDATE t SET id = 9 WHERE ST_Within(g, @box);
+SELECT id FROM t WHERE MBRContains(@box, g);
+--> 9
+DELETE FROM t WHERE id = 9;
+SELECT id FROM t WHERE MBRContains(@box, g);
+
+-- Fault: nearest results out of order. The line's box holds the probe, and 7 and 8 differ below float32.
+INSERT INTO t VALUES (6, GeomFromText('LINESTRING(-50 90,90 -50)')), (7, Point(2.00000001, 0)), (8, Point(0, 2));
+SELECT id FROM t ORDER BY ST_Distance(g, Point(0, 0)) LIMIT 5;
+--> 4
+--> 8
+--> 7
+--> 2
+--> 6
+EXPLAIN SELECT id FROM t ORDER BY ST_Distance(g, Point(0, 0)) LIMIT 5;
+--> 1 | SIMPLE | t | index | g | g | 32 | NULL | 5 | Using nearest search
+
+-- An index holds one SRID. Another fails the query even where no box meets it.
+INSERT INTO t VALUES (20, ST_Point(1, 1, 3857));
+--> ERROR 3643
+SELECT id FROM t WHERE ST_Intersects(g, ST_Point(900, 900, 3857));
+--> ERROR 3033
+SELECT id FROM t IGNORE INDEX (g) WHERE ST_Intersects(g, ST_Point(900, 900, 3857));
+--> ERROR 3033
+SELECT id FROM t IGNORE INDEX (h);
+--> ERROR 1176
