@@ -7,13 +7,13 @@
 namespace hectare::tools {
 
 struct InputOptions {
-  std::string layer;
-  std::string encoding;
+  std::string layer{};
+  std::string encoding{};
   char delimiter = 0;
   char decimal_mark = 0;
-  std::string x_column;
-  std::string y_column;
-  std::string geometry_column;
+  std::string x_column{};
+  std::string y_column{};
+  std::string geometry_column{};
   /// The folder for temporary files.
   std::filesystem::path scratch = ".";
 };

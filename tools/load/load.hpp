@@ -13,15 +13,15 @@
 namespace hectare::tools {
 
 struct LoadOptions {
-  std::filesystem::path database;
-  std::filesystem::path file;
-  InputOptions input;
+  std::filesystem::path database{};
+  std::filesystem::path file{};
+  InputOptions input{};
   /// Empty: named after the layer or the file.
-  std::string table;
+  std::string table{};
   /// The attribute that holds the rows' ids.
-  std::string id_column;
-  std::optional<Srid> srid;
-  std::optional<Srid> to_srid;
+  std::string id_column{};
+  std::optional<Srid> srid{};
+  std::optional<Srid> to_srid{};
   bool swap_axes = false;
   bool append = false;
   bool replace = false;

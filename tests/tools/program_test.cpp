@@ -1,0 +1,164 @@
+// The program as a whole: its command line, what a load may change, and the shared data.
+#include "tests/tools/fixture.hpp"
+
+namespace hectare::test {
+namespace {
+
+class Program : public ToolTest {
+ protected:
+  void write_points(const std::string& name, int count) const {
+    auto random = seeded_random();
+    std::string text = "n,x,y\n";
+    for (int n = 1; n <= count; ++n) {
+      text += std::to_string(n) + "," + std::to_string(random() % 100000) + "," +
+              std::to_string(random() % 100000) + "\n";
+    }
+    write_file(folder / name, text);
+  }
+};
+
+TEST_F(Program, HelpAndExitStatuses) {
+  for (const std::string command : {"load", "sql", "export", "plot", "info", "check", "backup"}) {
+    const Outcome help = shell("hectare " + command + " --help");
+    EXPECT_EQ(help.status, 0);
+    EXPECT_TRUE(mentions(help.out, "Examples:\n  hectare " + command));
+    EXPECT_EQ(shell("hectare " + command).status, 2);
+  }
+  EXPECT_TRUE(mentions(shell("hectare --version").out, "hectare " HECTARE_VERSION " (SIMD: "));
+  for (const std::string wrong :
+       {"", "lode", "load db -", "load db f --append --replace", "load db f --memory 1", "load db f --srid 1",
+        "load db f --x a", "sql db --format xml", "export db f.xyz"}) {
+    EXPECT_EQ(shell("hectare " + wrong).status, 2) << wrong;
+  }
+  for (const std::string missing :
+       {"load db f", "info db", "check db", "backup db copy", "export db f.csv", "plot db f.svg"}) {
+    const Outcome outcome = shell("hectare " + missing);
+    EXPECT_EQ(outcome.status, 1) << missing;
+    EXPECT_TRUE(mentions(outcome.err, "No such file"));
+  }
+  EXPECT_EQ(files(), "\n");
+}
+
+TEST_F(Program, InfoCheckAndBackup) {
+  write_file(folder / "My places.csv", "lon,lat,n\n1,2,a\n-3,4.5,b\n");
+  ASSERT_TRUE(succeeds("gzip My* && hectare load db My* && hectare backup db copy"));
+  const std::string info = shell("hectare info copy").out;
+  for (const char* words :
+       {"My_places: 2 rows", "SRID 4326", "x -3 to 1, y 2 to 4.5", "R-tree of height 1", "n text"}) {
+    EXPECT_TRUE(mentions(info, words));
+  }
+  EXPECT_EQ(shell("hectare check copy").out, "ok\n");
+  EXPECT_EQ(shell("hectare backup db copy").status, 1);
+  std::string bytes = read_file(folder / "copy");
+  for (std::size_t at = 0; (at = bytes.find("My_places", at)) != std::string::npos;) bytes[at] = 'm';
+  write_file(folder / "copy", bytes);
+  EXPECT_EQ(shell("hectare check copy").status, 1);
+}
+
+TEST_F(Program, AnExistingTableNeedsAppendOrReplace) {
+  load("x,y,a,b\n1,1,1.5,p\n");
+  EXPECT_TRUE(mentions(shell("hectare load db input --table T").err, "--append or --replace"));
+  load("B,fid,wkt,a\n07,1,POINT(2 2),2\n", {.append = true});
+  const std::string expected = "1|POINT(1 1)|1.5|'p'\n2|POINT(2 2)|2.0|'07'\n";
+  EXPECT_EQ(table(), expected);
+  EXPECT_TRUE(
+      refuses("x,y,a\n3,3,3\n4,4,q\n", "line 3: the real column 'a' cannot hold 'q'", {.append = true}));
+  EXPECT_TRUE(refuses("x,y,c\n3,3,3\n", "'c', which the table 't' lacks", {.append = true}));
+  EXPECT_TRUE(refuses("lon,lat\n3,3\n", "--srid 0", {.append = true}));
+  EXPECT_TRUE(refuses("x,y\n3,3\n4,q\n", "line 3"));
+  EXPECT_EQ(table(), expected);
+  load("x,y\n5,5\n");
+  EXPECT_EQ(query("SHOW TABLES") + table(), "'t'\n1|POINT(5 5)\n");
+  ASSERT_TRUE(succeeds("hectare sql db \"CREATE TABLE own (id INT PRIMARY KEY, p POINT, k INT DEFAULT 4)\""));
+  load("x,y,id\n1,2,30\n", {.table = "own", .append = true});
+  EXPECT_EQ(table("own"), "30|POINT(1 2)|4\n");
+}
+
+TEST_F(Program, LittleMemoryGivesTheSameTable) {
+  write_points("points.csv", 300000);
+  load_file("points.csv", {.memory_bytes = 8 << 20});
+  EXPECT_EQ(query("SELECT COUNT(*) FROM t WHERE fid = n"), "300000\n");
+  EXPECT_EQ(shell("hectare check db").out, "ok\n");
+}
+
+TEST_F(Program, AFailedFirstLoadLeavesNothing) {
+  EXPECT_TRUE(refuses("x,y\n1,2\n3,q\n", "line 3"));
+  EXPECT_EQ(files(), "input\n");
+  write_points("input", 100000);
+  const Outcome full = shell("ulimit -f 1000; hectare load db input");
+  EXPECT_EQ(full.status, 1);
+  EXPECT_TRUE(mentions(full.err, "File too large"));
+  EXPECT_EQ(files(), "input\n");
+}
+
+TEST_F(Program, SignalsAndAFullDiskChangeNothing) {
+  load("x,y\n1,2\n");
+  write_points("input", 200000);
+  const std::string before = files();
+  for (const std::string signal : {"INT", "TERM", "KILL"}) {
+    // The pipe takes all the rows only once the load is under way, and then stays open.
+    const Outcome outcome =
+        shell("mkfifo pipe; hectare load db pipe --table t --replace & exec 3>pipe; cat input >&3; kill -" +
+              signal + " $!; rm pipe; wait $!");
+    EXPECT_EQ(outcome.status, signal == "KILL" ? 137 : 1) << signal;
+    EXPECT_EQ(table(), "1|POINT(1 2)\n");
+  }
+  EXPECT_EQ(shell("ulimit -f 3000; hectare load db input --table t --replace").status, 1);
+  EXPECT_EQ(table(), "1|POINT(1 2)\n");
+  EXPECT_EQ(shell("hectare check db").out, "ok\n");
+  load_file("input");
+  EXPECT_EQ(query("SELECT COUNT(*) FROM t"), "200000\n");
+  EXPECT_EQ(files(), before);
+}
+
+class SharedData : public ToolTest {
+ protected:
+  void SetUp() override {
+    if (!std::filesystem::exists(shared_folder / "data")) GTEST_SKIP() << "there is no ../shared";
+  }
+};
+
+TEST_F(SharedData, UntidyFiles) {
+  int count = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(shared_folder / "untidy")) {
+    const std::string name = entry.path().filename();
+    if (name == "README.md") continue;
+    ++count;
+    if (name.starts_with("bad_")) {
+      EXPECT_TRUE(throws(ErrorCode::bad_input, [&] { load_file(entry); }, name + ": line 3: "));
+      EXPECT_TRUE(mentions(load_file(entry, {.skip_bad = true}), name + ": line 3: "));
+      EXPECT_EQ(query("SELECT COUNT(*) FROM t"), "1\n");
+      continue;
+    }
+    load_file(entry);
+    EXPECT_EQ(
+        query("SELECT name, zip, ST_Longitude(g), ST_Latitude(g) FROM t ORDER BY fid"),
+        "'Zürich'|'08001'|8.54|47.37\n'São Paulo'|'01000'|-46.63|-23.55\n'Windhoek'|'10005'|17.08|-22.56\n")
+        << name;
+  }
+  EXPECT_GE(count, 12);
+}
+
+TEST_F(SharedData, CountiesAndSmallCountries) {
+  EXPECT_TRUE(mentions(load_file(shared_folder / "data/us_counties.geojson"), "3,231 rows"));
+  EXPECT_EQ(query("SELECT id, name FROM t WHERE fid = 1"), "'04015'|'Mohave'\n");
+  EXPECT_TRUE(mentions(load_file(shared_folder / "data/countries_110m/countries_110m.shp"), "177 rows"));
+  EXPECT_EQ(query("SELECT name, ST_SRID(g) FROM t WHERE iso_a3 = 'CIV'"), "'Côte d'Ivoire'|4326\n");
+  EXPECT_EQ(query("SELECT name FROM t WHERE ST_Contains(g, ST_Point(28.2, -29.5, 4326))"), "'Lesotho'\n");
+}
+
+TEST_F(SharedData, CountriesJoinCities) {
+  load_file(shared_folder / "data/countries.gpkg", {.table = "countries", .srid = 0});
+  EXPECT_TRUE(
+      mentions(load_file(shared_folder / "data/cities.csv", {.table = "cities", .srid = 0}), "171,075 rows"));
+  const std::string join = " FROM countries k JOIN cities c ON ST_Contains(k.g, c.g)";
+  EXPECT_EQ(query("SELECT k.name, COUNT(*) AS n" + join + " GROUP BY k.name ORDER BY n DESC LIMIT 3"),
+            "'United States of America'|17137\n'Italy'|9953\n'France'|8950\n");
+  EXPECT_EQ(query("SELECT COUNT(*)" + join), "167973\n");
+  EXPECT_EQ(query("SELECT COUNT(*) FROM countries k IGNORE INDEX (g) JOIN cities c IGNORE INDEX (g) "
+                  "ON ST_Contains(k.g, c.g)"),
+            "167973\n");
+}
+
+}  // namespace
+}  // namespace hectare::test
