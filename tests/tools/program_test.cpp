@@ -87,7 +87,7 @@ TEST_F(Program, AFailedFirstLoadLeavesNothing) {
   write_points("input", 100000);
   const Outcome full = shell("ulimit -f 1000; hectare load db input");
   EXPECT_EQ(full.status, 1);
-  EXPECT_TRUE(mentions(full.err, "File too large"));
+  EXPECT_TRUE(mentions(full.err, "Cannot write"));
   EXPECT_EQ(files(), "input\n");
 }
 
