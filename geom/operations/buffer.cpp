@@ -68,13 +68,30 @@ Curves united(std::span<const Curves> areas, const geom::Srs& srs) {
   return outlines;
 }
 
+Box box_of(const Curves& curves) {
+  Box box = geom::no_box;
+  for (const geom::Line& curve : curves) {
+    for (const Point point : curve) box = geom::joined(box, geom::box_at(point));
+  }
+  return box;
+}
+
+/// Whether the curves are so much longer than the way round their box that they must cross a great deal.
+bool tangled(const Curves& curves) {
+  double length = 0;
+  for (const geom::Line& curve : curves) {
+    for (std::size_t i = 1; i < curve.size(); ++i) {
+      length += std::fabs(curve[i].x - curve[i - 1].x) + std::fabs(curve[i].y - curve[i - 1].y);
+    }
+  }
+  const Box box = box_of(curves);
+  return length > 8 * (box.max_x - box.min_x + box.max_y - box.min_y);
+}
+
 std::vector<BoxItem> boxes_of(const std::vector<Curves>& areas) {
   std::vector<BoxItem> boxes;
   for (std::uint32_t id = 0; id < areas.size(); ++id) {
-    Box box = geom::no_box;
-    for (const geom::Line& curve : areas[id]) {
-      for (const Point point : curve) box = geom::joined(box, geom::box_at(point));
-    }
+    const Box box = box_of(areas[id]);
     if (!geom::is_empty(box)) boxes.push_back({{{box.min_x, box.min_y, 0}, {box.max_x, box.max_y, 0}}, id});
   }
   return boxes;
@@ -105,6 +122,9 @@ Geometry planar_buffer(geom::Parts parts, Srid srid, double distance, const Buff
   for (geom::Line& line : parts.lines) geom::add_curves_round(std::move(line), reach, style, band);
   for (const geom::Polygon& polygon : parts.polygons) {
     for (const geom::Line& ring : polygon) geom::add_curves_round(ring, reach, style, band);
+  }
+  for (Curves& curves : band) {
+    if (tangled(curves)) curves = united({&curves, 1}, srs);
   }
   unite_neighbours(band, srs);
   Overlay overlay(srs);

@@ -100,11 +100,12 @@ Line thinned(const Line& line, double tolerance) {
   // A zigzag or a spiral splits next to an end each time, which is quadratic. Once a line has cost far more
   // than any natural one does, it is split only in the middle half of a span.
   const std::size_t allowed = 128 * line.size() + (std::size_t{1} << 20);
+  const long double limit = squared_distance({tolerance, 0}, {}, {});
   for (std::vector<std::size_t> ends{line.size() - 1}; !ends.empty();) {
     const std::size_t to = ends.back();
     const auto [index, squared] = farthest(line, from + 1, to, line[from], line[to]);
     visited += to - from;
-    if (std::sqrt(squared) > tolerance) {
+    if (squared > limit) {
       const std::size_t quarter = (to - from) / 4;
       ends.push_back(visited <= allowed
                          ? index

@@ -1,7 +1,7 @@
 // Geometry values: the seven OGC types, in two dimensions, each with an SRID.
 //
 // Coordinates are x then y, which is longitude then latitude in a geographic system, whatever the
-// system's official axis order. Values are immutable, so any number of threads may share one.
+// system's official axis order. Values are immutable, so any number of threads may read one.
 #pragma once
 
 #include <cstdint>
@@ -89,7 +89,7 @@ class HECTARE_API GeometryView {
   [[nodiscard]] std::string_view wkb() const noexcept { return {bytes_.data() + 4, bytes_.size() - 4}; }
   /// WKT with the shortest numbers that read back exactly.
   [[nodiscard]] std::string wkt() const;
-  /// A GeoJSON geometry object.
+  /// A GeoJSON geometry object, with the coordinates as they are and no "crs".
   [[nodiscard]] std::string geojson() const;
 
   /// Same SRID, type and coordinates in the same order. For the same point set see `equals`.
@@ -101,11 +101,11 @@ class HECTARE_API GeometryView {
   std::string_view bytes_{"\0\0\0\0\1\7\0\0\0\0\0\0\0", 13};
 };
 
-/// A geometry that owns its bytes. Copies share them, so copying is cheap.
-///
-/// The factories throw Error: `invalid_geometry` for malformed input or a coordinate that is not finite,
-/// `too_large` past the limits in docs/geometry.md, and `longitude_out_of_range` or `latitude_out_of_range`
-/// in a geographic system. They close unclosed rings and accept any SRID.
+/// A geometry that owns its bytes. Copies share them, so copying is cheap; a view lives while any copy does.
+/// The factories keep nothing of their arguments, close unclosed rings and accept any SRID. They throw Error:
+/// `invalid_geometry` for malformed input or a coordinate that is not finite, `too_large` past the limits in
+/// docs/geometry.md, and `longitude_out_of_range` or `latitude_out_of_range` in a geographic system. Those
+/// that parse drop Z and M values, and use `srid` unless the input (EWKT, EWKB, a "crs") names its own.
 class HECTARE_API Geometry : public GeometryView {
  public:
   Geometry() noexcept = default;
@@ -119,7 +119,7 @@ class HECTARE_API Geometry : public GeometryView {
   static Geometry line_string(const std::vector<Point>& points, Srid srid = 0);
   /// The first ring is the shell and the others are holes.
   static Geometry polygon(const std::vector<std::vector<Point>>& rings, Srid srid = 0);
-  /// A multi type or a collection, of members in one SRID.
+  /// A multi type or a collection; empty in SRID 0 if there are no members. Also throws `different_srids`.
   static Geometry collection(GeometryType type, const std::vector<Geometry>& members);
   static Geometry from_wkt(std::string_view text, Srid srid = 0);
   static Geometry from_wkb(std::string_view bytes, Srid srid = 0);

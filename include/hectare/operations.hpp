@@ -1,7 +1,7 @@
 // What can be read from, measured on and made of geometries. For relations and distances see relations.hpp.
 //
-// Any thread may call these, and each result owns its bytes and has the SRID of its argument. Where there
-// is nothing to return the result is the empty collection.
+// Any number of threads may call these at once. They keep nothing of their arguments, and each result owns
+// its bytes and has their SRID. Where there is nothing to return the result is the empty collection.
 //
 // All but the accessors throw Error: `unknown_srid`; `out_of_range` for a result that no double can hold;
 // `too_large` past the limits in docs/geometry.md; and, where marked as planar,
@@ -78,7 +78,7 @@ struct BufferStyle {
 };
 
 /// Everything within `distance`; a negative one shrinks polygons, and for other types is `wrong_arguments`.
-/// Planar, except that a single point in a geographic system gets a circle of so many metres.
+/// Planar, except that a geographic point gets a circle of so many metres (`out_of_range` from a hemisphere).
 HECTARE_API Geometry buffer(GeometryView geometry, double distance, const BufferStyle& style = {});
 
 // Overlay of any two geometries. The result is valid, and of the narrowest type that holds it. These also

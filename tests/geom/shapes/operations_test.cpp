@@ -137,6 +137,8 @@ TEST(Derived, Simplify) {
                   {"POLYGON((0 0,4 0.5,9 0,9 9,0 9),(2 2,3 2,3 3))", "POLYGON((9 9,0 9,0 0,9 0,9 9))"},
                   {"GEOMETRYCOLLECTION(POLYGON((0 0,1 0,1 1)),POINT(1 1))", "GEOMETRYCOLLECTION(POINT(1 1))"},
                   {"LINESTRING(0 0,0.5 0,0 0)", "GEOMETRYCOLLECTION EMPTY"}});
+  // The middle vertex is exactly the tolerance away, as far as doubles can say.
+  EXPECT_EQ(simplify(flat("LINESTRING(0 0,0 1,3 4)"), 0.6).wkt(), "LINESTRING(0 0,3 4)");
   EXPECT_TRUE(throws(ErrorCode::wrong_arguments, [] { simplify(flat("POINT(0 0)"), 0); }));
 }
 
