@@ -1,6 +1,8 @@
 #include "tools/shell/printer.hpp"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <clocale>
 #include <cwchar>
 #include <vector>
@@ -25,6 +27,16 @@ void append_value(std::string& out, ValueView value) {
   }
 }
 
+/// What follows a backslash in the place of each byte, or 0.
+constexpr std::array<char, 256> escape_letters = [] {
+  std::array<char, 256> letters{};
+  letters['\0'] = '0';
+  letters['\t'] = 't';
+  letters['\n'] = 'n';
+  letters['\\'] = '\\';
+  return letters;
+}();
+
 /// As the mysql client writes it: nothing at all for no rows, and backslashes before what would break a line.
 class TsvWriter : public RowWriter {
  public:
@@ -34,33 +46,59 @@ class TsvWriter : public RowWriter {
   void write(std::span<const ValueView> row) override {
     if (const Names* names = std::exchange(header_, nullptr))
       write(std::vector<ValueView>(names->begin(), names->end()));
-    std::string& text = out_.buffer();
-    for (const ValueView value : row) {
-      value.type() == Type::text || value.type() == Type::blob ? append_escaped(text, sql::bytes_of(value))
-                                                               : append_value(text, value);
-      text += '\t';
+    for (const ValueView& value : row) {
+      if (value.type() == Type::integer) {
+        constexpr std::size_t longest = 20;
+        char* at = room(longest);
+        end_ = std::to_chars(at, at + longest, value.integer()).ptr;
+      } else if (value.type() == Type::text || value.type() == Type::blob) {
+        stage_escaped(value.type() == Type::text ? value.text() : value.blob());
+      } else {
+        pass_on();
+        append_value(out_.buffer(), value);
+      }
+      *end_++ = '\t';
     }
-    text.back() = '\n';
-    out_.flush_if_full();
+    end_[-1] = '\n';
   }
-  void finish() override {}
+  void finish() override { pass_on(); }
 
  private:
-  static void append_escaped(std::string& out, std::string_view bytes) {
-    for (;;) {
-      const auto* special = std::find_if(bytes.begin(), bytes.end(), [](char c) {
-        return c == '\t' || c == '\n' || c == '\\' || c == '\0';
-      });
-      const auto plain = static_cast<std::size_t>(special - bytes.begin());
-      out.append(bytes.data(), plain);
-      if (special == bytes.end()) return;
-      out += *special == '\t' ? "\\t" : *special == '\n' ? "\\n" : *special == '\0' ? "\\0" : "\\\\";
-      bytes.remove_prefix(plain + 1);
-    }
+  static constexpr std::size_t stage_bytes = 4096;
+
+  void pass_on() {
+    out_.write({stage_, static_cast<std::size_t>(end_ - stage_)});
+    end_ = stage_;
+  }
+
+  /// Makes room for so many bytes and a tab.
+  char* room(std::size_t bytes) {
+    if (static_cast<std::size_t>(std::end(stage_) - end_) <= bytes) pass_on();
+    return end_;
+  }
+
+  void stage_escaped(std::string_view bytes) {
+    do {
+      const std::string_view piece = bytes.substr(0, stage_bytes / 4);
+      bytes.remove_prefix(piece.size());
+      char* at = room(2 * piece.size());
+      for (const char c : piece) {
+        const char letter = escape_letters[static_cast<unsigned char>(c)];
+        if (letter != 0) [[unlikely]] {
+          *at++ = '\\';
+          *at++ = letter;
+        } else {
+          *at++ = c;
+        }
+      }
+      end_ = at;
+    } while (!bytes.empty());
   }
 
   Output& out_;
   const Names* header_;
+  char stage_[stage_bytes];  ///< Short values gather here, since appending each to a string costs more.
+  char* end_ = stage_;
 };
 
 /// The columns that a character takes on a terminal; negative for a control character.

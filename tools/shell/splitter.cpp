@@ -1,6 +1,7 @@
 #include "tools/shell/splitter.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "engine/sql/limits.hpp"
@@ -25,6 +26,17 @@ std::optional<Kind> take_command(std::string_view& text) {
     return kind;
   }
   return std::nullopt;
+}
+
+/// The position of the next byte that can end a statement, or begin or end a quote or a comment.
+std::size_t next_mark(std::string_view text, std::size_t at) {
+  static constexpr std::array<bool, 256> marks = [] {
+    std::array<bool, 256> table{};
+    for (const unsigned char c : std::string_view(";\n-/\\#'\"`")) table[c] = true;
+    return table;
+  }();
+  while (at < text.size() && !marks[static_cast<unsigned char>(text[at])]) ++at;
+  return at;
 }
 
 }  // namespace
@@ -100,11 +112,12 @@ Splitter::Step Splitter::in_code() {
   if (c == '#' || c == '\'' || c == '"' || c == '`') inside_ = c;
   if (!begun() && inside_ != '#' && !sql::is_space(c)) begin();
   ++position_;
+  if (begun() && inside_ == 0) position_ = next_mark(buffer_, position_);
   return Step::on;
 }
 
 Splitter::Step Splitter::in_quote() {
-  for (; position_ < buffer_.size(); ++position_) {
+  for (; (position_ = next_mark(buffer_, position_)) < buffer_.size(); ++position_) {
     if (buffer_[position_] == inside_) {
       inside_ = 0;
       ++position_;

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/sql/bind/coercion.hpp"
 #include "engine/sql/bind/scope.hpp"
 #include "engine/sql/functions/registry.hpp"
 #include "engine/sql/limits.hpp"
-#include "engine/sql/values/calendar.hpp"
 #include "engine/sql/values/column_type.hpp"
 #include "engine/sql/values/convert.hpp"
 #include "engine/sql/values/text.hpp"
@@ -32,41 +32,6 @@ const Function& function_called(const ast::Expr& call) {
                     std::string(function->name) + "(" + std::string(function->parameters) + ")");
   }
   return *function;
-}
-
-bool compares(Op op) { return is_comparison(op) || op == Op::between || op == Op::in_list; }
-
-/// Spells the constants that are compared with a date or time column as its values are spelt.
-void read_literals_as_dates(Expr& expr) {
-  if (!compares(expr.op)) return;
-  const Expr& column = *expr.args[is_comparison(expr.op) && expr.args[0]->op == Op::literal ? 1 : 0];
-  if (column.op != Op::column || column.source->table == nullptr) return;
-  const DeclaredType type(column.source->table->schema().columns[column.column].declared_type);
-  if (!is_temporal(type.name)) return;
-  for (const ExprPtr& arg : expr.args) {
-    if (arg->op != Op::literal || arg->view.is_null()) continue;
-    if (const auto spelt = comparable_temporal(type.name, type.length.value_or(0), arg->view))
-      arg->view = arg->owned = *spelt;
-  }
-}
-
-/// A hex literal is a binary string, except where a number is plainly wanted.
-void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
-  const auto numeric = [](const ExprPtr& arg) {
-    if (arg->op == Op::literal) return is_number(*arg->slot);
-    if (arg->op != Op::column || arg->source->table == nullptr) return is_arithmetic(unwrapped(*arg).op);
-    const Type type = arg->source->table->schema().columns[arg->column].type;
-    return type == Type::integer || type == Type::real;
-  };
-  if (!is_arithmetic(expr.op) &&
-      !(compares(expr.op) && std::any_of(expr.args.begin(), expr.args.end(), numeric)))
-    return;
-  for (std::size_t i = 0; i < syntax.args.size(); ++i) {
-    if (syntax.args[i]->op != Op::hex_literal) continue;
-    std::uint64_t number = 0;
-    for (const char c : syntax.args[i]->value.blob()) number = number << 8U | static_cast<unsigned char>(c);
-    expr.args[i]->view = static_cast<std::int64_t>(number);
-  }
 }
 
 bool same_aggregate(const Aggregate& a, const Aggregate& b) {
@@ -134,6 +99,7 @@ ExprPtr Binder::expression(Scope& scope, const ast::Expr& syntax) {
     case Op::hex_literal:
       expr = literal({});
       expr->view = syntax.value;
+      expr->text = syntax.text;
       break;
     case Op::parameter:
       expr = literal(context_.parameters[static_cast<std::size_t>(syntax.value.integer())]);
@@ -162,8 +128,18 @@ ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op) {
   ExprPtr expr = make(op, syntax.text);
   expr->args.reserve(syntax.args.size());
   for (const ast::Expr* arg : syntax.args) expr->args.push_back(expression(scope, *arg));
-  read_hex_as_numbers(syntax, *expr);
-  read_literals_as_dates(*expr);
+  coerce_literals(syntax, *expr);
+  const auto places = is_arithmetic(op) && op != Op::negate ? decimal_places(*expr) : std::nullopt;
+  return rounded(finished(std::move(expr)), places);
+}
+
+ExprPtr Binder::rounded(ExprPtr number, std::optional<std::int64_t> places) {
+  if (places.value_or(0) == 0) return number;
+  ExprPtr expr = make(Op::call, number->text);
+  expr->function = find_function("ROUND");
+  expr->args.push_back(std::move(number));
+  expr->args.push_back(literal(*places));
+  expr->arg_values.resize(2);
   return finished(std::move(expr));
 }
 
@@ -280,6 +256,12 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind k
     made->order.push_back({scope.query.sort_exprs.emplace_back(root(scope, written)).get(), key.descending});
   }
   scope.in_aggregate = false;
+  if (!made->args.empty() && made->args[0]->tables == outer_rows && made->args[0]->query == nullptr) {
+    throw Error(
+        ErrorCode::not_supported,
+        "Hectare does not support an aggregate of an enclosing query's columns: " + cited(syntax.text));
+  }
+  const auto places = kind == AggregateKind::sum ? decimal_places(*made->args[0]) : std::nullopt;
 
   auto& aggregates = scope.query.aggregates;
   // Sharing one would free the subqueries in its twin, which the query still lists.
@@ -291,7 +273,7 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind k
     throw Error(ErrorCode::too_many_columns,
                 "A query may have at most " + std::to_string(engine::max_columns) + " aggregates");
   }
-  return slot_expression((*same)->result, varying);
+  return rounded(slot_expression((*same)->result, varying), places);
 }
 
 ExprPtr Binder::proposed_value(Scope& scope, const ast::Expr& syntax) {

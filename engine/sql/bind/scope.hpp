@@ -96,6 +96,8 @@ class Binder {
   ExprPtr make(Op op, std::string_view text = {});
   ExprPtr literal(const Value& value);
   ExprPtr operation(Scope& scope, const ast::Expr& syntax, Op op);
+  /// Takes the error of doubles off a number that is known to have so many decimal places.
+  ExprPtr rounded(ExprPtr number, std::optional<std::int64_t> places);
   ExprPtr name(Scope& scope, const ast::Expr& syntax);
   ExprPtr column(ColumnRef ref, bool outer = false);
   ExprPtr output(Scope& scope, std::size_t position);

@@ -181,7 +181,7 @@ ValueView compute(Expr& expr) {
 }
 
 bool holds(Expr& condition) {
-  if (condition.op == Op::prepared) return is_true(evaluate_prepared(condition));
+  if (condition.op == Op::prepared) return prepared_holds(condition);
   if (condition.op == Op::all_of) return all_hold(condition.args);
   if (condition.op != Op::any_of) return is_true(evaluate(condition));
   return std::any_of(condition.args.begin(), condition.args.end(),

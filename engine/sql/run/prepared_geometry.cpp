@@ -14,6 +14,9 @@ namespace {
 using Form = SpatialCall::Form;
 using geom::Predicate;
 
+/// What the fixed side says of a row. Unlike a value, it is returned in a register.
+enum class Answer : std::uint8_t { no, yes, null, measure, ask_function };
+
 /// Where small probes meet large stored rows, as when each city looks for its country, it is the rows that
 /// are worth preparing.
 class PreparedRows {
@@ -61,20 +64,21 @@ class FixedSide : public ExprState {
     }
   }
 
-  /// None if the function itself must answer.
-  std::optional<ValueView> answer(GeometryView row) {
+  /// Leaves any measure in `expr.view`.
+  Answer answer(Expr& expr, GeometryView row) {
     if (distance_) {
       const std::optional<double> measured = distance_->to(row);
-      if (measured && !std::isfinite(*measured)) return std::nullopt;
-      return measured ? ValueView(*measured) : ValueView();
+      if (!measured) return Answer::null;
+      expr.view = *measured;
+      return std::isfinite(*measured) ? Answer::measure : Answer::ask_function;
     }
     Predicate* predicate = predicate_for(row.srid());
-    if (predicate == nullptr) return std::nullopt;
+    if (predicate == nullptr) return Answer::ask_function;
     const std::optional<bool> verdict = row_id_ != nullptr && PreparedRows::pay(row, probe_)
                                             ? rows_.get(row_id_->integer(), row, call_).test(probe_)
                                             : predicate->test(row);
-    if (!call_.exact && verdict.value_or(false)) return std::nullopt;
-    return verdict ? ValueView(*verdict) : ValueView();
+    if (!verdict) return Answer::null;
+    return !*verdict ? Answer::no : call_.exact ? Answer::yes : Answer::ask_function;
   }
 
   std::optional<std::span<const Box>> windows(Srid srid) {
@@ -164,21 +168,33 @@ FixedSide& fixed_side(Expr& expr) {
   return side;
 }
 
+Answer answer(Expr& expr) {
+  const SpatialCall& call = *expr.spatial;
+  if (call.row < 0) return Answer::ask_function;
+  Expr& operand = *call.geometries[call.row];
+  const ValueView& row = operand.slot != nullptr ? *operand.slot : (expr.view = compute(operand));
+  if (row.type() != Type::geometry) return Answer::ask_function;
+  try {
+    return fixed_side(expr).answer(expr, row.geometry());
+  } catch (const Error& error) {
+    postponed(error);  // The function raises it again, and names itself in the message.
+    return Answer::ask_function;
+  }
+}
+
 }  // namespace
 
 ValueView evaluate_prepared(Expr& expr) {
-  const SpatialCall& call = *expr.spatial;
-  if (call.row >= 0) {
-    const ValueView row = evaluate(*call.geometries[call.row]);
-    try {
-      if (row.type() == Type::geometry) {
-        if (const std::optional<ValueView> answer = fixed_side(expr).answer(row.geometry())) return *answer;
-      }
-    } catch (const Error& error) {
-      postponed(error);  // The function raises it again, and names itself in the message.
-    }
-  }
-  return evaluate(*expr.args[0]);
+  const Answer given = answer(expr);
+  if (given == Answer::ask_function) return evaluate(*expr.args[0]);
+  if (given == Answer::measure) return expr.view;
+  return given == Answer::null ? ValueView() : ValueView(given == Answer::yes);
+}
+
+bool prepared_holds(Expr& expr) {
+  const Answer given = answer(expr);
+  if (given == Answer::ask_function) return is_true(evaluate(*expr.args[0]));
+  return given == Answer::yes || (given == Answer::measure && is_true(expr.view));
 }
 
 std::optional<std::span<const Box>> prepared_windows(Expr& test, Srid srid) {

@@ -14,6 +14,8 @@ namespace hectare::sql {
 
 /// What the wrapped expression gives, errors included.
 ValueView evaluate_prepared(Expr& expr);
+/// Whether that is true.
+bool prepared_holds(Expr& expr);
 
 /// Boxes outside which a stored row in `srid` makes the test neither true nor fail; none if there are no
 /// such boxes. They live until the fixed side changes.

@@ -5,8 +5,23 @@
 #include "engine/sql/run/sorter.hpp"
 
 namespace hectare::sql {
+namespace {
 
-QueryRows::QueryRows(Query& query) : query_(query), join_(query), outputs_(query.outputs.size()) {
+/// Where the outputs already stand side by side, as in SELECT * of one table; or null.
+const ValueView* standing_row(const Query& query) {
+  const Expr& first = *query.outputs[0];
+  for (std::size_t i = 0; i < query.outputs.size(); ++i) {
+    const Expr& output = *query.outputs[i];
+    if (output.op != Op::column || output.source != first.source || output.column != first.column + i)
+      return nullptr;
+  }
+  return first.slot;
+}
+
+}  // namespace
+
+QueryRows::QueryRows(Query& query) : query_(query), join_(query), standing_(standing_row(query)) {
+  if (standing_ == nullptr) outputs_.resize(query.outputs.size());
   if (query.grouped()) groups_ = std::make_unique<Groups>(query);
 }
 
@@ -50,7 +65,7 @@ bool QueryRows::next_output() {
   if (!next_input()) return false;
   if (query_.plan.may_stop_early && join_.failure()) std::rethrow_exception(join_.failure());
   for (std::size_t i = 0; i < outputs_.size(); ++i) outputs_[i] = evaluate(*query_.outputs[i]);
-  row_ = outputs_.data();
+  row_ = standing_ != nullptr ? standing_ : outputs_.data();
   return true;
 }
 

@@ -33,6 +33,7 @@ class QueryRows {
   Join join_;
   std::unique_ptr<Groups> groups_;
   std::unique_ptr<Sorter> sorter_;
+  const ValueView* standing_;  ///< The outputs, if they need no copying.
   std::vector<ValueView> outputs_;
   const ValueView* row_ = nullptr;
   std::uint64_t left_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/sql/functions/registry.hpp"
 #include "engine/sql/statements/row_maker.hpp"
 #include "engine/sql/statements/statements.hpp"
 #include "engine/sql/values/text.hpp"
@@ -17,6 +18,21 @@ using Kind = ast::Alteration::Kind;
 bool reads_clock(const ast::Expr& expr) {
   return expr.op == Op::call &&
          (geom::same_word(expr.name, "NOW") || geom::same_word(expr.name, timestamp_default));
+}
+
+/// Whether an expression may have another value at the next insert.
+bool changes(const ast::Expr& expr) {
+  std::vector<const ast::Expr*> left = {&expr};
+  while (!left.empty()) {
+    const ast::Expr& each = *left.back();
+    left.pop_back();
+    const Function* function = each.op == Op::call ? find_function(each.name) : nullptr;
+    if (each.query != nullptr ||
+        (function != nullptr && function->min_args == 0 && function->body == nullptr))
+      return true;
+    left.insert(left.end(), each.args.begin(), each.args.end());
+  }
+  return false;
 }
 
 void check_index_name(ast::Name name) {
@@ -55,6 +71,8 @@ engine::ColumnSchema Draft::defined(const ast::ColumnDef& column) const {
     result.default_value = Value(timestamp_default);
     return result;
   }
+  if (changes(*column.default_value))
+    throw Error(ErrorCode::invalid_default, invalid + "it must be a constant, or CURRENT_TIMESTAMP");
   const Value given = constant_value(context_, *column.default_value);
   if (result.auto_increment) throw Error(ErrorCode::invalid_default, invalid + "it is AUTO_INCREMENT");
   if (given.is_null() && result.not_null) throw Error(ErrorCode::invalid_default, invalid + "it is NOT NULL");
@@ -164,6 +182,12 @@ void Draft::apply(const ast::Alteration& change) {
     case Kind::rename_column:
       schema_.columns[column_position(schema_, change.name)].name = change.new_name;
       return;
+    case Kind::set_default: {
+      engine::ColumnSchema& column = schema_.columns[column_position(schema_, change.name)];
+      column.default_value.reset();
+      column = defined({column, change.column.default_value});
+      return;
+    }
     case Kind::drop_column:
       return drop_column(column_position(schema_, change.name, ErrorCode::unknown_index));
     case Kind::add_index:

@@ -159,6 +159,7 @@ struct Alteration {
     add_column,
     change_column,
     rename_column,
+    set_default,
     drop_column,
     add_index,
     rename_index,

@@ -166,9 +166,10 @@ void Parser::alter_add(std::vector<ast::Alteration>& out) {
 }
 
 ast::Alteration Parser::alteration() {
+  if (accept("ALTER")) return alter_default();
   if (accept("DROP")) return alter_drop();
   if (accept("RENAME")) return alter_rename();
-  if (!token_.is("MODIFY") && !token_.is("CHANGE")) expected("ADD, DROP, MODIFY, CHANGE or RENAME");
+  if (!token_.is("MODIFY") && !token_.is("CHANGE")) expected("ADD, ALTER, DROP, MODIFY, CHANGE or RENAME");
   const bool renames = advance().is("CHANGE");
   accept("COLUMN");
   ast::Alteration change{Kind::change_column};
@@ -176,6 +177,17 @@ ast::Alteration Parser::alteration() {
   change.column = column_definition();
   if (!renames) change.name = keep(change.column.schema.name);
   change.after = column_position();
+  return change;
+}
+
+ast::Alteration Parser::alter_default() {
+  accept("COLUMN");
+  ast::Alteration change{Kind::set_default, name("a column name")};
+  if (accept_phrase({"SET", "DEFAULT"})) {
+    change.column.default_value = prefixed();
+  } else if (!accept_phrase({"DROP", "DEFAULT"})) {
+    expected("SET DEFAULT or DROP DEFAULT");
+  }
   return change;
 }
 
@@ -267,6 +279,8 @@ ast::ColumnDef Parser::column_definition() {
     column.schema.auto_increment = column.unique = true;
   } else {
     column_type(column.schema);
+    if (column.schema.declared_type == "char" || column.schema.declared_type == "binary")
+      column.schema.declared_type += "(1)";
   }
   while (column_option(column)) {
   }
@@ -282,6 +296,7 @@ void Parser::column_type(engine::ColumnSchema& column) {
   }
   advance();
   accept("PRECISION");
+  if (type->declared == "char" && accept("VARYING")) type = find_type("varchar");
   column.type = type->storage;
   column.geometry_type = type->geometry;
   column.declared_type = type->declared;

@@ -1,5 +1,6 @@
 // What operators work on: literals, names, calls, CASE and subqueries.
 #include "engine/sql/syntax/parser.hpp"
+#include "engine/sql/values/calendar.hpp"
 #include "engine/sql/values/convert.hpp"
 
 namespace hectare::sql {
@@ -50,6 +51,14 @@ const ast::Expr* Parser::string_literal(bool binary) {
     text = keep(joined);
   }
   return literal(binary ? ValueView(Blob{text}) : ValueView(text), start);
+}
+
+const ast::Expr* Parser::temporal_literal() {
+  const char* start = token_.text.data();
+  const std::string type = lowered(advance().text);
+  const std::optional<std::string> spelt = comparable_temporal(type, 0, string());
+  if (!spelt) lexer_.fail(start, "Incorrect " + type + " value", ErrorCode::wrong_value);
+  return literal(keep(*spelt), start);
 }
 
 const ast::Expr* Parser::hex_literal() {
@@ -113,6 +122,9 @@ const ast::Expr* Parser::word_operand() {
   }
   if (accept("CURRENT_TIMESTAMP")) return call("NOW", start, {});
   if (accept("CURRENT_DATE")) return call("CURDATE", start, {});
+  if (following.kind == TokenKind::string &&
+      (token_.is("DATE") || token_.is("TIME") || token_.is("TIMESTAMP")))
+    return temporal_literal();
   const bool introducer = token_.is("_BINARY") || token_.is("_UTF8") || token_.is("_UTF8MB4") ||
                           (token_.is("N") && following.text.data() == start + 1);
   if (introducer && following.kind == TokenKind::string) return string_literal(advance().is("_BINARY"));

@@ -73,7 +73,8 @@ ast::Query* Parser::select() {
   }
   expect("SELECT");
   result.distinct = !accept("ALL") && accept_any({"DISTINCT", "DISTINCTROW"});
-  accept("SQL_NO_CACHE");
+  while (accept_any({"SQL_NO_CACHE", "STRAIGHT_JOIN"})) {
+  }
   do {
     result.items.push_back(select_item());
   } while (accept(","));

@@ -61,6 +61,8 @@ ast::Statement Parser::statement() {
 
 ast::Statement Parser::explain() {
   out_.explain = true;
+  if (token_.is("FORMAT") && peek().is("=")) unsupported("options of EXPLAIN");
+  if (token_.is("INSERT") && peek().is("INTO")) unsupported("EXPLAIN INSERT; explain its SELECT");
   if (at_query()) return ast::Select{query(), {}};
   if (accept("UPDATE")) return update();
   if (accept("DELETE")) return erase();
@@ -124,6 +126,7 @@ void Parser::insert_source(ast::Insert& insert) {
 }
 
 ast::Update Parser::update() {
+  if (token_.is("IGNORE")) unsupported("UPDATE IGNORE");
   ast::Query& rows = new_query();
   from(rows);
   expect("SET");

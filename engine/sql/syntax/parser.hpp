@@ -80,6 +80,7 @@ class Parser {
   Expr* literal(ValueView value, const char* start);
   const Expr* number(const char* start, bool negative);
   const Expr* string_literal(bool binary);
+  const Expr* temporal_literal();
   const Expr* hex_literal();
   const Expr* variable();
   const Expr* parameter();
@@ -135,6 +136,7 @@ class Parser {
   ast::AlterTable alter();
   void alter_add(std::vector<ast::Alteration>& out);
   ast::Alteration alteration();
+  ast::Alteration alter_default();
   ast::Alteration alter_drop();
   ast::Alteration alter_rename();
   std::optional<ast::Name> column_position();

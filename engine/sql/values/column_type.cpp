@@ -29,6 +29,7 @@ constexpr TypeName types[] = {
     {"dec", "decimal", Type::real},
     {"numeric", "decimal", Type::real},
     {"char", "char", Type::text},
+    {"character", "char", Type::text},
     {"nchar", "char", Type::text},
     {"varchar", "varchar", Type::text},
     {"nvarchar", "varchar", Type::text},
@@ -148,7 +149,8 @@ ValueView ColumnRule::as_integer(ValueView value) const {
   const unsigned bits = integer_bits(type_.name);
   const std::int64_t most = std::numeric_limits<std::int64_t>::max() >> (64 - bits);
   const bool fits = type_.is_unsigned ? whole >= 0 && whole / 2 <= most : whole >= -most - 1 && whole <= most;
-  if (!fits || (number.type() == Type::real && !fits_integer(number.real()))) {
+  const bool no_year = type_.name == "year" && whole != 0 && (whole < 1901 || whole > 2155);
+  if (!fits || no_year || (number.type() == Type::real && !fits_integer(number.real()))) {
     refuse(ErrorCode::out_of_range_for_column, "Out of range value");
   }
   return whole;

@@ -82,6 +82,10 @@ TEST_F(Shell, PrintsEachFormat) {
   EXPECT_NE(run(query, "--format geojson").find("FeatureCollection"), std::string::npos);
   EXPECT_TRUE(run("SELECT 1 AS a, x'FF' AS bb\\G").ends_with("*\n a: 1\nbb: 0xFF\n"));
   EXPECT_EQ(run("SELECT 1 LIMIT 0"), "");
+  std::string escaped;
+  for (int i = 0; i < 5000; ++i) escaped += R"(a\0\\\n)";
+  EXPECT_EQ(run(R"(SELECT -9223372036854775808, REPEAT('a\0\\\n', 5000), '')", "--no-header"),
+            "-9223372036854775808\t" + escaped + "\t\n");
 }
 
 TEST_F(Shell, StopsAtAnErrorUnlessForced) {

@@ -98,3 +98,19 @@ INSERT INTO given (id, size) VALUES (1, 'XL');
 SELECT id, size, price, at LIKE '2___-__-__ __:__:__' FROM given;
 --> -5 | NULL | NULL | 1
 --> 0 | M | 1.01 | 1
+
+-- Sums and products of decimals are exact, and those of doubles are not.
+CREATE TABLE bill (price DECIMAL(6,2), n INT, x DOUBLE, grade CHAR, made YEAR);
+INSERT INTO bill (price, n, x) VALUES (0.1, 3, 0.1), (0.2, 1, 0.2);
+SELECT SUM(price), SUM(price * n) - 0.4, MAX(price * n), SUM(x) FROM bill;
+--> 0.3 | 0.1 | 0.3 | 0.30000000000000004
+INSERT INTO bill (grade) VALUES ('AB');
+--> ERROR 1406
+INSERT INTO bill (made) VALUES (20245);
+--> ERROR 1264
+ALTER TABLE bill ALTER n SET DEFAULT 5, ALTER COLUMN x SET DEFAULT -1, ALTER x DROP DEFAULT;
+INSERT INTO bill () VALUES ();
+SELECT n, x FROM bill WHERE price IS NULL;
+--> 5 | NULL
+ALTER TABLE bill ALTER x SET DEFAULT (1 + RAND());
+--> ERROR 1067

@@ -12,6 +12,8 @@ SELECT 'it''s', "a\"b", 'a' 'b', 1 /* one */ + 1 # two
 --> it's | a"b | ab | 2
 SELECT 'a' = 'A', 'a' = BINARY 'A', 'a' < 'B', 10 = '10', 9007199254740993 = 9007199254740992.0;
 --> 1 | 0 | 1 | 1 | 0
+SELECT 0.1 + 0.2, 0.1 + 0.2 = 0.3, 1.1 * -1.1, 3 * (0.7 - 0.6), 0.1e0 + 0.2, 0x10 = 1.6 * 10;
+--> 0.3 | 1 | -1.21 | 0.3 | 0.30000000000000004 | 1
 
 -- Three-valued logic.
 SELECT NULL AND 0, NULL AND 1, NULL OR 1, NULL OR 0, NOT NULL, 1 XOR NULL, NULL = NULL, NULL <=> NULL;

@@ -88,6 +88,8 @@ SELECT 2 = ANY (SELECT id FROM team), 2 <> ALL (SELECT id FROM team), 9 <> ALL (
 --> 1 | 0 | NULL
 SELECT 2 > ALL (SELECT id FROM team);
 --> ERROR 1235
+SELECT (SELECT SUM(t.id)) FROM team t;
+--> ERROR 1235
 SELECT (SELECT id FROM plot);
 --> ERROR 1242
 SELECT (SELECT id, crop FROM plot);

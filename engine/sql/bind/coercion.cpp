@@ -1,0 +1,95 @@
+#include "engine/sql/bind/coercion.hpp"
+
+#include <algorithm>
+
+#include "engine/sql/bind/query.hpp"
+#include "engine/sql/values/calendar.hpp"
+#include "engine/sql/values/column_type.hpp"
+#include "engine/sql/values/convert.hpp"
+
+namespace hectare::sql {
+namespace {
+
+bool compares(Op op) { return is_comparison(op) || op == Op::between || op == Op::in_list; }
+
+/// Null unless the expression is a column of a stored table.
+const engine::ColumnSchema* stored_column(const Expr& expr) {
+  if (expr.op != Op::column || expr.source->table == nullptr) return nullptr;
+  return &expr.source->table->schema().columns[expr.column];
+}
+
+bool is_numeric(const ExprPtr& expr) {
+  if (expr->op == Op::literal) return is_number(*expr->slot);
+  if (const engine::ColumnSchema* column = stored_column(*expr)) return column->type < Type::text;
+  return is_arithmetic(unwrapped(*expr).op) || decimal_places(*expr);
+}
+
+void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
+  std::optional<bool> wants_numbers;
+  for (std::size_t i = 0; i < syntax.args.size(); ++i) {
+    if (syntax.args[i]->op != Op::hex_literal) continue;
+    if (!wants_numbers) wants_numbers = is_arithmetic(expr.op) || std::ranges::any_of(expr.args, is_numeric);
+    if (!*wants_numbers) return;
+    std::uint64_t number = 0;
+    for (const char c : syntax.args[i]->value.blob()) number = number << 8U | static_cast<unsigned char>(c);
+    expr.args[i]->view = static_cast<std::int64_t>(number);
+  }
+}
+
+void read_literals_as_dates(Expr& expr) {
+  const bool mirrored = is_comparison(expr.op) && expr.args[0]->op == Op::literal;
+  const engine::ColumnSchema* column = stored_column(*expr.args[mirrored ? 1 : 0]);
+  if (column == nullptr) return;
+  const DeclaredType type(column->declared_type);
+  if (!is_temporal(type.name)) return;
+  for (const ExprPtr& arg : expr.args) {
+    if (arg->op != Op::literal || arg->view.is_null()) continue;
+    if (const auto spelt = comparable_temporal(type.name, type.length.value_or(0), arg->view))
+      arg->view = arg->owned = *spelt;
+  }
+}
+
+std::optional<std::int64_t> places_of_literal(const Expr& literal) {
+  if (literal.view.type() == Type::integer) return 0;
+  const std::size_t point = literal.text.find_last_of(".eE");
+  if (literal.view.type() != Type::real || point == std::string_view::npos || literal.text[point] != '.')
+    return std::nullopt;
+  return literal.text.size() - point - 1;
+}
+
+std::optional<std::int64_t> places_of_column(const engine::ColumnSchema& column) {
+  if (column.type == Type::integer) return 0;
+  const DeclaredType type(column.declared_type);
+  return type.name == "decimal" ? std::optional(type.scale.value_or(0)) : std::nullopt;
+}
+
+}  // namespace
+
+void coerce_literals(const ast::Expr& syntax, Expr& expr) {
+  if (compares(expr.op) || is_arithmetic(expr.op)) read_hex_as_numbers(syntax, expr);
+  if (compares(expr.op)) read_literals_as_dates(expr);
+}
+
+std::optional<std::int64_t> decimal_places(const Expr& wrapped) {
+  const Expr& expr = unwrapped(wrapped);
+  if (expr.op == Op::literal) return places_of_literal(expr);
+  if (const engine::ColumnSchema* column = stored_column(expr)) return places_of_column(*column);
+  if (expr.op == Op::negate) return decimal_places(*expr.args[0]);
+  if (expr.op == Op::integer_divide) return 0;
+  if (expr.op == Op::call) {
+    if (expr.function->result == Type::integer) return 0;
+    const ValueView places = expr.args.size() == 2 ? expr.args[1]->view : ValueView();
+    if (expr.function->name != "ROUND" || places.type() != Type::integer) return std::nullopt;
+    constexpr std::int64_t beyond_any_double = 1000;
+    return std::clamp<std::int64_t>(places.integer(), 0, beyond_any_double);
+  }
+  if (expr.op != Op::add && expr.op != Op::subtract && expr.op != Op::multiply && expr.op != Op::modulo)
+    return std::nullopt;
+  const std::optional<std::int64_t> right = decimal_places(*expr.args[1]);
+  const std::optional<std::int64_t> left = right ? decimal_places(*expr.args[0]) : std::nullopt;
+  // The remainder of two doubles can be far from that of the decimals, as with 0.3 % 0.1.
+  if (!left || (expr.op == Op::modulo && *right != 0)) return std::nullopt;
+  return expr.op == Op::multiply ? *left + *right : std::max(*left, *right);
+}
+
+}  // namespace hectare::sql
