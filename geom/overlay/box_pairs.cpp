@@ -20,7 +20,8 @@ constexpr std::size_t smallest_bundle = 64;
 bool wanted(const BoxItem& a, const BoxItem& b) {
   bool meet = a.fresh || b.fresh;
   for (int axis = 0; axis < 3; ++axis) {
-    meet &= (a.bounds.min[axis] <= b.bounds.max[axis]) & (b.bounds.min[axis] <= a.bounds.max[axis]);
+    meet &= a.bounds.min[axis] <= b.bounds.max[axis];
+    meet &= b.bounds.min[axis] <= a.bounds.max[axis];
   }
   return meet;
 }
