@@ -111,10 +111,11 @@ void declare_input(Command& load, InputOptions& input) {
       ->excludes(x);
   load.option("--delimiter", "CHAR", "CSV: what separates fields; 'tab' for a tab",
               [&input](const std::string& word) { input.delimiter = parse_delimiter(word); });
-  load.option("--decimal", "CHAR", "CSV: the decimal mark, '.' or ','", [&input](const std::string& word) {
-    if (word != "." && word != ",") throw UsageError("'.' or ','");
-    input.decimal_mark = word[0];
-  });
+  load.option("--decimal", "CHAR", "CSV: the decimal mark, '.' or ','; also allows thousands separators",
+              [&input](const std::string& word) {
+                if (word != "." && word != ",") throw UsageError("'.' or ','");
+                input.decimal_mark = word[0];
+              });
 }
 
 Command declare_load(CLI::App& program, LoadOptions& options) {

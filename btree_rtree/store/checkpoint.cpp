@@ -44,7 +44,7 @@ void PageStore::apply_overlay(Deadline deadline) {
   inherited_log_ = false;
 }
 
-bool PageStore::remove_unreferenced_pages(Deadline deadline) {
+void PageStore::remove_unreferenced_pages(Deadline deadline) {
   std::uint32_t stored = 0;
   std::uint32_t referenced = 0;
   {
@@ -56,14 +56,14 @@ bool PageStore::remove_unreferenced_pages(Deadline deadline) {
     stored = file.state().page_limit;
     referenced = load<HeaderPage>(header + page_content_offset).page_limit;
   }
-  if (stored <= referenced) return false;
+  if (stored <= referenced) return;
   const auto guard = files_.lock_for_change(deadline);
   while (stored > referenced) {
     std::vector<PageChange> changes;
     while (stored > referenced && changes.size() < 65536) changes.push_back({PageNo{--stored}, nullptr});
     file_.write(changes, [&](FileState& state) { state.page_limit = stored; });
   }
-  return true;
+  removed_pages_ = true;
 }
 
 void PageStore::close() {
@@ -80,7 +80,9 @@ void PageStore::close() {
   if (opened_for_writing_) {
     acquire_write_lock({});
     apply_overlay({});
-    if (remove_unreferenced_pages({})) file_.release_unused_space();
+    remove_unreferenced_pages({});
+    if (removed_pages_) file_.release_unused_space();
+    file_.cut_unfinished_write();
   } else {
     file_.settle();
     catch_up(false);

@@ -370,6 +370,14 @@ void MainFile::write(std::span<const PageChange> changes, const std::function<vo
   commit(std::move(transaction), state, file_.path());
 }
 
+void MainFile::cut_unfinished_write() {
+  const auto metas = read_lmdb_metas(file_);
+  const std::uint64_t end = (std::max(metas[0].last_page, metas[1].last_page) + 1) * metas[0].free.page_size;
+  if (file_.size() <= end) return;
+  file_.sync();  // The disk may still hold a meta page that LMDB has taken back.
+  file_.try_truncate(end);
+}
+
 void MainFile::release_unused_space() {
   // Each transaction moves the tree's top and the free lists down into pages that earlier ones freed.
   for (int i = 0; i < 4; ++i) write({});

@@ -93,6 +93,8 @@ class MainFile {
   void write(std::span<const PageChange> changes, const std::function<void(FileState&)>& update = {});
   /// Returns unused pages to the file system. No snapshot may exist, in any process.
   void release_unused_space();
+  /// Cuts off what a write that failed or was killed left past the end. The same holds.
+  void cut_unfinished_write();
 
  private:
   /// What is known about one LMDB transaction, shared by its snapshots.

@@ -77,8 +77,8 @@ class PageStore {
 
   // Moving the overlay into the main file: checkpoint.cpp.
   void apply_overlay(Deadline deadline);
-  /// Whether an abandoned bulk build had left any.
-  bool remove_unreferenced_pages(Deadline deadline);
+  /// Those that an abandoned bulk build left.
+  void remove_unreferenced_pages(Deadline deadline);
   void close();
 
   void acquire_write_lock(std::chrono::milliseconds timeout);
@@ -107,6 +107,7 @@ class PageStore {
   // The writer's alone.
   bool inherited_log_ = false;
   bool log_name_synced_ = false;
+  bool removed_pages_ = false;
   bool has_written_ = false;
 };
 

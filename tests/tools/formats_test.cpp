@@ -149,6 +149,13 @@ TEST_F(Formats, GdalReadsOursAndWeReadGdals) {
   EXPECT_EQ(table(), "1|MULTILINESTRING((1 2,3 4),(5 6,7 8))|'Ås'\n");
 }
 
+TEST_F(Formats, PlotsSpanTheAntimeridianIfThatIsNarrower) {
+  load("wkt\n\"LINESTRING(170 0,-170 0)\"\nPOINT(-175 0)\n", {.srid = 4326});
+  const std::string svg = shell("hectare plot db -").out;
+  EXPECT_TRUE(mentions(svg, "\"M20 220l1960 0\""));
+  EXPECT_TRUE(mentions(svg, "\"M1490 220h0\""));
+}
+
 TEST_F(Formats, PlotsStaySmallAndTextStaysText) {
   load("wkt\n\"POLYGON((0 0,0 8,10 8,10 0,0 0))\"\nPOINT(5 4)\n");
   const std::string svg =

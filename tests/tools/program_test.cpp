@@ -111,6 +111,18 @@ TEST_F(Program, SignalsAndAFullDiskChangeNothing) {
   EXPECT_EQ(files(), before);
 }
 
+TEST_F(Program, AFullDiskLosesNoSpace) {
+  load("x,y\n1,2\n");
+  write_points("input", 300000);
+  const std::uintmax_t before = std::filesystem::file_size(database);
+  // The disk fills during the first batch of pages, and during the second.
+  for (const std::string kib : {"3000", "19000"}) {
+    EXPECT_EQ(shell("ulimit -f " + kib + "; hectare load db input").status, 1);
+    EXPECT_LT(std::filesystem::file_size(database), before + (256 << 10)) << kib;
+    EXPECT_EQ(shell("hectare check db").out, "ok\n");
+  }
+}
+
 class SharedData : public ToolTest {
  protected:
   void SetUp() override {

@@ -70,6 +70,17 @@ TEST_F(Csv, TypesLoseNothing) {
   }
 }
 
+TEST_F(Csv, ThousandsSeparatorsNeedTheDecimalMark) {
+  const std::string text =
+      "x;y;a;b;c;d\n2.683.000,5;1;1.234;-1\u00A0234,5;1.234;1.23.456\n1;1;12.345.678;7;no;1.2345\n";
+  EXPECT_TRUE(refuses(text, "'2.683.000,5'"));
+  load(text, {.input = {.decimal_mark = ','}});
+  EXPECT_EQ(
+      table(),
+      "1|POINT(2683000.5 1)|1234|-1234.5|'1.234'|'1.23.456'\n2|POINT(1 1)|12345678|7.0|'no'|'1.2345'\n");
+  EXPECT_TRUE(mentions(load("x,y,a\n0,0,\"1,234\"\n"), "--decimal"));
+}
+
 TEST_F(Csv, ALateRowChangesTheTypeOfAllBeforeIt) {
   const std::string summary =
       load("x,y,a,b\nbad,0,1,1\n" + repeated("1,2,3.10,4\n", 100000) + "1,2,n/a,4.5\n", {.skip_bad = true});
@@ -185,9 +196,10 @@ std::string collection(const std::string& features, const std::string& after = "
 TEST_F(GeoJson, EveryFormGivesTheSameRows) {
   const std::string a = feature(R"("n":"]}\"\\","features":[1])");
   const std::string b = feature(R"("m":2.5)", "3,4,5");
-  for (const std::string& form :
-       {collection(a + ",\n" + b), a + "\n" + b + "\n", "\x1E" + a + "\r\n\x1E" + b, a + b,
-        "[" + a + "," + b + ",]", collection(a) + "\n\xEF\xBB\xBF" + collection(b)}) {
+  for (const std::string& form : {collection(a + ",\n" + b), a + "\n" + b + "\n", "\x1E" + a + "\r\n\x1E" + b,
+                                  a + b, "[" + a + "," + b + ",]", "// by hand\n# twice\n" + a + "\n" + b,
+                                  "```json\n" + collection(a + "," + b, ",\n") + "\n```",
+                                  collection(a) + "\n\xEF\xBB\xBF" + collection(b)}) {
     load(form);
     EXPECT_EQ(table(), "1|POINT(1 2)|']}\"\\'|'[1]'|NULL\n2|POINT(3 4)|NULL|NULL|2.5\n") << form;
   }
@@ -239,6 +251,7 @@ TEST_F(GeoJson, FaultsAreNamed) {
   EXPECT_TRUE(refuses(whole.substr(0, whole.size() - 2), "the file ends before", {.skip_bad = true}));
   EXPECT_TRUE(refuses(collection(good + ",\n" + feature("", "1")), "feature 2 (line 2): Invalid GeoJSON"));
   EXPECT_TRUE(refuses(feature("\"a\":" + repeated("[", 100000) + repeated("]", 100000)), "nested"));
+  EXPECT_TRUE(refuses("A title\n" + good, "found no geometry"));
   EXPECT_TRUE(refuses(R"({"name":"settings"})", "expected a GeoJSON feature"));
 }
 

@@ -8,6 +8,7 @@ namespace hectare::tools {
 
 Canvas::Canvas(const Box& extent, const geom::Srs* srs)
     : half_turn_(srs != nullptr ? srs->half_turn : 0),
+      pacific_(half_turn_ != 0 && extent.max_x > half_turn_),
       middle_{extent.min_x / 2 + extent.max_x / 2, extent.min_y / 2 + extent.max_y / 2} {
   constexpr double room = width - 2 * margin;
   constexpr double least_height = 200;
@@ -26,7 +27,7 @@ bool Canvas::trace(geom::PointSpan points, bool ring, std::vector<Point>& pixels
   double shift = 0;
   bool crossed = false;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (i != 0 && crosses_antimeridian(points[i - 1], points[i], half_turn_)) {
+    if (i != 0 && !pacific_ && crosses_antimeridian(points[i - 1], points[i], half_turn_)) {
       shift += std::copysign(2 * half_turn_, points[i - 1].x);
       crossed = true;
     }

@@ -8,17 +8,26 @@
 
 namespace hectare::tools {
 
+/// With its longitude counted eastward from the prime meridian.
+inline Point eastward(Point point, double half_turn) {
+  return {point.x < 0 ? point.x + 2 * half_turn : point.x, point.y};
+}
+
 /// North is up. Degrees are drawn as a plain grid, narrowed so that shapes are true at the middle latitude.
 class Canvas {
  public:
   static constexpr int width = 1000;
   static constexpr int margin = 10;
 
-  /// `srs` may be null.
+  /// `srs` may be null. An extent that runs past the antimeridian puts western longitudes on the right.
   Canvas(const Box& extent, const geom::Srs* srs);
 
   [[nodiscard]] int height() const { return height_; }
   [[nodiscard]] Point pixel(Point point) const {
+    return unwrapped_pixel(pacific_ ? eastward(point, half_turn_) : point);
+  }
+  /// Takes a longitude as it is, even past the antimeridian.
+  [[nodiscard]] Point unwrapped_pixel(Point point) const {
     return {width / 2.0 + (point.x / 2 - middle_.x / 2) * scale_.x,
             height_ / 2.0 - (point.y / 2 - middle_.y / 2) * scale_.y};
   }
@@ -31,6 +40,7 @@ class Canvas {
 
  private:
   double half_turn_;
+  bool pacific_;
   Point middle_;
   Point scale_;  ///< Pixels to two units; halving coordinates keeps any difference finite.
   int height_;

@@ -40,7 +40,9 @@ void Drawing::add(GeometryView geometry) {
   const Box box = geom::vertex_box(geometry);
   const Point low = canvas_.pixel({box.min_x, box.max_y});
   const Point high = canvas_.pixel({box.max_x, box.min_y});
-  if (high.x - low.x < 1 && high.y - low.y < 1) return add_dot({(low.x + high.x) / 2, (low.y + high.y) / 2});
+  if (high.x >= low.x && high.x - low.x < 1 && high.y - low.y < 1) {
+    return add_dot({(low.x + high.x) / 2, (low.y + high.y) / 2});
+  }
   // A row's rings share a path, in which holes cancel; rows do not, so that overlaps do not.
   std::string area;
   geom::walk(
@@ -117,7 +119,9 @@ void Drawing::write(std::string& svg) const {
   }
   if (!lines_.empty()) svg += R"(<path stroke="#1f5f8b" stroke-width="2" d=")" + lines_ + "\"/>\n";
   if (!shaded() && dot_count_ != 0) {
-    const char* const size = dot_count_ <= 300 ? "12" : dot_count_ <= 3000 ? "7" : "4";
+    // Among outlines, a large dot would make the smallest shapes look the biggest.
+    const bool alone = areas_.empty() && lines_.empty();
+    const char* const size = dot_count_ > 3000 ? "4" : !alone ? "5" : dot_count_ > 300 ? "7" : "12";
     svg += R"(<path stroke="#16486b" stroke-width=")" + std::string(size) + "\" d=\"" + dots_ + "\"/>\n";
   }
   svg += "</g>\n";

@@ -36,25 +36,44 @@ std::string caption_text(std::string_view raw, std::size_t most) {
 
 struct Scene {
   Extent extent;
+  Extent pacific;  ///< With longitudes counted eastward from the prime meridian.
   std::optional<Srid> srid;
   std::uint64_t rows = 0;
+
+  void add(GeometryView geometry) {
+    if (geometry.empty()) return;
+    const Box box = geom::vertex_box(geometry);
+    extent.add(box);
+    const geom::Srs* const srs = geom::find_srs(geometry.srid());
+    if (srs == nullptr || !srs->geographic) return;
+    const double half_turn = srs->half_turn;
+    geom::walk_spans(geometry, [&](geom::PointSpan points) {
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        const Point point = eastward(points[i], half_turn);
+        pacific.add({point.x, point.y, point.x, point.y});
+        if (i == 0 || (points[i - 1].x < 0) == (points[i].x < 0)) continue;
+        if (crosses_antimeridian(points[i - 1], points[i], half_turn)) {
+          extent.add({-half_turn, box.min_y, half_turn, box.max_y});
+        } else {
+          pacific.add({0, box.min_y, 2 * half_turn, box.max_y});
+        }
+      }
+    });
+  }
+
+  /// The usual map, unless one across the antimeridian is much narrower.
+  [[nodiscard]] Box view() const {
+    const auto width = [](const Extent& of) { return of.box.max_x - of.box.min_x; };
+    if (!pacific.empty() && width(pacific) < 0.7 * width(extent)) return pacific.box;
+    return extent.empty() ? Box() : extent.box;
+  }
 };
 
 Scene survey_scene(Selection& rows, std::size_t column) {
   Scene scene;
   scene.rows = rows.each("Reading", Selection::Order::any, [&](Selection::Row row) {
-    if (row[column].is_null()) return true;
     note_srid(row[column], scene.srid);
-    const Box box = geom::vertex_box(row[column].geometry());
-    scene.extent.add(box);
-    const geom::Srs* const srs = geom::find_srs(*scene.srid);
-    if (srs == nullptr || !srs->geographic || box.max_x - box.min_x <= srs->half_turn) return true;
-    geom::walk_spans(row[column].geometry(), [&](geom::PointSpan points) {
-      for (std::size_t i = 1; i < points.size(); ++i) {
-        if (!crosses_antimeridian(points[i - 1], points[i], srs->half_turn)) continue;
-        scene.extent.add({-srs->half_turn, box.min_y, srs->half_turn, box.max_y});
-      }
-    });
+    if (!row[column].is_null()) scene.add(row[column].geometry());
     return true;
   });
   return scene;
@@ -89,14 +108,16 @@ std::string draw_index(const engine::Table& table, const Canvas& canvas, std::st
       table, *table.schema().spatial_index(), [&](std::uint32_t height, const Box& box) {
         if (levels.size() <= height) levels.resize(height + 1);
         Level& level = levels[height];
-        const Point low = canvas.pixel({box.min_x, box.max_y});
-        const Point high = canvas.pixel({box.max_x, box.min_y});
+        const Point low = canvas.unwrapped_pixel({box.min_x, box.max_y});
+        const Point high = canvas.unwrapped_pixel({box.max_x, box.min_y});
         bool seen = false;
-        for (int turn = 0; turn <= (canvas.turn() != 0 ? 1 : 0); ++turn) {
+        const int turns = canvas.turn() != 0 ? 1 : 0;
+        for (int turn = -turns; turn <= turns; ++turn) {
           const double shift = turn * canvas.turn();
-          if (!(high.x - shift >= 0 && low.x - shift <= Canvas::width && high.y >= 0 &&
-                low.y <= canvas.height()))
-            continue;
+          const double inset = turn != 0 ? Canvas::margin : 0;  // A repeat in the margin alone is clutter.
+          const bool in_view = high.x - shift >= inset && low.x - shift <= Canvas::width - inset &&
+                               high.y >= 0 && low.y <= canvas.height();
+          if (!in_view) continue;
           if (!std::exchange(seen, true)) ++level.boxes;
           if (level.boxes > most_boxes_a_level) break;
           const auto within = [](double pixels) {
@@ -153,8 +174,7 @@ void run_plot(const PlotOptions& options) {
   if (!column) refuse_input("there is no geometry to draw");
   NewFile file(options.out, options.rows.database);
   const Scene scene = survey_scene(rows, *column);
-  const Canvas canvas(scene.extent.empty() ? Box() : scene.extent.box,
-                      geom::find_srs(scene.srid.value_or(0)));
+  const Canvas canvas(scene.view(), geom::find_srs(scene.srid.value_or(0)));
   std::optional<Drawing> drawing;
   for (const bool outlines : {true, false}) {
     drawing.emplace(canvas, outlines);

@@ -113,6 +113,25 @@ std::optional<double> parse_real(std::string_view text, char decimal_mark) {
   return number;
 }
 
+std::optional<std::string> without_thousands(std::string_view text, char decimal_mark) {
+  const std::size_t sign = text.starts_with('-') ? 1 : 0;
+  const std::size_t head = text.find_first_not_of("0123456789", sign);
+  if (head == sign || head > sign + 3 || text[sign] == '0') return {};
+  for (const std::string_view separator :
+       {decimal_mark == '.' ? "," : ".", "'", " ", "\u00A0", "\u202F", "\u2019"}) {
+    std::string_view rest = text.substr(head);
+    if (!rest.starts_with(separator)) continue;
+    std::string plain(text.substr(0, head));
+    for (; rest.starts_with(separator); rest.remove_prefix(separator.size() + 3)) {
+      const std::string_view group = rest.substr(separator.size(), 3);
+      if (std::ranges::count_if(group, is_digit) != 3) return {};
+      plain += group;
+    }
+    if (rest.empty() || rest[0] == decimal_mark) return plain.append(rest);
+  }
+  return {};
+}
+
 bool may_be_grouped(std::string_view text, char mark) {
   if (text.starts_with('-')) text.remove_prefix(1);
   const std::size_t at = text.find(mark);

@@ -47,6 +47,10 @@ Type type_for(Kinds kinds);
 /// Any finite decimal number, with or without a sign and an exponent.
 std::optional<double> parse_real(std::string_view text, char decimal_mark);
 
+/// 1,234,567.5 as 1234567.5. The separator is the other mark, an apostrophe or a space; none if there is
+/// none.
+std::optional<std::string> without_thousands(std::string_view text, char decimal_mark);
+
 /// Whether this could be a whole number with `mark` between its thousands, as 1,234 could and 12,5 not.
 bool may_be_grouped(std::string_view text, char mark);
 

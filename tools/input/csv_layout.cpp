@@ -220,6 +220,7 @@ std::optional<Reading> read_with(Rows rows, char delimiter, const InputOptions& 
   }
   layout.decimal_mark =
       options.decimal_mark != 0 ? options.decimal_mark : find_decimal_mark(rows.subspan(header + 1), layout);
+  layout.thousands = options.decimal_mark != 0;
   return best;
 }
 
@@ -286,7 +287,9 @@ GeometryNotation notation_of(std::string_view field) {
     return begins("(") || begins("EMPTY") ? GeometryNotation::wkt : GeometryNotation::none;
   }
   if (begins("{")) {
-    const bool shape = field.find("\"coordinates\"") != std::string_view::npos;
+    // A whole feature is not one: its properties would be lost.
+    const bool shape = field.find("\"coordinates\"") != std::string_view::npos &&
+                       field.find("\"geometry\"") == std::string_view::npos;
     return shape ? GeometryNotation::geojson : GeometryNotation::none;
   }
   if (begins("\\x") || begins("0x")) field.remove_prefix(2);

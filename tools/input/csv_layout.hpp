@@ -13,6 +13,8 @@ namespace hectare::tools {
 struct CsvLayout {
   char delimiter = ',';
   char decimal_mark = '.';
+  /// The user gave the mark, so numbers with thousands separators are not ambiguous.
+  bool thousands = false;
   /// The names of the columns, in the file's own bytes. Without a header they are all empty.
   std::vector<std::string> header;
   std::size_t header_offset = 0;  ///< What comes before is a title.

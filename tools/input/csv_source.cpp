@@ -59,7 +59,7 @@ class CsvParser final : public Parser {
     feature.cells.clear();
     for (std::size_t i = 0; i < width; ++i) {
       if (i == layout_.geometry || i == layout_.y) continue;
-      feature.cells.push_back(i < fields.size() ? Cell::guessed(fields[i], layout_.decimal_mark) : Cell());
+      feature.cells.push_back(i < fields.size() ? attribute(fields[i]) : Cell());
     }
     geometry_.clear();
     const std::string_view first = trimmed(fields[layout_.geometry]);
@@ -92,6 +92,14 @@ class CsvParser final : public Parser {
     }
   }
 
+  Cell attribute(std::string_view field) const {
+    const Cell cell = Cell::guessed(field, layout_.decimal_mark);
+    if (!layout_.thousands || cell.value.type() != Type::text) return cell;
+    const auto plain = without_thousands(field, layout_.decimal_mark);
+    const Cell number = plain ? Cell::guessed(*plain, layout_.decimal_mark) : Cell();
+    return (number.kind & kind::number) != 0 ? Cell{number.kind, number.value, field} : cell;
+  }
+
   double coordinate(std::string_view field, std::size_t column) const {
     if (const auto number = parse_real(field, layout_.decimal_mark)) return *number;
     std::string plain(field);
@@ -99,6 +107,8 @@ class CsvParser final : public Parser {
       plain.replace(0, minus.size(), "-");
     if (constexpr std::string_view degree = "\u00B0"; plain.ends_with(degree))
       plain.resize(plain.size() - degree.size());
+    if (layout_.thousands && !layout_.lon_lat)
+      plain = without_thousands(plain, layout_.decimal_mark).value_or(plain);
     for (const char mark : {'.', ','}) {
       const auto number = parse_real(plain, mark);
       if (!number) continue;
@@ -231,6 +241,7 @@ class CsvSource final : public Source {
     }
     if (layout_.data_offset == layout_.header_offset)
       remarks.emplace_back("no header, so columns are numbered");
+    if (layout_.thousands) remarks.emplace_back("thousands separators in numbers left out");
     if (layout_.decimal_mark == ',')
       remarks.emplace_back("numbers read with a decimal comma (see --decimal)");
     const std::string_view data = sample.substr(layout_.data_offset);

@@ -27,6 +27,10 @@ bool ends_with_features_key(std::string_view text) {
 
 }  // namespace
 
+bool is_comment(std::string_view line) {
+  return line.starts_with("//") || line.starts_with('#') || line.starts_with("```");
+}
+
 int JsonSplitter::peek() {
   if (at_ == block_.size()) {
     block_.clear();
@@ -117,12 +121,13 @@ std::optional<std::uint64_t> JsonSplitter::next(std::string& out) {
       out.resize(start);
       where_ = Where::collection;
     } else {
-      // Whatever this is, the parser will report it as a bad feature.
+      // Unless this is a comment, the parser will report it as a bad feature.
       static constexpr AllBut rest_of_line("\n\x1E");
       static constexpr AllBut rest_of_item(",]\n\x1E");
       if (c == record_separator) fail("a record ends before its list of features does");
       copy_while(out, start, (at_top ? rest_of_line : rest_of_item).table);
-      return line;
+      if (!at_top || !is_comment(std::string_view(out).substr(start))) return line;
+      out.resize(start);
     }
   }
 }
@@ -133,6 +138,8 @@ void JsonSplitter::leave_array() {
   std::string rest = R"({"features":[])";
   if (copy_brackets(rest, 0, 1, false) != End::closed)
     fail("the file ends before its feature collection does");
+  if (const std::size_t last = rest.find_last_not_of(" \t\r\n", rest.size() - 2); rest[last] == ',')
+    rest[last] = ' ';
   note_members(rest);
 }
 

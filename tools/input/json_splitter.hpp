@@ -13,6 +13,9 @@ namespace hectare::tools {
 /// Begins each record of a GeoJSON text sequence (RFC 8142), and cannot occur within JSON.
 inline constexpr char record_separator = '\x1E';
 
+/// Whether a line outside any JSON value is a comment or a Markdown fence.
+bool is_comment(std::string_view line);
+
 /// Takes any run of feature collections, arrays of features and single features, which covers the
 /// line-delimited forms. Throws `bad_input` for faults between features; those within are the parser's.
 class JsonSplitter {

@@ -51,7 +51,8 @@ std::unique_ptr<Source> open_text(std::unique_ptr<Stream> bytes, const InputOpti
   std::unique_ptr<Stream> text = decode_text(std::move(bytes), options.encoding);
   const std::string& name = text->name();
   const std::string head = text->head(4096);
-  const std::string_view start = trimmed(head);
+  std::string_view start = trimmed(head);
+  while (is_comment(start)) start = trimmed(start.substr(std::min(start.find('\n'), start.size())));
   if (!options.layer.empty()) throw UsageError(name + " has no layers for --layer to choose from");
   if (start.starts_with("<?xml") || start.starts_with("<!") || start.starts_with("<html")) {
     refuse_format(name, "XML or HTML");
@@ -62,7 +63,8 @@ std::unique_ptr<Source> open_text(std::unique_ptr<Stream> bytes, const InputOpti
   }
   const std::string_view inside = trimmed(start.substr(start.starts_with('[') ? 1 : 0));
   const bool json = inside.starts_with('{') || inside == "]" || start.starts_with(record_separator) ||
-                    (!start.empty() && has_extension(name, {".json", ".geojson", ".geojsonl", ".geojsons"}));
+                    (!start.empty() && has_extension(name, {".json", ".jsonl", ".ndjson", ".geojson",
+                                                            ".geojsonl", ".geojsons"}));
   if (!json) return open_csv(std::move(text), options);
   refuse_csv_options(name, options);
   return open_geojson(std::move(text));

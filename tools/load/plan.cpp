@@ -149,7 +149,7 @@ class Planner {
     remark("the column " + cited(name) + " is text, so that nothing is lost: it holds " +
            (facts.first_text.empty() ? "values that no one type of number can" : facts.first_text) +
            ((facts.kinds & kind::text) == 0 && (facts.kinds & kind::numeral) != 0
-                ? " (numbers take no thousands separators, and one --decimal mark)"
+                ? "; if these are numbers, give their decimal mark with --decimal"
                 : ""));
   }
 
