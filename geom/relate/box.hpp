@@ -31,7 +31,11 @@ inline Box shared_part(const Box& a, const Box& b) {
 }
 
 inline bool meet(const Box& a, const Box& b) {
-  return (a.min_x <= b.max_x) & (b.min_x <= a.max_x) & (a.min_y <= b.max_y) & (b.min_y <= a.max_y);
+  // Both axes at once, and no branch: searches spend most of their time here.
+  using Pair = double __attribute__((vector_size(16)));
+  const auto axes =
+      (Pair{a.min_x, a.min_y} <= Pair{b.max_x, b.max_y}) & (Pair{b.min_x, b.min_y} <= Pair{a.max_x, a.max_y});
+  return (axes[0] & axes[1]) != 0;
 }
 
 inline bool encloses(const Box& outer, const Box& inner) {

@@ -3,24 +3,35 @@
 #include "geom/relate/figure.hpp"
 
 namespace hectare::geom {
+namespace {
+
+/// At steady speed along a geodesic of length s radians, neither coordinate accelerates by more than
+/// (s / cos(latitude))^2, so it strays by an eighth of that. Twice as much covers the flattening.
+double sway_of(const Surface& surface, const Run& run, double length) {
+  if (!surface.geographic()) return 0;
+  const double breadth = std::cos(std::max(-run.box.min_y, run.box.max_y) * surface.radians());
+  return (length * length * surface.radians() / 4 + 1000 * Surface::margin) / (breadth * breadth);
+}
+
+}  // namespace
 
 Strip Strip::round(const Figure& figure, std::span<const Run> runs) {
-  if (figure.surface().geographic()) return {};
   const std::span<const Point> vertices = figure.vertices();
-  Strip strip{0, infinity, -infinity};
+  Strip strip{.low = infinity, .high = -infinity, .sway = 0};
   double longest = 0;
   for (const Run& run : runs) {
+    if (run.wraps || run.kind == RunKind::cap) return {};
     for (std::uint32_t at = run.first; at < run.last(); ++at) {
       const double dx = vertices[at + 1].x - vertices[at].x, dy = vertices[at + 1].y - vertices[at].y;
-      if (const double length = std::fabs(dx) + std::fabs(dy); length > longest) {
-        longest = length;
-        strip.slope = dy / dx;
-      }
+      const double length = std::fabs(dx) + std::fabs(dy);
+      if (length > longest) strip.slope = dx != 0 ? dy / dx : 0;
+      longest = std::max(longest, length);
     }
+    strip.sway = std::max(strip.sway, sway_of(figure.surface(), run, longest));
   }
   for (const Run& run : runs) {
     for (const Point vertex : figure.vertices(run)) {
-      const auto [value, error] = strip.offset(vertex);
+      const auto [value, error] = strip.offset(vertex, strip.sway);
       if (!std::isfinite(error)) return {};
       strip.low = std::min(strip.low, value - error);
       strip.high = std::max(strip.high, value + error);

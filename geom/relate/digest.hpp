@@ -16,21 +16,23 @@ namespace hectare::geom {
 
 class Figure;
 
-/// The part of the plane where y - slope * x is between `low` and `high`; by default all of it.
+/// The part of the map where y - slope * x is between `low` and `high`; by default all of it.
 struct Strip {
   double slope = 0, low = -infinity, high = infinity;
+  double sway = infinity;  ///< How far its edges may stray from straight, along either axis.
 
-  /// One that holds these runs of a figure, along their longest edge. On an ellipsoid it is everything.
+  /// One that holds these runs of a figure, along their longest edge.
   static Strip round(const Figure& figure, std::span<const Run> runs);
 
-  [[nodiscard]] Estimate offset(Point p) const {
-    return {p.y - slope * p.x, 0x1p-50 * (std::fabs(p.y) + std::fabs(slope * p.x)) + 0x1p-1000};
+  [[nodiscard]] Estimate offset(Point p, double doubt) const {
+    return {p.y - slope * p.x,
+            0x1p-50 * (std::fabs(p.y) + std::fabs(slope * p.x)) + 0x1p-1000 + doubt * (1 + std::fabs(slope))};
   }
-  /// 1 if all these places are certainly above it, -1 if below it, else 0.
-  [[nodiscard]] int level(std::span<const Point> places) const {
+  /// 1 if all within `doubt` of these places is certainly above it, -1 if below it, else 0.
+  [[nodiscard]] int level(std::span<const Point> places, double doubt = 0) const {
     bool above = true, below = true;
     for (const Point place : places) {
-      const auto [value, error] = offset(place);
+      const auto [value, error] = offset(place, doubt);
       above &= value - error > high;
       below &= value + error < low;
       if (!above && !below) return 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 
 #include "geom/geodesic.hpp"
@@ -53,6 +54,7 @@ double area_under_ring(std::span<const Point> ring, const Srs& srs, double piece
 void Figure::assign(Node geometry, const Surface& surface) {
   surface_ = surface;
   vertices_.clear();
+  vertices_.reserve(geometry.wkb().size() / point_bytes);
   tree_.clear();
   digest_.reset();
   toil_ = 0;
@@ -90,11 +92,8 @@ void Figure::append(Point vertex, std::size_t first) {
 
 void Figure::add_path(PointSpan points, RunKind kind) {
   const auto first = static_cast<std::uint32_t>(vertices_.size());
-  if (surface_.geographic()) {
-    add_geodesics(points, first);
-  } else {
-    for (const Point point : points) append(point, first);
-  }
+  const bool plain = add_as_written(points);
+  if (!plain) add_geodesics(points, first);
   if (vertices_.size() - first < 2) {
     const Point dot = surface_.place(points.front());
     vertices_.resize(first);
@@ -103,11 +102,26 @@ void Figure::add_path(PointSpan points, RunKind kind) {
     if (surface_.at_pole(dot)) reach_ = everywhere;
     return;
   }
-  if (kind == RunKind::ring && surface_.geographic()) {
+  if (kind == RunKind::ring && !plain) {
     append(vertices_[first], first);
     capped_ ^= ring_holds_top(first);
   }
   add_runs(first, kind);
+}
+
+/// Adds nothing, and says so, if the path comes near a pole or the antimeridian.
+bool Figure::add_as_written(PointSpan points) {
+  if (surface_.geographic()) {
+    Box box = no_box;
+    for (const Point point : points) box = joined(box, box_at(point));
+    if (!surface_.is_plain(box)) return false;
+  }
+  const std::size_t first = vertices_.size();
+  vertices_.resize(first + points.size());
+  const std::span<Point> added = std::span(vertices_).subspan(first);
+  std::memcpy(added.data(), points.data(), added.size_bytes());
+  vertices_.resize(vertices_.size() - std::ranges::unique(added).size());
+  return true;
 }
 
 void Figure::add_geodesics(PointSpan points, std::size_t first) {

@@ -62,6 +62,7 @@ class Figure {
 
  private:
   void add_path(PointSpan points, RunKind kind);
+  bool add_as_written(PointSpan points);
   void add_geodesics(PointSpan points, std::size_t first);
   void append(Point vertex, std::size_t first);
   void add_runs(std::uint32_t first, RunKind kind);

@@ -39,6 +39,11 @@ double Metric::least_radius() const {
   return scale_ * ellipsoid.radius_m * square(1 - ellipsoid.flattening) * (1 - relative_slack);
 }
 
+double Metric::greatest_radius() const {
+  const Ellipsoid& ellipsoid = surface_.srs().ellipsoid;
+  return scale_ * ellipsoid.radius_m / (1 - ellipsoid.flattening) * (1 + relative_slack);
+}
+
 /// The haversine formula, with its complement worked out separately so that it holds up to the antipodes.
 double Metric::angle_between(Point a, Point b) const {
   a = surface_.srs().to_degrees(a);
@@ -62,8 +67,7 @@ bool Metric::within(Point a, Point b, double limit) const {
   const Ellipsoid& ellipsoid = surface_.srs().ellipsoid;
   if (surface_.geographic() && ellipsoid.flattening != 0) {
     const double angle = angle_between(a, b);
-    const double greatest_radius = scale_ * ellipsoid.radius_m / (1 - ellipsoid.flattening);
-    if ((angle + slack_radians) * greatest_radius * (1 + relative_slack) <= limit) return true;
+    if ((angle + slack_radians) * greatest_radius() <= limit) return true;
     if ((angle - slack_radians) * least_radius() > limit) return false;
   }
   return between(a, b) <= limit;
@@ -115,6 +119,22 @@ double Metric::geodesic_gap(const Box& a, const Box& b) const {
     angle = 2 * std::asin(std::sqrt(std::min(1.0, haversine)));
   }
   return std::max(0.0, angle - slack_radians) * least_radius();
+}
+
+/// A sphere's bound may be 1% short, which between continents hides nothing within 50 km of the nearest
+/// place. The distance between the centres, less the way to a corner of each box, is then the better one.
+double Metric::raised_gap(const Box& a, const Box& b, double rough) const {
+  const double unit = surface_.radians();
+  const auto to_corner = [&](const Box& box) {
+    const double widest = std::cos(std::max({0.0, box.min_y, -box.max_y}) * unit);
+    return planar_length((box.max_x - box.min_x) * widest, box.max_y - box.min_y) * unit / 2;
+  };
+  const double reach = (to_corner(a) + to_corner(b) + 100 * slack_radians) * greatest_radius();
+  if (reach > rough / 50) return rough;
+  const auto centre = [](const Box& box) {
+    return Point{(box.min_x + box.max_x) / 2, (box.min_y + box.max_y) / 2};
+  };
+  return std::max(rough, geodesic_between(centre(a), centre(b)) - reach);
 }
 
 Box Metric::widened(const Box& box, double limit) const {

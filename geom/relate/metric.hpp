@@ -40,6 +40,14 @@ class Metric {
     return planar_length(std::max({0.0, a.min_x - b.max_x, b.min_x - a.max_x}),
                          std::max({0.0, a.min_y - b.max_y, b.min_y - a.max_y}));
   }
+  /// As `gap`, but worth a geodesic where small boxes are far apart and the bound would fall short of
+  /// `enough`.
+  [[nodiscard]] double close_gap(const Box& a, const Box& b, double enough) const {
+    const double rough = gap(a, b);
+    return rough >= enough || surface_.srs().ellipsoid.flattening == 0 || !surface_.geographic()
+               ? rough
+               : raised_gap(a, b, rough);
+  }
   /// Holds every place within `limit` of a box that does not wrap. It may run past the antimeridian.
   [[nodiscard]] Box widened(const Box& box, double limit) const;
 
@@ -47,8 +55,10 @@ class Metric {
   [[nodiscard]] double geodesic_between(Point a, Point b) const;
   [[nodiscard]] double geodesic_to_edge(Point p, const Edge& edge) const;
   [[nodiscard]] double geodesic_gap(const Box& a, const Box& b) const;
+  [[nodiscard]] double raised_gap(const Box& a, const Box& b, double rough) const;
   [[nodiscard]] double angle_between(Point a, Point b) const;
   [[nodiscard]] double least_radius() const;
+  [[nodiscard]] double greatest_radius() const;
 
   Surface surface_;
   double scale_ = 1;

@@ -49,7 +49,7 @@ class Operand {
   const Box& envelope();
   const Figure& figure();
   /// Counts one more pass over the bytes, unless there have been so many that `figure` is the better buy.
-  bool take_pass() { return !indexed_ && ++passes_ <= 8; }
+  bool take_pass() { return !indexed_ && ++passes_ <= 4; }
 
   Location locate(Point place) {
     return locator_ != nullptr ? locator_->locate(place) : locate_unprepared(place);

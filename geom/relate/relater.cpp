@@ -54,7 +54,7 @@ bool Relater::examine_contacts(int side, int other_side, const Box& region) {
     const auto enter = [&](const Digest& digest, RunTree::Branch branch) {
       if (!strip) strip = Strip::round(figure, {&run, 1});
       return strip->level(searched.tree().box(branch)) == 0 &&
-             digest.strip(branch).level(figure.vertices(run)) == 0;
+             digest.strip(branch).level(figure.vertices(run), strip->sway) == 0;
     };
     return searched.search(run.box, enter, [&](const Run& other) {
       // Within one figure, only a polygon changes where another member lies. Each pair comes up twice.

@@ -90,10 +90,16 @@ class RunTree {
         if (!visit(runs_[branch.index])) return false;
         continue;
       }
-      for_children(branch, [&](Branch child) {
+      const auto queue = [&](Branch child, const Box& bounds) {
         pending[count] = child;
-        count += meet(box(child), window);
-      });
+        count += meet(bounds, window);
+      };
+      if (branch.level == 1) {
+        for_children(branch, [&, runs = runs_.data()](Branch child) { queue(child, runs[child.index].box); });
+      } else {
+        const Box* boxes = &boxes_[starts_[branch.level - 1]];
+        for_children(branch, [&](Branch child) { queue(child, boxes[child.index]); });
+      }
     }
     return true;
   }

@@ -13,10 +13,11 @@ void approach(const Figure& from, const Run& vertices, const Figure& to, const R
   const std::uint32_t last = vertices.kind == RunKind::dot ? vertices.first : vertices.last();
   for (std::uint32_t vertex = vertices.first; vertex <= last; ++vertex) {
     const Point p = from.vertices()[vertex];
-    if (metric.gap(box_at(p), edges.box) >= best) continue;
+    if (metric.close_gap(box_at(p), edges.box, best) >= best) continue;
     for (std::uint32_t at = edges.first; at < edges.last(); ++at) {
       const Edge edge = to.edge(at);
-      if (edges.edges > 1 && metric.gap(box_at(p), metric.surface().bounds(edge)) >= best) continue;
+      if (edges.edges > 1 && metric.close_gap(box_at(p), metric.surface().bounds(edge), best) >= best)
+        continue;
       best = std::min(best, metric.to_edge(p, edge));
     }
   }
@@ -31,7 +32,7 @@ double Separation::measure(const Figure& a, const Figure& b, const Metric& metri
   const auto further = [](const Pair& x, const Pair& y) { return x.gap > y.gap; };
   double best = limit ? std::nextafter(*limit, infinity) : infinity;
   const auto push = [&](RunTree::Branch in_a, RunTree::Branch in_b) {
-    const double gap = metric.gap(a.tree().box(in_a), b.tree().box(in_b));
+    const double gap = metric.close_gap(a.tree().box(in_a), b.tree().box(in_b), best);
     if (gap >= best) return;
     heap_.push_back({gap, in_a, in_b});
     std::ranges::push_heap(heap_, further);

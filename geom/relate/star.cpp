@@ -32,7 +32,12 @@ void Star::gather(const Figure& figure, std::uint8_t side, const Site& site, boo
   };
   figure.search(window, enter, [&](const Run& run) {
     if (run.kind == RunKind::cap && bounds.min_x < run.box.max_x) share.covering.toggle(run.part);
-    if (run.kind != RunKind::ring && run.box.min_y > bounds.max_y) return true;
+    if (run.box.min_y > bounds.max_y && !run.wraps) {
+      const auto reached = [&](std::uint32_t at) { return site.compare_x(vertices[at].x) >= 0; };
+      if (run.kind == RunKind::ring && reached(run.first) != reached(run.last()))
+        share.covering.toggle(run.part);
+      return true;
+    }
     for (std::uint32_t at = run.first; at < run.last(); ++at) {
       const double from = vertices[at].x, to = vertices[at + 1].x;
       const bool spans = (std::min(from, to) <= bounds.max_x) & (std::max(from, to) >= bounds.min_x);

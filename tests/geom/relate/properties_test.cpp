@@ -8,6 +8,7 @@
 #include "geom/geodesic.hpp"
 #include "geom/predicate.hpp"
 #include "geom/relate/box.hpp"
+#include "geom/relate/figure.hpp"
 #include "geom/relate/matrix.hpp"
 #include "geom/srs.hpp"
 #include "geom/walk.hpp"
@@ -233,6 +234,29 @@ TEST(Distances, AreTheSameByEveryRouteAndNoLessThanTheirBounds) {
   });
 }
 
+TEST(Distances, BetweenFarCoastsAreTheLeastBetweenTheirEdges) {
+  std::mt19937_64 random = seeded_random();
+  std::uniform_real_distribution<double> unit(-1, 1);
+  for (std::uint64_t i = 0; i < 20 * setting("HECTARE_SCALE", 1); ++i) {
+    std::array<std::vector<Geometry>, 2> edges;
+    std::vector<Geometry> coasts;
+    for (std::vector<Geometry>& side : edges) {
+      std::vector<Point> coast{{179 * unit(random), 89 * unit(random)}};
+      while (coast.size() < 20) {
+        const Point last = coast.back();
+        coast.push_back({last.x + unit(random) / 20, last.y + unit(random) / 20});
+        side.push_back(Geometry::line_string({last, coast.back()}, 4326));
+      }
+      coasts.push_back(Geometry::line_string(coast, 4326));
+    }
+    double least = geom::infinity;
+    for (const Geometry& a : edges[0]) {
+      for (const Geometry& b : edges[1]) least = std::min(least, *distance(a, b));
+    }
+    ASSERT_EQ(distance(coasts[0], coasts[1]), least) << coasts[0].wkt() << " and " << coasts[1].wkt();
+  }
+}
+
 TEST(Distances, ToAGeodesicAreTheLeastToAnyPlaceOnIt) {
   std::mt19937_64 random = seeded_random();
   std::uniform_real_distribution<double> unit(-1, 1);
@@ -319,6 +343,23 @@ TEST(Relations, OfLongCombsAreTheSameLevelAndSlanting) {
     const auto shear = [&](Point p) { return Point{p.x + slope.x * p.y, p.y + slope.y * p.x}; };
     for (const auto& [other, matrix] : cases)
       EXPECT_EQ(relate(moved(other, shear), moved(level, shear)), matrix) << slope.x << ' ' << slope.y;
+  }
+}
+
+TEST(Strips, HoldTheGeodesicsOfTheirRuns) {
+  std::mt19937_64 random = seeded_random();
+  std::uniform_real_distribution<double> unit(-1, 1);
+  const geom::Srs& srs = geom::srs_of(4326);
+  geom::Figure figure;
+  for (std::uint64_t i = 0; i < 3000 * setting("HECTARE_SCALE", 1); ++i) {
+    const Point start{0, 90 * unit(random)};
+    const geom::GeodesicLine line(srs.ellipsoid, start, geom::Angle::from_degrees(180 * unit(random)));
+    const double metres = std::pow(10, 4.2 + 3 * unit(random));
+    const Geometry edge = Geometry::line_string({start, line.at(metres).point}, 4326);
+    figure.assign(GeometryView(edge), geom::Surface(srs));
+    const geom::Strip strip = geom::Strip::round(figure, figure.tree().runs());
+    for (int step = 0; step <= 8; ++step)
+      ASSERT_EQ(strip.level(geom::box_at(line.at(metres * step / 8).point)), 0) << edge.wkt();
   }
 }
 
