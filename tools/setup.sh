@@ -33,7 +33,7 @@ targets=(hectare hectare_program)
 case ${1:-} in
   "") ;;
   tests)
-    packages+=(libgtest-dev)
+    packages+=(libgtest-dev python3-shapely python3-geographiclib)
     options=(-DHECTARE_BUILD_TESTS=ON)
     targets=(all)
     ;;

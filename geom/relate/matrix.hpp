@@ -22,6 +22,11 @@ class Matrix {
   }
   [[nodiscard]] int at(Location first, Location second) const { return cells_[index(first, second)]; }
   [[nodiscard]] bool has(Location first, Location second) const { return at(first, second) >= 0; }
+  [[nodiscard]] Matrix transposed() const {
+    Matrix other;
+    for (std::size_t i = 0; i < cells_.size(); ++i) other.cells_[i % 3 * 3 + i / 3] = cells_[i];
+    return other;
+  }
   /// Nine of "F012", row by row.
   [[nodiscard]] std::string text() const;
 

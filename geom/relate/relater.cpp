@@ -1,5 +1,6 @@
 #include "geom/relate/relater.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace hectare::geom {
@@ -9,10 +10,22 @@ using enum Location;
 
 bool has_length(const Run& run) { return run.kind == RunKind::line || run.kind == RunKind::ring; }
 
+/// By size first: the smaller figure's seeds often settle a question, and its runs are cheaper to search for.
+bool comes_before(const Figure& a, const Figure& b) {
+  const auto size = [](const Figure& figure) {
+    return std::pair(figure.vertices().size(), figure.has_area());
+  };
+  if (size(a) != size(b)) return size(a) < size(b);
+  const auto key = [](Point p) { return std::pair(p.x, p.y); };
+  return std::ranges::lexicographical_compare(a.vertices(), b.vertices(), {}, key, key);
+}
+
 }  // namespace
 
 Matrix Relater::relate(const Figure& first, const Figure& second, std::optional<Question> question) {
-  figures_ = {&first, &second};
+  // Both orders of the arguments take the same steps, so even rounding on an ellipsoid cannot part them.
+  swapped_ = comes_before(second, first);
+  figures_ = {swapped_ ? &second : &first, swapped_ ? &first : &second};
   question_ = question;
   matrix_ = {};
   spare_crossings_ = first.vertices().size() + second.vertices().size();
@@ -20,23 +33,22 @@ Matrix Relater::relate(const Figure& first, const Figure& second, std::optional<
   for (const int side : {0, 1}) {
     examined_[side].reset(figures_[side]->vertices().size());
     passed_[side].reset(figures_[side]->vertices().size());
-    regions[side] = !question || question->looks_outside(side) ? everywhere : figures_[1 - side]->reach();
+    const bool all = !question || question->looks_outside(swapped_ ? 1 - side : side);
+    regions[side] = all ? everywhere : figures_[1 - side]->reach();
   }
-  // The smaller figure's seeds often settle the question, and its runs are the cheaper ones to search for.
-  const int small = first.vertices().size() <= second.vertices().size() ? 0 : 1, large = 1 - small;
   const auto examine_own_contacts = [&](int side) {
     return !figures_[side]->members_overlap() || examine_contacts(side, side, regions[side]);
   };
   const auto examine_shared_contacts = [&] {
-    if (examine_contacts(small, large, figures_[large]->reach())) return true;
+    if (examine_contacts(0, 1, figures_[1]->reach())) return true;
     // Crossings can be as many as the square of the edges. Once they teach nothing, only vertices are left.
-    return spare_crossings_ == 0 && examine_touching_vertices(small) && examine_touching_vertices(large);
+    return spare_crossings_ == 0 && examine_touching_vertices(0) && examine_touching_vertices(1);
   };
-  if (examine_seeds(small, regions[small]) && examine_shared_contacts() &&
-      examine_seeds(large, regions[large]) && examine_own_contacts(small)) {
-    examine_own_contacts(large);
+  if (examine_seeds(0, regions[0]) && examine_shared_contacts() && examine_seeds(1, regions[1]) &&
+      examine_own_contacts(0)) {
+    examine_own_contacts(1);
   }
-  return matrix_;
+  return result();
 }
 
 bool Relater::examine_seeds(int side, const Box& region) {
@@ -131,9 +143,7 @@ bool Relater::examine_edges(Stretch a, std::uint32_t a_vertex, Stretch b, std::u
 /// else may meet there is a vertex, which is examined as such.
 bool Relater::crossing_is_old_news(Stretch a, Stretch b) const {
   if (figures_[0]->members_overlap() || figures_[1]->members_overlap()) return false;
-  const auto at = [&](Location in_a, Location in_b) {
-    return a.side == 0 ? matrix_.at(in_a, in_b) : matrix_.at(in_b, in_a);
-  };
+  const auto at = [&](Location in_a, Location in_b) { return matrix_.at(in_a, in_b); };
   const bool a_ring = a.run.kind == RunKind::ring, b_ring = b.run.kind == RunKind::ring;
   const Location a_edge = a_ring ? boundary : interior, b_edge = b_ring ? boundary : interior;
   if (at(a_edge, b_edge) < 0 || at(exterior, exterior) < 0) return false;
@@ -176,7 +186,7 @@ void Relater::note_vertices(Point place, std::array<NumberSet, 2>& sets) const {
 
 bool Relater::examine(const Site& site) {
   star_.examine(figures_, site, matrix_);
-  return !question_ || !question_->settled(matrix_);
+  return !question_ || !question_->settled(result());
 }
 
 }  // namespace hectare::geom

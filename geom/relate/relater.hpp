@@ -20,7 +20,7 @@ class Relater {
   Matrix relate(const Figure& first, const Figure& second, std::optional<Question> question);
 
  private:
-  /// A run of the first (0) or second (1) figure.
+  /// A run of the smaller (0) or larger (1) figure.
   struct Stretch {
     int side;
     const Run& run;
@@ -36,11 +36,13 @@ class Relater {
   bool examine_vertex(int side, std::uint32_t vertex);
   bool examine(const Site& site);
 
+  [[nodiscard]] Matrix result() const { return swapped_ ? matrix_.transposed() : matrix_; }
   [[nodiscard]] Point place_of(int side, std::uint32_t vertex) const;
   void note_vertices(Point place, std::array<NumberSet, 2>& sets) const;
   [[nodiscard]] bool crossing_is_old_news(Stretch a, Stretch b) const;
 
-  std::array<const Figure*, 2> figures_{};
+  std::array<const Figure*, 2> figures_{};  // The smaller one first.
+  bool swapped_ = false;                    // Whether that is the second argument.
   std::optional<Question> question_;
   Matrix matrix_;
   std::size_t spare_crossings_ = 0;  // How many more that are old news may be met before giving up on them.

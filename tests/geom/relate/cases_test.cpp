@@ -90,6 +90,13 @@ void check_matrices(std::span<const MatrixCase> cases, Srid srid) {
 TEST(Matrices, OnThePlane) { check_matrices(planar_cases, 0); }
 TEST(Matrices, OnTheEllipsoid) { check_matrices(geographic_cases, 4326); }
 
+TEST(Matrices, OfASliverAreTheSameInEitherOrder) {
+  const Geometry sliver = wkt("POLYGON((32 0,34 4e-13,32 2e-13,32 0))", 4326);
+  const Geometry line = wkt("LINESTRING(32 2e-13,31 0,34 2e-13,30 1e-13)", 4326);
+  const std::string forward = *relate(sliver, line), backward = *relate(line, sliver);
+  for (std::size_t i = 0; i < 9; ++i) EXPECT_EQ(forward[i], backward[i % 3 * 3 + i / 3]) << i;
+}
+
 TEST(Relations, OfBoxesEmptiesAndMismatchedDimensions) {
   using enum Relation;
   const struct {
