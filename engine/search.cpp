@@ -60,10 +60,9 @@ bool is_proper(const Box& box) {
 // A stored bound is less than a step from the true one, so an entry that meets this surely meets the box.
 storage::Rect well_inside(const Box& box) {
   constexpr float far = std::numeric_limits<float>::infinity();
-  return {std::nextafter(storage::round_up(box.min_x), far),
-          std::nextafter(storage::round_up(box.min_y), far),
-          std::nextafter(storage::round_down(box.max_x), -far),
-          std::nextafter(storage::round_down(box.max_y), -far)};
+  const storage::Rect inner = storage::rect_within(box);
+  return {std::nextafter(inner.min_x, far), std::nextafter(inner.min_y, far),
+          std::nextafter(inner.max_x, -far), std::nextafter(inner.max_y, -far)};
 }
 
 class NearestRows final : public NearestCursor {
@@ -72,7 +71,7 @@ class NearestRows final : public NearestCursor {
       : reader_(table.state()), column_(column), from_(from), remaining_(count) {
     const auto index = index_on(table, column);
     if (index && from_.bounds(index->srid)) {
-      indexed_ = table.nearest(index->position, from_, Empties::skip);
+      indexed_ = table.nearest(index->position, from_, Empties::skip, count);
     } else {
       unmeasured_ = table.scan();
     }
@@ -123,8 +122,8 @@ class NearestRows final : public NearestCursor {
 std::unique_ptr<Cursor> rows_matching(const Table& table, std::size_t column, geom::Predicate predicate) {
   const auto index = index_on(table, column);
   const auto windows = index ? predicate.windows(index->srid) : std::nullopt;
-  auto candidates = windows ? table.search(index->position, *windows) : table.scan();
-  return filter(std::move(candidates), column,
+  if (windows) return open_matches(table.state(), index->position, *windows, std::move(predicate));
+  return filter(table.scan(), column,
                 [exact = std::move(predicate)](GeometryView row) mutable { return exact.test(row); });
 }
 

@@ -65,9 +65,9 @@ std::uint64_t Table::estimate(std::size_t index, std::span<const Box> windows) c
   return std::min(search.estimate(), row_count());
 }
 
-std::unique_ptr<NearestCursor> Table::nearest(std::size_t index, geom::DistanceFrom& from,
-                                              Empties empties) const {
-  return open_nearest(*state_, index, from, empties);
+std::unique_ptr<NearestCursor> Table::nearest(std::size_t index, geom::DistanceFrom& from, Empties empties,
+                                              std::size_t expected) const {
+  return open_nearest(*state_, index, from, empties, expected);
 }
 
 std::unique_ptr<Cursor> Table::lookup(std::size_t index, std::span<const ValueView> key) const {

@@ -46,9 +46,9 @@ class Table {
   /// About how many rows `search` would yield, from a few nodes.
   [[nodiscard]] std::uint64_t estimate(std::size_t index, std::span<const Box> windows) const;
   /// Every row in exact order of distance, ties by id. `from` must outlive the cursor, and must bound
-  /// distances in the index's SRID.
+  /// distances in the index's SRID. `expected`, the count of rows that will be taken, is only for speed.
   [[nodiscard]] std::unique_ptr<NearestCursor> nearest(std::size_t index, geom::DistanceFrom& from,
-                                                       Empties empties) const;
+                                                       Empties empties, std::size_t expected = 0) const;
   /// The rows whose leading parts in a B-tree index may equal `key`, whose values have the columns' types.
   /// Keys ignore ASCII case in text, so the caller's comparison may; uniqueness is byte for byte.
   [[nodiscard]] std::unique_ptr<Cursor> lookup(std::size_t index, std::span<const ValueView> key) const;

@@ -34,6 +34,11 @@ inline Rect rect_around(const Box& box) {
   return {round_down(box.min_x), round_down(box.min_y), round_up(box.max_x), round_up(box.max_y)};
 }
 
+/// Rounded inward, and so inside out if the box is thin.
+inline Rect rect_within(const Box& box) {
+  return {round_up(box.min_x), round_up(box.min_y), round_down(box.max_x), round_down(box.max_y)};
+}
+
 /// A box around every box that the rectangle may stand for.
 inline Box box_around(const Rect& rect) {
   constexpr double far = std::numeric_limits<double>::max();

@@ -81,6 +81,10 @@ namespace {
 constexpr auto farther = [](const auto& a, const auto& b) { return a.rank > b.rank; };
 constexpr std::size_t usual_nodes = 8;
 
+void prefetch_range(const char* bytes, std::size_t from, std::size_t to) {
+  for (; from < to; from += 64) __builtin_prefetch(bytes + from);
+}
+
 }  // namespace
 
 NearestSearch::NearestSearch(Pages& pages, PageNo root, const Box& probe)
@@ -97,6 +101,10 @@ void NearestSearch::open(PageNo page) {
   if (opened_.empty()) {
     opened_.reserve(usual_nodes);
     queue_.reserve(usual_nodes);
+  }
+  if (const char* const bytes = pages_.find(page)) {
+    prefetch_range(bytes, offsetof(RTreeNode, min_x), offsetof(RTreeNode, id));
+    prefetch_range(bytes, offsetof(RTreeNode, page), offsetof(RTreeNode, unused));
   }
   const RTreeNode& node = read_node(pages_, page);
   Opened& opened = opened_.emplace_back();

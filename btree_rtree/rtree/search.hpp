@@ -57,6 +57,7 @@ class NearestSearch {
 
  private:
   struct Opened {
+    Opened() {}  // Leaves the ranks unset.
     const RTreeNode* node;
     simd::Ranks ranks;
   };

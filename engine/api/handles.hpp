@@ -36,10 +36,12 @@ struct TableHandle {
   engine::Table* table;
 };
 
+[[noreturn]] void refuse_moved_from();
+
 /// Throws `misuse` for a handle that has been moved from.
 template <class T>
 T& live(T* pointer) {
-  if (pointer == nullptr) throw Error(ErrorCode::misuse, "This object has been moved from");
+  if (pointer == nullptr) refuse_moved_from();
   return *pointer;
 }
 

@@ -8,24 +8,26 @@ namespace {
 using detail::live;
 using detail::Stream;
 
-std::size_t position_in(const Stream& stream, std::size_t column) {
-  if (column < stream.width()) return column;
+[[noreturn, gnu::noinline]] void refuse_position(const Stream& stream, std::size_t column) {
   throw Error(ErrorCode::unknown_column, "There is no column " +
                                              std::to_string(static_cast<std::ptrdiff_t>(column)) +
                                              " in a row of " + std::to_string(stream.width()));
 }
 
+[[noreturn, gnu::noinline]] void refuse_type(const Stream& stream, std::size_t column, Type wanted) {
+  throw Error(ErrorCode::misuse, "Column '" + std::string(stream.name(column)) + "' is " +
+                                     std::string(engine::type_name(stream.value(column).type())) + ", not " +
+                                     std::string(engine::type_name(wanted)));
+}
+
+std::size_t position_in(const Stream& stream, std::size_t column) {
+  if (column >= stream.width()) refuse_position(stream, column);
+  return column;
+}
+
 std::size_t position_in(const Stream& stream, std::string_view column) {
   if (const auto position = stream.find(column)) return *position;
   throw Error(ErrorCode::unknown_column, "There is no column '" + std::string(column) + "' in this row");
-}
-
-ValueView typed_value(const Stream& stream, std::size_t column, Type type) {
-  const ValueView value = stream.value(column);
-  if (value.type() == type || (type == Type::real && value.type() == Type::integer)) return value;
-  throw Error(ErrorCode::misuse, "Column '" + std::string(stream.name(column)) + "' is " +
-                                     std::string(engine::type_name(value.type())) + ", not " +
-                                     std::string(engine::type_name(type)));
 }
 
 }  // namespace
@@ -42,14 +44,17 @@ ValueView Row::operator[](std::string_view column) const {
   return stream().value(position_in(stream(), column));
 }
 
-ValueView Row::typed(std::size_t column, Type type) const {
+// Flattened, since it runs for every value that is read.
+[[gnu::flatten]] ValueView Row::typed(std::size_t column, Type type) const {
   const Stream& rows = stream();
-  return typed_value(rows, position_in(rows, column), type);
+  const ValueView value = rows.value(position_in(rows, column));
+  if (value.type() != type && (type != Type::real || value.type() != Type::integer))
+    refuse_type(rows, column, type);
+  return value;
 }
 
 ValueView Row::typed(std::string_view column, Type type) const {
-  const Stream& rows = stream();
-  return typed_value(rows, position_in(rows, column), type);
+  return typed(position_in(stream(), column), type);
 }
 
 std::vector<Value> Row::values() const {
@@ -59,7 +64,7 @@ std::vector<Value> Row::values() const {
 }
 
 RowId Row::id() const {
-  if (const auto id = stream().id()) return *id;
+  if (const engine::Record* const record = stream().record()) return record->id();
   throw Error(ErrorCode::misuse, "A row of SQL has no id; select the table's key instead");
 }
 

@@ -11,12 +11,11 @@ namespace {
 class SqlStream final : public Stream {
  public:
   SqlStream(std::unique_ptr<sql::Result> result, std::shared_ptr<TransactionHandle> transaction, bool copies)
-      : Stream(transaction ? &transaction->ended : nullptr),
+      : Stream(transaction ? &transaction->ended : nullptr, result->column_names().size(), false),
         transaction_(std::move(transaction)),
         result_(std::move(result)),
         copies_(copies) {}
 
-  [[nodiscard]] std::size_t width() const override { return result_->column_names().size(); }
   [[nodiscard]] std::string_view name(std::size_t column) const override {
     return result_->column_names()[column];
   }
@@ -26,30 +25,31 @@ class SqlStream final : public Stream {
     }
     return std::nullopt;
   }
-  [[nodiscard]] ValueView value(std::size_t column) const override {
-    return copies_ ? copy_[column] : row_[column];
-  }
 
  private:
   bool step() override {
     if (!result_->next()) return false;
-    row_ = result_->row();
-    if (copies_) copy_.assign(row_.begin(), row_.end());
+    values_ = result_->row();
+    if (copies_) {
+      copy_.assign(values_.begin(), values_.end());
+      views_of_copy_.assign(copy_.begin(), copy_.end());
+      values_ = views_of_copy_;
+    }
     return true;
   }
 
   std::shared_ptr<TransactionHandle> transaction_;
   std::unique_ptr<sql::Result> result_;
   bool copies_;
-  std::span<const ValueView> row_;
   std::vector<Value> copy_;
+  std::vector<ValueView> views_of_copy_;
 };
 
 class TableStream final : public Stream {
  public:
   TableStream(std::shared_ptr<TransactionHandle> transaction, const engine::Table& table,
               std::unique_ptr<engine::Cursor> cursor, const engine::NearestCursor* nearest)
-      : Stream(&transaction->ended),
+      : Stream(&transaction->ended, table.schema().columns.size(), true),
         transaction_(std::move(transaction)),
         table_(table),
         schema_(table.schema()),
@@ -57,15 +57,13 @@ class TableStream final : public Stream {
         cursor_(std::move(cursor)),
         nearest_(nearest) {}
 
-  [[nodiscard]] std::size_t width() const override { return schema_.columns.size(); }
   [[nodiscard]] std::string_view name(std::size_t column) const override {
     return schema_.columns[column].name;
   }
   [[nodiscard]] std::optional<std::size_t> find(std::string_view wanted) const override {
     return schema_.find_column(wanted);
   }
-  [[nodiscard]] ValueView value(std::size_t column) const override { return row_.value(column); }
-  [[nodiscard]] std::optional<RowId> id() const override { return row_.id(); }
+
   [[nodiscard]] std::optional<double> distance() const override { return distance_; }
 
   void prepare_for_change(const engine::Table* table) override {
@@ -91,7 +89,7 @@ class TableStream final : public Stream {
     return nearest_ != nullptr ? nearest_->distance() : std::nullopt;
   }
   void show(const engine::Record& row) {
-    row_ = copies_ ? engine::Record(schema_, copy_ = row.bytes()) : row;
+    record_ = engine::Record(schema_, copies_ ? copy_ = row.bytes() : row.bytes());
   }
 
   bool step() override {
@@ -127,7 +125,7 @@ class TableStream final : public Stream {
   bool copies_;
   std::unique_ptr<engine::Cursor> cursor_;
   const engine::NearestCursor* nearest_;
-  engine::Record row_;
+
   std::optional<double> distance_;
   std::string copy_;
   std::vector<Noted> noted_;  ///< What the cursor had left when the table changed, last first.
@@ -135,6 +133,8 @@ class TableStream final : public Stream {
 };
 
 }  // namespace
+
+void refuse_moved_from() { throw Error(ErrorCode::misuse, "This object has been moved from"); }
 
 void Stream::refuse_ended() {
   throw Error(ErrorCode::misuse, "These rows were used after their transaction ended");

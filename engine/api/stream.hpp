@@ -33,19 +33,28 @@ class Stream {
     if (serial != serial_) refuse_stale_row();
   }
 
-  [[nodiscard]] virtual std::size_t width() const = 0;
+  [[nodiscard]] std::size_t width() const { return width_; }
+  [[nodiscard]] ValueView value(std::size_t column) const {
+    return is_stored_ ? record_.value(column) : values_[column];
+  }
+  /// Null for a row of SQL.
+  [[nodiscard]] const engine::Record* record() const { return is_stored_ ? &record_ : nullptr; }
   [[nodiscard]] virtual std::string_view name(std::size_t column) const = 0;
   [[nodiscard]] virtual std::optional<std::size_t> find(std::string_view wanted) const = 0;
-  [[nodiscard]] virtual ValueView value(std::size_t column) const = 0;
-  [[nodiscard]] virtual std::optional<RowId> id() const { return std::nullopt; }
+
   [[nodiscard]] virtual std::optional<double> distance() const { return std::nullopt; }
   /// Called before `table`, or any table if that is null, is changed.
   virtual void prepare_for_change(const engine::Table* /*table*/) {}
 
  protected:
   /// `ended` is null for rows that hold their own snapshot, and must outlive the stream.
-  explicit Stream(const bool* ended) : ended_(ended) {}
+  Stream(const bool* ended, std::size_t width, bool is_stored)
+      : ended_(ended), width_(width), is_stored_(is_stored) {}
+  /// Sets `record_` if the rows are stored ones, and otherwise `values_`.
   virtual bool step() = 0;
+
+  engine::Record record_;
+  std::span<const ValueView> values_;
 
  private:
   void check_open() const {
@@ -55,6 +64,8 @@ class Stream {
   [[noreturn]] static void refuse_stale_row();
 
   const bool* ended_;
+  std::size_t width_;
+  bool is_stored_;
   std::uint64_t serial_ = 0;
   bool finished_ = false;
 };

@@ -65,65 +65,120 @@ class Lookup final : public Cursor {
   BTreeCursor keys_;
 };
 
-// Takes a leaf's rows in three passes (pages, slots, rows), so that their cache misses overlap.
-class Window final : public Cursor {
+// Reads a batch of rows in three passes (pages, slots, rows), so that their cache misses overlap.
+class RowBatchReader {
+ public:
+  explicit RowBatchReader(TableReader& reader) : reader_(reader) {}
+
+  [[nodiscard]] bool empty() const { return next_ == count_; }
+  [[nodiscard]] unsigned taken() const { return next_; }
+  void clear() { next_ = count_ = 0; }
+  /// Up to `max_entries` times after a `clear`; then `start`.
+  void add(RowAddress address) {
+    const bool same_page = count_ > 0 && rows_[count_ - 1].address.page == address.page;
+    const char* const page = same_page ? rows_[count_ - 1].page : reader_.pages.find(address.page);
+    if (page != nullptr) __builtin_prefetch(RowPage(page).slot_address(address.slot));
+    rows_[count_++] = {page, address};
+  }
+  void start() {
+    for (unsigned at = 0; at < count_; ++at) {
+      const Row& row = rows_[at];
+      // Reading it by number throws the right error.
+      if (row.page == nullptr || storage::kind_of(row.page) != storage::PageKind::rows) {
+        count_ = 0;
+        reader_.pages.read(row.address.page, storage::PageKind::rows);
+      }
+      if (at < lookahead) prefetch(row);
+    }
+  }
+  const Record* take() {
+    if (next_ + lookahead < count_) prefetch(rows_[next_ + lookahead]);
+    const Row& row = rows_[next_++];
+    return reader_.show(storage::row_in(reader_.pages, RowPage(row.page), row.address, reader_.buffer));
+  }
+  [[nodiscard]] RowAddress last_address() const { return rows_[next_ - 1].address; }
+
+ private:
+  struct Row {
+    const char* page;
+    RowAddress address;
+  };
+  static constexpr unsigned lookahead = 16;
+
+  static void prefetch(const Row& row) {
+    const std::string_view bytes = RowPage(row.page).cell(row.address.slot).bytes;
+    __builtin_prefetch(bytes.data());
+    __builtin_prefetch(bytes.data() + std::min<std::size_t>(bytes.size(), 64));
+    __builtin_prefetch(bytes.data() + std::min<std::size_t>(bytes.size(), 128));
+  }
+
+  TableReader& reader_;
+  union {
+    Row rows_[storage::max_entries];  // In a union so that it is not initialised.
+  };
+  unsigned next_ = 0;
+  unsigned count_ = 0;
+};
+
+class Window : public Cursor {
  public:
   Window(const TableState& table, std::size_t index, std::span<const Box> windows)
       : reader_(table), search_(reader_.pages, table.roots.indexes.at(index).tree, windows) {}
 
   const Record* next() override {
     reader_.check_unchanged();
-    if (next_ == count_ && !next_leaf()) return nullptr;
-    if (next_ + lookahead < count_) prefetch_row(hits_[next_ + lookahead]);
-    const Hit& hit = hits_[next_++];
-    return reader_.show(
-        storage::row_in(reader_.pages, RowPage(hit.page), {hit.number, hit.slot}, reader_.buffer));
+    return !batch_.empty() || next_leaf() ? batch_.take() : nullptr;
   }
+
+ protected:
+  /// The index's box round the row last returned.
+  [[nodiscard]] storage::Rect rect() const { return leaf_->rect(entries_[batch_.taken() - 1]); }
 
  private:
-  struct Hit {
-    const char* page;
-    PageNo number;
-    std::uint16_t slot;
-  };
-  static constexpr unsigned lookahead = 8;
-
-  static void prefetch_row(const Hit& hit) {
-    const std::string_view row = RowPage(hit.page).cell(hit.slot).bytes;
-    __builtin_prefetch(row.data());
-    __builtin_prefetch(row.data() + 64);
-    __builtin_prefetch(row.data() + std::min<std::size_t>(row.size(), 128));
-  }
-
   bool next_leaf() {
-    const storage::RTreeNode* const leaf = search_.next();
-    if (leaf == nullptr) return false;
+    leaf_ = search_.next();
+    if (leaf_ == nullptr) return false;
+    batch_.clear();
     unsigned count = 0;
-    Hit last = {nullptr, PageNo::none, 0};
     search_.hits().for_each([&](unsigned at) {
-      last = {leaf->page[at] == last.number ? last.page : reader_.pages.find(leaf->page[at]), leaf->page[at],
-              leaf->slot[at]};
-      if (last.page != nullptr) __builtin_prefetch(RowPage(last.page).slot_address(last.slot));
-      hits_[count++] = last;
+      entries_[count++] = static_cast<std::uint8_t>(at);
+      batch_.add(leaf_->address(at));
     });
-    for (unsigned at = 0; at < count; ++at) {
-      const Hit& hit = hits_[at];
-      // Reading it by number throws the right error.
-      if (hit.page == nullptr || storage::kind_of(hit.page) != storage::PageKind::rows) {
-        reader_.pages.read(hit.number, storage::PageKind::rows);
-      }
-      if (at < lookahead) prefetch_row(hit);
-    }
-    next_ = 0;
-    count_ = count;
+    batch_.start();
     return true;
   }
 
   TableReader reader_;
   storage::WindowSearch search_;
-  std::array<Hit, storage::max_entries> hits_;
-  unsigned next_ = 0;
-  unsigned count_ = 0;
+  RowBatchReader batch_{reader_};
+  const storage::RTreeNode* leaf_ = nullptr;
+  std::array<std::uint8_t, storage::max_entries> entries_;
+};
+
+// The predicate's own shortcut for a box inside a rectangle is taken from the index's box, which is at hand.
+class Matches final : public Window {
+ public:
+  Matches(const TableState& table, std::size_t index, std::span<const Box> windows, geom::Predicate predicate)
+      : Window(table, index, windows),
+        column_(table.schema->indexes[index].parts[0].column),
+        predicate_(std::move(predicate)) {
+    if (const auto box = predicate_.sure_box()) sure_ = storage::rect_within(*box);
+  }
+
+  const Record* next() override {
+    while (const Record* const row = Window::next()) {
+      const storage::Rect own = rect();
+      const bool inside = (own.min_x > sure_.min_x) & (own.min_y > sure_.min_y) & (own.max_x < sure_.max_x) &
+                          (own.max_y < sure_.max_y);
+      if (inside || predicate_.test(row->value(column_).geometry()).value_or(false)) return row;
+    }
+    return nullptr;
+  }
+
+ private:
+  std::size_t column_;
+  geom::Predicate predicate_;
+  storage::Rect sure_ = {};
 };
 
 storage::NearestSearch search_from(Pages& pages, PageNo root, const geom::DistanceFrom& from) {
@@ -134,8 +189,10 @@ storage::NearestSearch search_from(Pages& pages, PageNo root, const geom::Distan
 // A measured row waits until no row still in the tree can be as near.
 class Nearest final : public NearestCursor {
  public:
-  Nearest(const TableState& table, std::size_t index, geom::DistanceFrom& from, Empties empties)
+  Nearest(const TableState& table, std::size_t index, geom::DistanceFrom& from, Empties empties,
+          std::size_t expected)
       : reader_(table),
+        expected_(static_cast<unsigned>(std::min<std::size_t>(expected, storage::max_entries))),
         column_(table.schema->indexes.at(index).parts[0].column),
         from_(from),
         search_(search_from(reader_.pages, table.roots.indexes[index].tree, from)),
@@ -150,11 +207,9 @@ class Nearest final : public NearestCursor {
       empties_.next();
       return reader_.show(id);
     }
-    constexpr double infinite = std::numeric_limits<double>::infinity();
+    if (expected_ > 0) measure_expected();
     while (const auto address = search_.next(measured_.empty() ? infinite : measured_[0].distance)) {
-      const Record& row = *reader_.show(*address);
-      measured_.push_back({from_.to(row.value(column_).geometry()).value_or(0), row.id(), *address});
-      std::ranges::push_heap(measured_, farther);
+      measure(*reader_.show(*address), *address);
     }
     if (measured_.empty()) return nullptr;
     std::ranges::pop_heap(measured_, farther);
@@ -172,11 +227,31 @@ class Nearest final : public NearestCursor {
     RowId id;
     RowAddress address;
   };
-  static bool farther(const Measured& a, const Measured& b) {
+  static constexpr auto farther = [](const Measured& a, const Measured& b) {
     return a.distance != b.distance ? a.distance > b.distance : a.id > b.id;
+  };
+  static constexpr double infinite = std::numeric_limits<double>::infinity();
+
+  void measure(const Record& row, RowAddress address) {
+    measured_.push_back({from_.to(row.value(column_).geometry()).value_or(0), row.id(), address});
+    std::ranges::push_heap(measured_, farther);
+  }
+
+  // That many must be measured in any case, so they are read as a batch.
+  void measure_expected() {
+    measured_.reserve(expected_ + 4);
+    RowBatchReader batch(reader_);
+    for (; expected_ > 0; --expected_) {
+      if (const auto address = search_.next(infinite)) batch.add(*address);
+    }
+    for (batch.start(); !batch.empty();) {
+      const Record& row = *batch.take();
+      measure(row, batch.last_address());
+    }
   }
 
   TableReader reader_;
+  unsigned expected_;
   std::size_t column_;
   geom::DistanceFrom& from_;
   storage::NearestSearch search_;
@@ -208,9 +283,14 @@ std::unique_ptr<Cursor> open_window(const TableState& table, std::size_t index,
   return std::make_unique<Window>(table, index, windows);
 }
 
+std::unique_ptr<Cursor> open_matches(const TableState& table, std::size_t index, std::span<const Box> windows,
+                                     geom::Predicate predicate) {
+  return std::make_unique<Matches>(table, index, windows, std::move(predicate));
+}
+
 std::unique_ptr<NearestCursor> open_nearest(const TableState& table, std::size_t index,
-                                            geom::DistanceFrom& from, Empties empties) {
-  return std::make_unique<Nearest>(table, index, from, empties);
+                                            geom::DistanceFrom& from, Empties empties, std::size_t expected) {
+  return std::make_unique<Nearest>(table, index, from, empties, expected);
 }
 
 }  // namespace hectare::engine

@@ -33,7 +33,10 @@ std::unique_ptr<Cursor> open_scan(const TableState& table);
 std::unique_ptr<Cursor> open_id_range(const TableState& table, RowId first, RowId last);
 std::unique_ptr<Cursor> open_lookup(const TableState& table, std::size_t index, std::string prefix);
 std::unique_ptr<Cursor> open_window(const TableState& table, std::size_t index, std::span<const Box> windows);
+/// Those of `open_window` that pass the predicate whose windows these are.
+std::unique_ptr<Cursor> open_matches(const TableState& table, std::size_t index, std::span<const Box> windows,
+                                     geom::Predicate predicate);
 std::unique_ptr<NearestCursor> open_nearest(const TableState& table, std::size_t index,
-                                            geom::DistanceFrom& from, Empties empties);
+                                            geom::DistanceFrom& from, Empties empties, std::size_t expected);
 
 }  // namespace hectare::engine

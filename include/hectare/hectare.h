@@ -59,7 +59,8 @@ int hectare_bind_double(hectare_stmt* stmt, int parameter, double value);
 /* UTF-8; a negative size means up to the first zero byte. */
 int hectare_bind_text(hectare_stmt* stmt, int parameter, const char* text, ptrdiff_t size);
 int hectare_bind_blob(hectare_stmt* stmt, int parameter, const void* bytes, size_t size);
-/* A geometry as WKB, with x (longitude) before y (latitude). */
+/* A geometry as WKB, with x (longitude) before y (latitude). Z and M values are dropped, and the SRID in
+ * extended WKB wins over the argument. */
 int hectare_bind_wkb(hectare_stmt* stmt, int parameter, const void* wkb, size_t size, uint32_t srid);
 
 /* Returns HECTARE_ROW for each row, then HECTARE_DONE, or an error. After either of the last two, the next
