@@ -56,6 +56,8 @@ LineEditor::LineEditor(Words completions)
   el_set(editor, EL_BIND, "^R", "em-inc-search-prev", nullptr);
   el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
   el_set(editor, EL_BIND, "\033[3~", "ed-delete-next-char", nullptr);
+  el_set(editor, EL_BIND, "\033[1;5D", "ed-prev-word", nullptr);
+  el_set(editor, EL_BIND, "\033[1;5C", "em-next-word", nullptr);
   el_source(editor, nullptr);
 }
 

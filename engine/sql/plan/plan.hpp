@@ -37,6 +37,7 @@ struct Step {
   Access access = {};
   std::vector<Expr*> on = {};       ///< What an optional source's row must meet to count as a match.
   std::vector<Expr*> filters = {};  ///< The conditions that can first be tested here.
+  bool in_id_order = false;         ///< Set only to find which of several failing rows comes first.
 };
 
 struct Plan {

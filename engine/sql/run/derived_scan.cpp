@@ -15,7 +15,7 @@ class DerivedScan : public Scan {
  public:
   explicit DerivedScan(Source& source) : source_(source), merged_(source.row.size(), source.row.size()) {
     for (const Source::Part& part : source.parts) {
-      parts_.push_back(std::make_unique<QueryRows>(*part.query));
+      parts_.push_back(std::make_unique<QueryRows>(*part.query, QueryRows::Role::inner));
       if (part.op != SetOp::union_all) merged_parts_ = parts_.size();
     }
   }

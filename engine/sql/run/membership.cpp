@@ -45,7 +45,7 @@ struct ListState : ExprState {
 };
 
 struct SubqueryState : ExprState {
-  explicit SubqueryState(Query& query) : rows(query) {}
+  explicit SubqueryState(Query& query) : rows(query, QueryRows::Role::inner) {}
   QueryRows rows;
   std::unique_ptr<Members> members;
 };

@@ -18,9 +18,18 @@ const ValueView* standing_row(const Query& query) {
   return first.slot;
 }
 
+void read_in_id_order(Query& query) {
+  for (Step& step : query.plan.steps) {
+    step.in_id_order = true;
+    for (const Source::Part& part : step.source->parts) read_in_id_order(*part.query);
+  }
+  for (Query* inner : query.subqueries) read_in_id_order(*inner);
+}
+
 }  // namespace
 
-QueryRows::QueryRows(Query& query) : query_(query), join_(query), standing_(standing_row(query)) {
+QueryRows::QueryRows(Query& query, Role role)
+    : query_(query), role_(role), join_(query), standing_(standing_row(query)) {
   if (standing_ == nullptr) outputs_.resize(query.outputs.size());
   if (query.grouped()) groups_ = std::make_unique<Groups>(query);
 }
@@ -70,6 +79,21 @@ bool QueryRows::next_output() {
 }
 
 bool QueryRows::next() {
+  try {
+    return next_row();
+  } catch (const Error& error) {
+    if (role_ == Role::inner) throw;
+    postponed(error);
+    // Which row failed first depends on the plan. Going over them again by id ends in an error that does not.
+    read_in_id_order(query_);
+    QueryRows again(query_, Role::inner);
+    for (again.open(); again.next();) {
+    }
+    throw;
+  }
+}
+
+bool QueryRows::next_row() {
   if (!started_ && left_ != 0) start();
   if (left_ == 0) return false;
   const bool found = next_output();

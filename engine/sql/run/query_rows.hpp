@@ -15,21 +15,27 @@ class Sorter;
 
 class QueryRows {
  public:
-  explicit QueryRows(Query& query);
+  /// Whether the rows go to the statement itself, or to an enclosing query.
+  enum class Role : std::uint8_t { outermost, inner };
+
+  explicit QueryRows(Query& query, Role role = Role::outermost);
   ~QueryRows();
 
   /// Starts, or starts again for another row of the enclosing query. The work is done by `next`.
   void open();
+  /// If several rows would fail, the outermost query throws the error of the first by id, whatever the plan.
   bool next();
   /// It lives until the next call of `next` or `open`.
   [[nodiscard]] RowView row() const { return {row_, query_.outputs.size()}; }
 
  private:
   void start();
+  bool next_row();
   bool next_input();
   bool next_output();
 
   Query& query_;
+  Role role_;
   Join join_;
   std::unique_ptr<Groups> groups_;
   std::unique_ptr<Sorter> sorter_;

@@ -35,7 +35,8 @@ std::optional<ValueView> as_key(ValueView value, Type column) {
 class TableScan : public Scan {
  public:
   explicit TableScan(const Step& step)
-      : access_(step.access),
+      : step_(step),
+        access_(step.access),
         source_(*step.source),
         table_(*step.source->table),
         used_(source_.row.data(), source_.used_columns) {}
@@ -44,9 +45,12 @@ class TableScan : public Scan {
     cursor_.reset();
     forget_searches();
     order_ = Order::none;
-    if (access_.kind == Access::Kind::probes && list_searches()) return;
-    if (access_.kind == Access::Kind::nearest && open_nearest()) return;
-    if (access_.kind == Access::Kind::scan_by_id) order_ = Order::by_id;
+    if (access_.kind == Access::Kind::probes && list_searches()) {
+      if (step_.in_id_order && order_ != Order::by_id) sort_candidates();
+      return;
+    }
+    if (access_.kind == Access::Kind::nearest && !step_.in_id_order && open_nearest()) return;
+    if (access_.kind == Access::Kind::scan_by_id || step_.in_id_order) order_ = Order::by_id;
     cursor_ = order_ == Order::by_id ? table_.scan_by_id() : table_.scan();
   }
 
@@ -80,6 +84,15 @@ class TableScan : public Scan {
     cursor_ = table_.nearest(access_.index, *from, engine::Empties::first);
     order_ = Order::by_distance;
     return true;
+  }
+
+  void sort_candidates() {
+    std::vector<IdRange> found;
+    while (next()) found.push_back({source_.id.integer(), source_.id.integer()});
+    forget_searches();
+    ranges_ = std::move(found);
+    merge_ranges();
+    order_ = Order::by_id;
   }
 
   void forget_searches() {
@@ -184,6 +197,7 @@ class TableScan : public Scan {
     return cursor_ != nullptr;
   }
 
+  const Step& step_;
   const Access& access_;
   Source& source_;
   const engine::Table& table_;

@@ -35,7 +35,16 @@ void Parser::parse() {
   if (accept(";") && token_.kind != TokenKind::end) {
     lexer_.fail(token_.text.data(), "Only one statement can be run at a time");
   }
-  if (token_.kind != TokenKind::end) expected("the end of the statement");
+  if (token_.kind == TokenKind::end) return;
+  // A mistyped keyword passes for an alias, so the fault may lie in the word before.
+  constexpr std::string_view clauses[] = {"FROM",  "WHERE", "GROUP", "HAVING",
+                                          "ORDER", "LIMIT", "JOIN",  "UNION"};
+  for (const Token& word : {token_, taken_}) {
+    const std::string hint =
+        word.kind == TokenKind::word && !is_reserved(word) ? suggestion(word.text, clauses) : "";
+    if (!hint.empty()) lexer_.fail(word.text.data(), "Syntax error near " + cited(word.text) + hint);
+  }
+  expected("the end of the statement");
 }
 
 Parser::Nesting::Nesting(Parser& parser, std::size_t& depth, std::size_t limit, const char* what)
@@ -47,10 +56,10 @@ Parser::Nesting::Nesting(Parser& parser, std::size_t& depth, std::size_t limit, 
 }
 
 Token Parser::advance() {
-  const Token taken = token_;
-  taken_end_ = taken.text.data() + taken.text.size();
+  taken_ = token_;
+  taken_end_ = taken_.text.data() + taken_.text.size();
   token_ = lexer_.next();
-  return taken;
+  return taken_;
 }
 
 bool Parser::accept_any(std::initializer_list<std::string_view> words) {

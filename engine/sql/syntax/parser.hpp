@@ -152,6 +152,7 @@ class Parser {
   Prepared& out_;
   Lexer lexer_;
   Token token_;
+  Token taken_;
   const char* taken_end_ = nullptr;         ///< Of the last token taken.
   std::vector<const Expr*> args_;           ///< A stack, shared by all the lists being read.
   std::vector<ast::Name>* into_ = nullptr;  ///< Where INTO is allowed.

@@ -129,8 +129,6 @@ class IndexAndScan : public testing::TestWithParam<Variant> {
   Lines answer(const std::string& query, const char* table) {
     Lines lines = db.outcome(replaced(query, "$t", table));
     if (query.find("ORDER BY") == std::string::npos) std::sort(lines.begin(), lines.end());
-    // Which row is the first to fail is not defined, and a message may cite it.
-    if (!lines.empty() && lines[0].starts_with("ERROR ")) lines[0].resize(lines[0].find(':'));
     return lines;
   }
 
@@ -159,7 +157,7 @@ class IndexAndScan : public testing::TestWithParam<Variant> {
   std::mt19937_64 random = seeded_random();
   Shapes shapes{random, GetParam().srid};
   SqlDatabase db;
-  std::uint64_t rounds = setting("HECTARE_ROUNDS", 2);
+  std::uint64_t rounds = setting("HECTARE_ROUNDS", 4);
   int asked = 0;
   int answered = 0;
   int indexed = 0;
@@ -177,6 +175,8 @@ TEST_P(IndexAndScan, AgreeOnRelations) {
               (shapes.below(2) == 0 ? "(t.g, p.g)" : "(p.g, t.g)"));
     }
     compare("SELECT id FROM $t WHERE ST_Disjoint(t.g, @a) AND MBRIntersects(t.g, @b)");
+    // Many rows fail, with different errors.
+    compare("SELECT ST_Distance_Sphere(t.g, Point(0, id)), ST_X(t.g) FROM $t WHERE MBRIntersects(t.g, @b)");
     compare("SELECT id FROM $t WHERE MBRDisjoint(@a, t.g) OR ST_Within(t.g, @b)");
     compare("SELECT p.id, COUNT(*) FROM $t, probes p WHERE ST_Intersects(t.g, p.g) GROUP BY p.id");
   }

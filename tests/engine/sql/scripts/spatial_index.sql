@@ -49,3 +49,13 @@ SELECT id FROM t IGNORE INDEX (g) WHERE ST_Intersects(g, ST_Point(900, 900, 3857
 --> ERROR 3033
 SELECT id FROM t IGNORE INDEX (h);
 --> ERROR 1176
+
+-- Of several rows that would fail, the first by id is reported, although the index meets another first.
+CREATE TABLE far (id INT PRIMARY KEY, g POINT NOT NULL, SPATIAL INDEX (g));
+INSERT INTO far VALUES (2, Point(200, 0)), (1, Point(0, 100)), (3, Point(201, 0));
+SELECT id FROM far WHERE ST_Distance_Sphere(g, Point(0, 0)) < 10;
+--> ERROR 3617
+SELECT SUM(ST_Distance_Sphere(g, Point(0, 0))) FROM (SELECT g FROM far WHERE ST_DWithin(g, Point(0, 0), 999)) near;
+--> ERROR 3617
+SELECT id FROM far ORDER BY ST_Distance_Sphere(g, Point(0, 0)) LIMIT 1;
+--> ERROR 3617
