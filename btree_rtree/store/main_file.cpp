@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <deque>
 #include <random>
 #include <thread>
 
@@ -379,8 +380,19 @@ void MainFile::cut_unfinished_write() {
 }
 
 void MainFile::release_unused_space() {
-  // Each transaction moves the tree's top and the free lists down into pages that earlier ones freed.
-  for (int i = 0; i < 4; ++i) write({});
+  // Removing the last pages has moved the tree's right edge and its neighbours to the end of the file. Each
+  // transaction that rewrites pages beneath them moves them down into pages that earlier ones freed.
+  std::vector<PageChange> changes;
+  std::deque<std::string> copies;
+  {
+    const Snapshot before = snapshot();
+    for (std::uint64_t back = 1; back < before.state().page_limit; back += back / 2 + 1) {
+      const PageNo page{static_cast<std::uint32_t>(before.state().page_limit - back)};
+      if (const char* bytes = before.find(page))
+        changes.push_back({page, copies.emplace_back(bytes, page_bytes).data()});
+    }
+  }
+  for (int i = 0; i < 5; ++i) write(changes);
   const Snapshot now = snapshot();
   const std::vector<bool> used = now.version_->audit.check_all(false);
   const std::uint64_t size = now.version_->audit.page_size();

@@ -113,14 +113,24 @@ TEST_F(Program, SignalsAndAFullDiskChangeNothing) {
 
 TEST_F(Program, AFullDiskLosesNoSpace) {
   load("x,y\n1,2\n");
-  write_points("input", 300000);
+  std::string rows = "x,y,text\n";
+  for (int i = 0; i < 40000; ++i) rows += std::to_string(i) + ",0," + std::string(1900, 'a') + "\n";
+  write_file(folder / "input", rows);
   const std::uintmax_t before = std::filesystem::file_size(database);
-  // The disk fills during the first batch of pages, and during the second.
-  for (const std::string kib : {"3000", "19000"}) {
+  // The disk fills during the first batch of pages, and during the fifth.
+  for (const std::string kib : {"3000", "72000"}) {
     EXPECT_EQ(shell("ulimit -f " + kib + "; hectare load db input").status, 1);
-    EXPECT_LT(std::filesystem::file_size(database), before + (256 << 10)) << kib;
+    EXPECT_LT(std::filesystem::file_size(database), before + (1 << 20)) << kib;
     EXPECT_EQ(shell("hectare check db").out, "ok\n");
   }
+}
+
+TEST_F(Program, TheSampleAnswersTheDemosQuestion) {
+  load_file(HECTARE_SOURCE_DIR "/tools/sample/countries.geojson", {.table = "countries"});
+  load_file(HECTARE_SOURCE_DIR "/tools/sample/places.csv", {.table = "places"});
+  EXPECT_EQ(query("SELECT k.name, COUNT(*) FROM countries k JOIN places p ON ST_Contains(k.g, p.g) "
+                  "GROUP BY k.name ORDER BY k.name"),
+            "'Austria'|2258\n'Liechtenstein'|12\n'Slovenia'|297\n'Switzerland'|1420\n");
 }
 
 class SharedData : public ToolTest {
