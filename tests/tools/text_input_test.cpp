@@ -27,14 +27,12 @@ TEST_F(Csv, UntidyFormsGiveTheCleanResult) {
       "sep=|\nname|zip|lon|lat\nTromsø|09008|18.5|\u221269.25\n",
       "Offices by longitude, latitude\n\n,,,\nname,zip,lon,lat\n  \nTromsø,09008,18.5,-69.25\n,,,\n",
       " Latitude (deg) , name, zip, decimalLongitude,\n -69.25 , Tromsø , 09008, +1.85e1,\n",
-      R"("name","zip","lon","lat")"
-      "\n"
-      R"("Tromsø", "09008" ,"18,5","-69,25")",
+      R"("name","zip","lon","lat"
+"Tromsø", "09008" ,"18,5","-69,25")",
       "name,zip,outline\nTromsø,09008,SRID=4326;point zm (18.5 -69.25 1 2)\n",
       "name,zip,geom\nTromsø,09008,\\x0101000020E6100000000000000080324000000000005051c0\n",
-      R"(name,zip,.geo)"
-      "\n"
-      R"(Tromsø,09008,"{""type"":""Point"",""coordinates"":[18.5,-69.25]}")",
+      R"(name,zip,.geo
+Tromsø,09008,"{""type"":""Point"",""coordinates"":[18.5,-69.25]}")",
       wide,
   };
   for (const std::string& form : forms) {
