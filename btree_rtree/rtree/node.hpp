@@ -9,8 +9,9 @@
 namespace hectare::storage {
 
 inline constexpr unsigned max_entries = 128;
-/// Of any node but the root.
-inline constexpr unsigned min_entries = 32;
+/// Of any node but the root. It is low because the entries that a quadratic split must force into the smaller
+/// node spoil its box: with 40% windows visit a third more leaves.
+inline constexpr unsigned min_entries = 16;
 
 /// The ids below a node, as floats. They steer inserts and deletes among boxes that are all the same.
 struct IdRange {
