@@ -94,7 +94,13 @@ class RowBatchReader {
   const Record* take() {
     if (next_ + lookahead < count_) prefetch(rows_[next_ + lookahead]);
     const Row& row = rows_[next_++];
-    return reader_.show(storage::row_in(reader_.pages, RowPage(row.page), row.address, reader_.buffer));
+    const RowPage page(row.page);
+    if (page.holds(row.address.slot) && page.cell(row.address.slot).overflows) [[unlikely]] {
+      const auto first = storage::load<PageNo>(page.cell(row.address.slot).bytes.data());
+      return reader_.show(
+          reader_.table.large_rows.read(reader_.pages, first, reader_.table.changes, reader_.buffer));
+    }
+    return reader_.show(storage::row_in(reader_.pages, page, row.address, reader_.buffer));
   }
   [[nodiscard]] RowAddress last_address() const { return rows_[next_ - 1].address; }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/storage/catalog.hpp"
+#include "engine/storage/large_rows.hpp"
 #include "engine/transaction.hpp"
 
 namespace hectare::engine {
@@ -80,6 +81,7 @@ struct TableState : TableVersion {
   std::forward_list<TableSchema> schemas;
   TableVersion when_opened;
   std::string encoded;  ///< Reused from row to row.
+  mutable LargeRows large_rows;
 };
 
 /// Visits the pages of one index, or of a whole table. Throws `corrupt` for an unsound structure.

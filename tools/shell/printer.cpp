@@ -240,10 +240,14 @@ std::unique_ptr<RowWriter> writer_for(Output& out, const Names& columns, std::st
 
 }  // namespace
 
-std::uint64_t print_result(sql::Result& result, Output& out, std::string_view format, bool header) {
+std::uint64_t print_result(sql::Result& result, Output& out, std::string_view format, bool header,
+                           const std::function<void()>& flush) {
   const std::unique_ptr<RowWriter> writer = writer_for(out, result.column_names(), format, header);
   std::uint64_t rows = 0;
-  for (; result.next(); ++rows) writer->write(result.row());
+  for (; result.next(); ++rows) {
+    writer->write(result.row());
+    if (out.buffer().size() > held_output_bytes) flush();
+  }
   writer->finish();
   return rows;
 }

@@ -39,6 +39,10 @@ class Cancellation {
   Cancellation(const Cancellation&) = delete;
   ~Cancellation() { sigaction(SIGINT, &before_, nullptr); }
 
+  static void check() {
+    if (pressed) throw Error(ErrorCode::interrupted, "Query execution was interrupted");
+  }
+
   static inline std::atomic<bool> pressed = false;
 
  private:
@@ -74,7 +78,7 @@ class Shell {
  private:
   void converse() {
     out_.write("Hectare " HECTARE_VERSION ". Statements end with ;. Type help for help, or quit.\n\n");
-    out_.flush();
+    flush();
     LineEditor editor([this] { return completions(); });
     Splitter splitter;
     std::string entry;
@@ -136,18 +140,30 @@ class Shell {
     } else {
       run_sql(statement.text, statement.kind == Kind::vertical ? "vertical" : std::string_view(format_));
     }
-    out_.flush();
+    flush();
     return true;
+  }
+
+  /// In pieces, so that Ctrl-C stops a result that is scrolling by.
+  void flush() {
+    constexpr std::size_t piece_bytes = std::size_t{16} << 10;
+    const std::string_view text = out_.buffer();
+    for (std::size_t at = 0; at < text.size(); at += piece_bytes) {
+      if (at != 0) Cancellation::check();
+      write_all(STDOUT_FILENO, text.substr(at, piece_bytes), "standard output");
+    }
+    out_.buffer().clear();
   }
 
   void run_sql(std::string_view text, std::string_view format) {
     const auto start = std::chrono::steady_clock::now();
     const std::shared_ptr<const sql::Prepared> statement = sql::prepare(text);
-    if (Cancellation::pressed) throw Error(ErrorCode::interrupted, "Query execution was interrupted");
+    Cancellation::check();
     const std::unique_ptr<sql::Result> result = session_.run(statement);
     const bool has_rows = !result->column_names().empty();
     const std::uint64_t rows =
-        has_rows ? print_result(*result, out_, format, !options_.no_header) : result->affected_rows();
+        has_rows ? print_result(*result, out_, format, !options_.no_header, [this] { flush(); })
+                 : result->affected_rows();
     if (!interactive_) return;
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     const std::string count = std::to_string(rows) + (rows == 1 ? " row" : " rows");
@@ -170,6 +186,7 @@ class Shell {
   void report(const Error& error, std::uint64_t line, const std::string& file) {
     failed_ = true;
     out_.buffer().clear();
+    if (interactive_ && Cancellation::pressed) std::fputs("\n", stderr);
     std::string message = "ERROR " + std::to_string(error.number()) + " (" + error.sqlstate() + ")";
     if (!interactive_ || !file.empty()) message += " at line " + std::to_string(line);
     if (!file.empty()) message += " in file " + cited(file);
@@ -201,7 +218,7 @@ class Shell {
   engine::Engine engine_;
   sql::Session session_{engine_};
   Cancellation cancellation_{session_};
-  Output out_{STDOUT_FILENO, "standard output", held_output_bytes};
+  Output out_{STDOUT_FILENO, "standard output", SIZE_MAX};  ///< Only `flush` empties it.
   int open_files_ = 0;
   bool failed_ = false;
   bool quit_ = false;

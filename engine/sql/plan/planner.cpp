@@ -158,8 +158,11 @@ void choose_accesses(Query& query, PlanOptions options) {
   }
   serve_order(query);
   Step& first = plan.steps.front();
+  // Where it costs little, rows come by id, as those who look at a table expect.
+  const bool browses = query.limit != no_limit && query.conditions.empty() && query.order.empty() &&
+                       !query.grouped() && !query.distinct;
   if (first.access.kind == Access::Kind::scan && first.source->table != nullptr &&
-      first.access.rows <= small_table_rows && !query.correlated) {
+      (first.access.rows <= small_table_rows || browses) && !query.correlated) {
     first.access.kind = Access::Kind::scan_by_id;
   }
   const auto counts_rows = [](const auto& each) {

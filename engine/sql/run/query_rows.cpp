@@ -67,11 +67,15 @@ void QueryRows::start() {
   }
 }
 
-bool QueryRows::next_input() { return groups_ ? groups_->next() : join_.next(); }
+bool QueryRows::next_input() {
+  placed_ = false;
+  return groups_ ? groups_->next() : join_.next();
+}
 
 bool QueryRows::next_output() {
+  if (!sorting_ && !next_input()) return false;
+  placed_ = true;
   if (sorting_) return (row_ = sorter_->next()) != nullptr;
-  if (!next_input()) return false;
   if (query_.plan.may_stop_early && join_.failure()) std::rethrow_exception(join_.failure());
   for (std::size_t i = 0; i < outputs_.size(); ++i) outputs_[i] = evaluate(*query_.outputs[i]);
   row_ = standing_ != nullptr ? standing_ : outputs_.data();
@@ -84,6 +88,8 @@ bool QueryRows::next() {
   } catch (const Error& error) {
     if (role_ == Role::inner) throw;
     postponed(error);
+    // A query that may stop early holds a row's error back until the row has its place in the order.
+    if (placed_ && query_.plan.may_stop_early && query_.subqueries.empty()) throw;
     // Which row failed first depends on the plan. Going over them again by id ends in an error that does not.
     read_in_id_order(query_);
     QueryRows again(query_, Role::inner);

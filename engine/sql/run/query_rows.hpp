@@ -45,6 +45,7 @@ class QueryRows {
   std::uint64_t left_ = 0;
   bool started_ = false;
   bool sorting_ = false;
+  bool placed_ = false;  ///< The row at hand is the next of the result.
 };
 
 }  // namespace hectare::sql

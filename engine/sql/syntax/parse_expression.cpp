@@ -77,7 +77,12 @@ const ast::Expr* Parser::expression(int least_precedence) {
   const Nesting nesting(*this, expression_depth_, max_expression_depth, "Expressions");
   const char* start = token_.text.data();
   const Expr* left = prefixed();
-  while (!token_.is(",") && !token_.is(")")) {
+  for (std::size_t chained = 0; !token_.is(",") && !token_.is(")"); ++chained) {
+    if (chained > max_expression_depth) {
+      lexer_.fail(token_.text.data(),
+                  "A chain may hold at most " + std::to_string(max_expression_depth) + " operators",
+                  ErrorCode::nested_too_deeply);
+    }
     if (const Infix* infix = find_infix(token_)) {
       if (infix->precedence < least_precedence) break;
       if (infix->op == Op::all_of || infix->op == Op::any_of) {

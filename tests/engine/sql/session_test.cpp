@@ -38,6 +38,8 @@ TEST(SqlManual, ClosingDemonstration) {
   EXPECT_EQ(db.run("SELECT COUNT(*) FROM geom"), Lines{"32376"});
   EXPECT_EQ(db.session.run(sql::prepare("ALTER TABLE geom ADD SPATIAL INDEX(g)"))->affected_rows(), 32376U);
 
+  EXPECT_EQ(db.run("SELECT fid FROM geom LIMIT 2 OFFSET 20000"), Lines({"20001", "20002"}));
+
   const std::string where =
       " WHERE MBRContains(GeomFromText('Polygon((30000 15000,31000 15000,31000 16000,30000 16000,30000 "
       "15000))'),g)";
@@ -73,6 +75,21 @@ TEST(SqlPlanner, AJoinProbesTheLargerTableWhicheverIsWrittenFirst) {
     EXPECT_EQ(db.run(query), Lines{"250"});
     EXPECT_TRUE(
         db.run("EXPLAIN " + query).at(1).starts_with("1 | SIMPLE | dots | range | g | g | 32 | strips.g"));
+  }
+}
+
+TEST(SqlExecutor, ALargeRowThatIsProbedOftenIsNotStaleAfterAChange) {
+  SqlDatabase db;
+  create_numbers(db, 5);
+  db.run("CREATE TABLE big (g GEOMETRY NOT NULL, note TEXT, SPATIAL INDEX (g))");
+  const std::string query =
+      "SELECT GROUP_CONCAT(RIGHT(note, 1) SEPARATOR '') FROM numbers LEFT JOIN big ON ST_Intersects(g, "
+      "Point(n, 0))";
+  db.run("BEGIN");
+  db.run("INSERT INTO big VALUES (LineString(Point(0, 0), Point(3, 0)), '')");
+  for (const char letter : {'a', 'b', 'c'}) {
+    db.run("UPDATE big SET note = REPEAT(?, 50000)", {std::string(1, letter)});
+    EXPECT_EQ(db.run(query), Lines{std::string(4, letter)});
   }
 }
 

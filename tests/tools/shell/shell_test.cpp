@@ -185,6 +185,8 @@ TEST_F(Shell, ConversesOnATerminal) {
   for (int i = 0; i < 50; ++i) endless += ", digits d" + std::to_string(i);
   ASSERT_TRUE(terminal.answers(endless + ";\n", "1 row in set ("));
   ASSERT_TRUE(says("\003", "ERROR 1317"));
+  ASSERT_TRUE(terminal.answers("SELECT REPEAT('x', 5000000) AS wide;\n", "+-----"));
+  ASSERT_TRUE(says("\003", "ERROR 1317"));
   ASSERT_TRUE(says("SELECT 6 * 7;\n", " 42 |"));
   EXPECT_NE(read_file(folder / "history").find("digits"), std::string::npos);
 }
