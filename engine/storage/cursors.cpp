@@ -111,7 +111,9 @@ class RowBatchReader {
   };
   static constexpr unsigned lookahead = 16;
 
-  static void prefetch(const Row& row) {
+  // GCC finds that a function of nothing but prefetches has no effect, and drops calls that it has not
+  // inlined.
+  [[gnu::always_inline]] static void prefetch(const Row& row) {
     const std::string_view bytes = RowPage(row.page).cell(row.address.slot).bytes;
     __builtin_prefetch(bytes.data());
     __builtin_prefetch(bytes.data() + std::min<std::size_t>(bytes.size(), 64));

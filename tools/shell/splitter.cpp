@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/sql/limits.hpp"
+#include "engine/sql/syntax/lexer.hpp"
 #include "engine/sql/values/text.hpp"
 
 namespace hectare::tools {
@@ -90,6 +91,13 @@ Splitter::Step Splitter::in_code() {
     std::string_view text = std::string_view(buffer_).substr(start_, position_ - start_);
     if (take_command(text)) return end(Kind::sql, 1);
   }
+  if (!begun() && static_cast<unsigned char>(c) >= 0x80) {
+    if (lacks(2)) return Step::wait;
+    if (sql::is_hard_space(c, buffer_[position_ + 1])) {
+      position_ += 2;
+      return Step::on;
+    }
+  }
   if (c == '-' || c == '/' || c == '\\') {
     const char following = buffer_[position_ + 1];
     if (lacks(c == '-' && following == '-' ? 3 : 2)) return Step::wait;
@@ -131,7 +139,8 @@ Splitter::Step Splitter::in_quote() {
 }
 
 Splitter::Step Splitter::in_comment() {
-  const std::size_t close = buffer_.find(inside_ == '#' ? "\n" : "*/", position_);
+  const std::size_t close =
+      inside_ == '#' ? buffer_.find_first_of("\r\n", position_) : buffer_.find("*/", position_);
   if (close == std::string::npos) {
     // The last byte may be half of the comment's end.
     position_ = buffer_.size() - (finished_ ? 0 : 1);

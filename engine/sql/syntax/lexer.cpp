@@ -48,9 +48,11 @@ void Lexer::skip_blanks() {
     const char following = at(position_ + 1);
     if (is_space(c)) {
       ++position_;
+    } else if (is_hard_space(c, following)) {
+      position_ += 2;
     } else if (c == '#' ||
                (c == '-' && following == '-' && static_cast<unsigned char>(at(position_ + 2)) <= ' ')) {
-      position_ = std::min(text_.find('\n', position_), text_.size());
+      position_ = std::min(text_.find_first_of("\r\n", position_), text_.size());
     } else if (c == '/' && following == '*') {
       skip_comment();
     } else if (c == '*' && following == '/' && in_versioned_comment_) {
@@ -90,8 +92,12 @@ void Lexer::skip_quoted() {
   fail(text_.data() + start, "This quote is never closed");
 }
 
+bool Lexer::in_word() const {
+  return is_word_byte(at(position_)) && !is_hard_space(at(position_), at(position_ + 1));
+}
+
 void Lexer::skip_word() {
-  while (is_word_byte(at(position_))) ++position_;
+  while (in_word()) ++position_;
 }
 
 TokenKind Lexer::read_number() {
@@ -112,7 +118,7 @@ TokenKind Lexer::read_number() {
       skip_digits();
     }
   }
-  if (position_ != after_digits || !is_word_byte(at(position_))) return TokenKind::number;
+  if (position_ != after_digits || !in_word()) return TokenKind::number;
   // A name may begin with digits, as in 110m_countries.
   skip_word();
   const std::string_view word = text_.substr(start, position_ - start);
@@ -144,7 +150,7 @@ TokenKind Lexer::read_token() {
     if (is_quote(following)) {
       skip_quoted();
     } else {
-      while (is_word_byte(at(position_)) || at(position_) == '.') ++position_;
+      while (in_word() || at(position_) == '.') ++position_;
     }
     return TokenKind::variable;
   }

@@ -28,6 +28,9 @@ struct Token {
   }
 };
 
+/// Whether two bytes are a no-break space, which SQL copied from a web page has for its spaces.
+constexpr bool is_hard_space(char first, char second) { return first == '\xC2' && second == '\xA0'; }
+
 /// A position in the text. Copy it to look ahead.
 class Lexer {
  public:
@@ -40,6 +43,7 @@ class Lexer {
 
  private:
   [[nodiscard]] char at(std::size_t offset) const { return offset < text_.size() ? text_[offset] : '\0'; }
+  [[nodiscard]] bool in_word() const;
   void skip_blanks();
   void skip_comment();
   void skip_quoted();

@@ -113,6 +113,12 @@ TEST_F(Shell, ReadsScriptsAsWindowsSavesThem) {
   EXPECT_EQ(run({reinterpret_cast<const char*>(wide.data()), 2 * wide.size()}), "a\né\n");
 }
 
+TEST_F(Shell, ReadsBareCarriageReturnsAndNoBreakSpaces) {
+  EXPECT_EQ(run("-- one\rSELECT 1 # two\r+ 1 AS a;\r"), "a\n2\n");
+  EXPECT_EQ(run("\u00A0SELECT\u00A0@v\u00A0IS NULL AND 1\u00A0AS\u00A0a, '\u00A0' b;\u00A0\n"),
+            "a\tb\n1\t\u00A0\n");
+}
+
 TEST_F(Shell, TheExamplesOnItsPageRun) {
   std::istringstream page(read_file(HECTARE_SOURCE_DIR "/docs/shell.md"));
   std::string shown;
