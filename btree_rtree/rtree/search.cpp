@@ -81,7 +81,8 @@ namespace {
 constexpr auto farther = [](const auto& a, const auto& b) { return a.rank > b.rank; };
 constexpr std::size_t usual_nodes = 8;
 
-void prefetch_range(const char* bytes, std::size_t from, std::size_t to) {
+// GCC drops a call to a function that only prefetches, unless it is inlined.
+[[gnu::always_inline]] inline void prefetch_range(const char* bytes, std::size_t from, std::size_t to) {
   for (; from < to; from += 64) __builtin_prefetch(bytes + from);
 }
 

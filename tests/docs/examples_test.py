@@ -1,8 +1,9 @@
 """Runs the examples in the README and docs/, and follows their links. It takes the build folder.
 
 A `cpp`, `c` or `python` block is a whole program, which must print the `text` block after it, if there is
-one. In a `console` block each command after "$ " must print the lines below it. The blocks of one page run
-in order in one folder. The SQL suite runs the `sql` blocks.
+one. In a `console` block each command after "$ " must print the lines below it, which include its standard
+error only if it fails. The blocks of one page run in order in one folder. The SQL suite runs the `sql`
+blocks.
 """
 import os
 import re
@@ -22,8 +23,7 @@ COMPILERS = {"cpp": "c++ -std=c++20", "c": "cc -std=c99"}
 class Docs(unittest.TestCase):
     def shell(self, command, folder):
         done = subprocess.run(["bash", "-c", command], cwd=folder, env=ENVIRONMENT, text=True, capture_output=True)
-        self.assertEqual(done.returncode, 0, f"{command}\n{done.stderr}")
-        return done.stdout
+        return done.stdout + (done.stderr or "failed" if done.returncode != 0 else "")
 
     def run_program(self, language, source, folder):
         (folder / f"example.{language}").write_text(source)
