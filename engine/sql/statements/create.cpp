@@ -17,6 +17,9 @@ engine::ColumnSchema column_for(const Expr& output) {
   const Expr& expr = unwrapped(output);
   engine::ColumnSchema column{.name = {}, .type = Type::null};
   if (expr.op == Op::call) column.type = expr.function->result;
+  if (expr.op == Op::call && expr.function->name == "ROUND") {
+    column.type = column_for(*expr.args[0]).type == Type::integer ? Type::integer : Type::real;
+  }
   if (expr.op == Op::literal) column.type = expr.slot->type();
   if (expr.op >= Op::equal && expr.op <= Op::like) column.type = Type::integer;
   if (is_arithmetic(expr.op)) {

@@ -192,6 +192,12 @@ const ast::Expr* Parser::in_test(const Expr* value, const char* start) {
   expect(")");
   Expr* test = node(Op::in_list, start);
   test->args = pop_args(base);
+  if (test->args.size() == 2 && test->args[1]->op == Op::scalar_query) {
+    // A query in double parentheses may still give many rows.
+    test->op = Op::in_query;
+    test->query = test->args[1]->query;
+    test->args = test->args.first(1);
+  }
   return test;
 }
 

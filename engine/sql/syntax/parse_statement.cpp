@@ -32,6 +32,7 @@ ast::Statement Parser::statement() {
   if (accept_any({"EXPLAIN", "DESCRIBE", "DESC"})) return explain();
   if (accept("SHOW")) return show();
   if (accept("CREATE")) return create();
+  if (token_.is("DROP") && peek().is("PREPARE")) return named_statement();
   if (accept("DROP")) return drop();
   if (accept_phrase({"ALTER", "TABLE"})) return alter();
   if (accept("TRUNCATE")) return table_command(Command::truncate);
@@ -211,7 +212,7 @@ ast::Show Parser::show() {
 ast::NamedStatement Parser::named_statement() {
   using Kind = ast::NamedStatement::Kind;
   const Token word = advance();
-  if (word.is("DEALLOCATE")) expect("PREPARE");
+  if (word.is("DEALLOCATE") || word.is("DROP")) expect("PREPARE");
   ast::NamedStatement result{word.is("PREPARE")   ? Kind::prepare
                              : word.is("EXECUTE") ? Kind::execute
                                                   : Kind::deallocate,

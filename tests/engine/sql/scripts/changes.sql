@@ -114,3 +114,7 @@ SELECT n, x FROM bill WHERE price IS NULL;
 --> 5 | NULL
 ALTER TABLE bill ALTER x SET DEFAULT (1 + RAND());
 --> ERROR 1067
+CREATE TABLE none AS SELECT n * 0.1 AS x, ROUND(n, -1) AS tens FROM bill WHERE 0;
+DESCRIBE none;
+--> x | double | YES |  | NULL |
+--> tens | bigint | YES |  | NULL |

@@ -86,6 +86,8 @@ SELECT id IN (SELECT team FROM plot), id NOT IN (SELECT team FROM plot WHERE tea
 --> 1 | 0
 SELECT 2 = ANY (SELECT id FROM team), 2 <> ALL (SELECT id FROM team), 9 <> ALL (SELECT team FROM plot);
 --> 1 | 0 | NULL
+SELECT 2 IN ((SELECT id FROM team));
+--> 1
 SELECT 2 > ALL (SELECT id FROM team);
 --> ERROR 1235
 SELECT (SELECT SUM(t.id)) FROM team t;
@@ -130,4 +132,6 @@ EXECUTE by_id;
 --> ERROR 1210
 DEALLOCATE PREPARE by_id;
 EXECUTE by_id;
+--> ERROR 1243
+DROP PREPARE by_id;
 --> ERROR 1243
