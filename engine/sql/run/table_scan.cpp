@@ -8,6 +8,7 @@
 #include "engine/sql/run/prepared_geometry.hpp"
 #include "engine/sql/run/scan.hpp"
 #include "engine/sql/values/convert.hpp"
+#include "geom/srs.hpp"
 
 namespace hectare::sql {
 namespace {
@@ -81,6 +82,16 @@ class TableScan : public Scan {
     const std::optional<Srid> srid = table_.index_srid(access_.index);
     geom::DistanceFrom* from = srid ? prepared_distance(*access_.distance, *srid) : nullptr;
     if (from == nullptr) return false;
+    if (access_.distance->spatial->on_sphere && !geom::srs_of(*srid).geographic) {
+      // A planar row beyond the range of degrees fails a search before its first row, though a condition
+      // may reject that row. A scan tells.
+      try {
+        table_.nearest(access_.index, *from, engine::Empties::skip)->next();
+      } catch (const Error& error) {
+        postponed(error);
+        return false;
+      }
+    }
     cursor_ = table_.nearest(access_.index, *from, engine::Empties::first);
     order_ = Order::by_distance;
     return true;

@@ -59,3 +59,8 @@ SELECT SUM(ST_Distance_Sphere(g, Point(0, 0))) FROM (SELECT g FROM far WHERE ST_
 --> ERROR 3617
 SELECT id FROM far ORDER BY ST_Distance_Sphere(g, Point(0, 0)) LIMIT 1;
 --> ERROR 3617
+-- A row that a condition rejects fails nothing.
+INSERT INTO far VALUES (4, Point(0, 0)), (5, Point(1, 1));
+SELECT id FROM far WHERE id DIV 4 = 1 ORDER BY ST_Distance_Sphere(g, Point(0, 0)) LIMIT 2;
+--> 4
+--> 5
