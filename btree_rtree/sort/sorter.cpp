@@ -61,48 +61,74 @@ class RunReader {
 Sorter::Sorter(std::filesystem::path folder, std::size_t memory_bytes, Ties ties)
     : folder_(std::move(folder)),
       memory_bytes_(std::max(memory_bytes / granule * granule, granule)),
+      buffer_bytes_(memory_bytes_),
       ties_(ties) {}
 
-std::span<Sorter::Item> Sorter::items() const {
-  if (!memory_) return {};
-  return {reinterpret_cast<Item*>(memory_->data() + memory_->size()) - item_count_, item_count_};
+std::span<Sorter::Item> Sorter::Buffer::items() const {
+  if (!memory) return {};
+  return {reinterpret_cast<Item*>(memory->data() + memory->size()) - item_count, item_count};
 }
 
-std::string_view Sorter::payload_of(const Item& item) const {
-  const char* const at = memory_->data() + item.offset;
+std::string_view Sorter::Buffer::payload_of(const Item& item) const {
+  const char* const at = memory->data() + item.offset;
   return {at + size_bytes, load<std::uint32_t>(at)};
 }
 
 void Sorter::add(std::uint64_t key, std::string_view head, std::string_view rest) {
   const std::size_t size = head.size() + rest.size();
   const std::size_t cost = size_bytes + size + sizeof(Item);
-  const auto has_room = [&](std::size_t bytes) {
-    return payload_bytes_ + item_count_ * sizeof(Item) + cost <= bytes;
-  };
-  if (!has_room(memory_bytes_) && item_count_ > 0) spill([&](const Sink& sink) { drain_memory(sink); });
-  if (!has_room(memory_bytes_)) {
-    spill([&](const Sink& sink) { sink(key, std::string(head).append(rest)); });
+  const auto has_room = [&](std::size_t bytes) { return filling_.used_bytes() + cost <= bytes; };
+  if (!has_room(buffer_bytes_) && filling_.item_count > 0) empty_buffer();
+  if (!has_room(buffer_bytes_)) {
+    await_spill();
+    write_run([&](const Sink& sink) { sink(key, std::string(head).append(rest)); });
     ++size_;
     return;
   }
-  if (!memory_ || !has_room(memory_->size())) {
+  std::optional<Mapping>& memory = filling_.memory;
+  if (!memory || !has_room(memory->size())) {
     // A small sort should not pay for huge pages, nor fail where address space is short.
-    const std::size_t bytes = memory_ || cost > granule ? memory_bytes_ : granule;
+    const std::size_t bytes = memory || cost > granule ? buffer_bytes_ : std::min(granule, buffer_bytes_);
     Mapping larger(bytes, bytes > granule);
-    if (memory_) std::memcpy(larger.data(), memory_->data(), payload_bytes_);
-    std::ranges::copy(items(), reinterpret_cast<Item*>(larger.data() + bytes) - item_count_);
-    memory_ = std::move(larger);
+    if (memory) std::memcpy(larger.data(), memory->data(), filling_.payload_bytes);
+    std::ranges::copy(filling_.items(), reinterpret_cast<Item*>(larger.data() + bytes) - filling_.item_count);
+    memory = std::move(larger);
   }
-  char* const at = memory_->data() + payload_bytes_;
+  char* const at = memory->data() + filling_.payload_bytes;
   wal::store<std::uint32_t>(at, static_cast<std::uint32_t>(size));
   std::ranges::copy(rest, std::ranges::copy(head, at + size_bytes).out);
-  ++item_count_;
-  items()[0] = {payload_bytes_, key};
-  payload_bytes_ += size_bytes + size;
+  ++filling_.item_count;
+  filling_.items()[0] = {filling_.payload_bytes, key};
+  filling_.payload_bytes += size_bytes + size;
   ++size_;
 }
 
-void Sorter::drain_memory(const Sink& sink) {
+void Sorter::empty_buffer() {
+  if (buffer_bytes_ == memory_bytes_) {
+    spill(filling_);
+    filling_ = {};
+    buffer_bytes_ /= 2;
+    return;
+  }
+  await_spill();
+  std::swap(filling_, spilling_);
+  try {
+    in_flight_ = std::async([this] { spill(spilling_); });
+  } catch (...) {
+    std::swap(filling_, spilling_);
+    throw;
+  }
+}
+
+void Sorter::await_spill() const {
+  if (in_flight_.valid()) in_flight_.get();
+}
+
+void Sorter::spill(Buffer& buffer) {
+  write_run([&](const Sink& sink) { buffer.drain(ties_, sink); });
+}
+
+void Sorter::Buffer::drain(Ties ties, const Sink& sink) {
   constexpr std::size_t lookahead = 12;
   const std::span<Item> all = items();
   boost::sort::pdqsort_branchless(all.begin(), all.end(),
@@ -112,20 +138,20 @@ void Sorter::drain_memory(const Sink& sink) {
       while (end_of_tie < all.size() && all[end_of_tie].key == all[at].key) ++end_of_tie;
       if (end_of_tie > at + 1) {
         std::sort(&all[at], all.data() + end_of_tie, [&](const Item& a, const Item& b) {
-          return ties_ == Ties::by_payload ? payload_of(a) < payload_of(b) : a.offset < b.offset;
+          return ties == Ties::by_payload ? payload_of(a) < payload_of(b) : a.offset < b.offset;
         });
       }
     }
     if (at + lookahead < all.size()) {
-      const char* const soon = memory_->data() + all[at + lookahead].offset;
+      const char* const soon = memory->data() + all[at + lookahead].offset;
       for (std::size_t line = 0; line < 192; line += 64) __builtin_prefetch(soon + line);
     }
     sink(all[at].key, payload_of(all[at]));
   }
-  item_count_ = payload_bytes_ = 0;
+  item_count = payload_bytes = 0;
 }
 
-void Sorter::spill(const std::function<void(const Sink&)>& records) {
+void Sorter::write_run(const std::function<void(const Sink&)>& records) {
   if (!file_) file_ = wal::File::temporary(folder_);
   const std::uint64_t begin = runs_.empty() ? 0 : runs_.back().end;
   std::uint64_t end = begin;
@@ -172,12 +198,14 @@ void Sorter::merge(const Sink& sink) {
 }
 
 void Sorter::drain(const Sink& sink) {
+  await_spill();
+  spilling_ = {};
   if (runs_.empty()) {
-    drain_memory(sink);
+    filling_.drain(ties_, sink);
   } else {
-    spill([&](const Sink& to_file) { drain_memory(to_file); });
+    spill(filling_);
   }
-  memory_.reset();
+  filling_ = {};
   if (!runs_.empty()) merge(sink);
   file_.reset();
 }

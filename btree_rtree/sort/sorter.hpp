@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <future>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -12,13 +13,17 @@
 
 namespace hectare::storage {
 
-/// A record is a number and a payload, and they sort by the number.
+/// A record is a number and a payload, and they sort by the number. Once the memory has overflowed, half of
+/// it fills while another thread sorts and writes the other half. If that fails, `drain` throws its error,
+/// and `add` may.
 class Sorter {
  public:
   enum class Ties : std::uint8_t { by_arrival, by_payload };
   using Sink = std::function<void(std::uint64_t key, std::string_view payload)>;
 
   Sorter(std::filesystem::path folder, std::size_t memory_bytes, Ties ties);
+  Sorter(const Sorter&) = delete;
+  Sorter& operator=(const Sorter&) = delete;
 
   /// The payload is both parts together.
   void add(std::uint64_t key, std::string_view head, std::string_view rest = {});
@@ -35,22 +40,35 @@ class Sorter {
     std::uint64_t begin, end;
   };
 
-  [[nodiscard]] std::span<Item> items() const;
-  [[nodiscard]] std::string_view payload_of(const Item& item) const;
-  void drain_memory(const Sink& sink);
-  void spill(const std::function<void(const Sink&)>& records);
+  /// Payloads grow from its start, and items from its end.
+  struct Buffer {
+    std::optional<Mapping> memory;
+    std::size_t payload_bytes = 0;
+    std::size_t item_count = 0;
+
+    [[nodiscard]] std::size_t used_bytes() const { return payload_bytes + item_count * sizeof(Item); }
+    [[nodiscard]] std::span<Item> items() const;
+    [[nodiscard]] std::string_view payload_of(const Item& item) const;
+    void drain(Ties ties, const Sink& sink);
+  };
+
+  void empty_buffer();
+  void await_spill() const;
+  void spill(Buffer& buffer);
+  void write_run(const std::function<void(const Sink&)>& records);
   void merge(const Sink& sink);
 
   std::filesystem::path folder_;
   std::size_t memory_bytes_;
+  std::size_t buffer_bytes_;
   Ties ties_;
   std::uint64_t size_ = 0;
-  /// Payloads grow from its start, and items from its end.
-  std::optional<Mapping> memory_;
-  std::size_t payload_bytes_ = 0;
-  std::size_t item_count_ = 0;
+  Buffer filling_;
+  // These three are the other thread's while a spill is under way.
+  Buffer spilling_;
   std::optional<wal::File> file_;
   std::vector<Run> runs_;
+  std::shared_future<void> in_flight_;  ///< Last, so that its thread is joined before the rest goes.
 };
 
 }  // namespace hectare::storage
