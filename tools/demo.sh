@@ -13,8 +13,9 @@ ask() {
   $hectare sql $database --format table "$2"
 }
 
-$hectare load $database tools/sample/countries.geojson --replace
-$hectare load $database tools/sample/places.csv --replace
+rm -f $database{,-wal,-lock}
+$hectare load $database tools/sample/countries.geojson
+$hectare load $database tools/sample/places.csv
 
 ask "How many places lie within each country's border?" "\
 SELECT k.name, COUNT(*) AS places
