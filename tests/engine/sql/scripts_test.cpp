@@ -56,10 +56,11 @@ TEST_P(Script, GivesWhatItSays) {
 
 INSTANTIATE_TEST_SUITE_P(
     Sql, Script,
-    testing::Values("docs/sql.md", "tests/engine/sql/scripts/manual.sql",
-                    "tests/engine/sql/scripts/expressions.sql", "tests/engine/sql/scripts/dates.sql",
-                    "tests/engine/sql/scripts/queries.sql", "tests/engine/sql/scripts/changes.sql",
-                    "tests/engine/sql/scripts/tables.sql", "tests/engine/sql/scripts/spatial_index.sql"));
+    testing::Values("docs/sql.md", "docs/geometry.md", "docs/semantics.md",
+                    "tests/engine/sql/scripts/manual.sql", "tests/engine/sql/scripts/expressions.sql",
+                    "tests/engine/sql/scripts/dates.sql", "tests/engine/sql/scripts/queries.sql",
+                    "tests/engine/sql/scripts/changes.sql", "tests/engine/sql/scripts/tables.sql",
+                    "tests/engine/sql/scripts/spatial_index.sql"));
 
 }  // namespace
 }  // namespace hectare::test
