@@ -236,6 +236,11 @@ std::vector<bool> LmdbAudit::check_all(bool deep) const {
     if (tree->root != no_root) walk(state, tree->root, tree->depth, 0, no_root);
     if (state.entries != tree->entries) throw damaged(meta_.transaction % 2, "miscounts its entries");
   }
+  // A few pages that nothing accounts for are a leak, which does no harm. Most of them is a wrong size.
+  const auto claimed =
+      static_cast<std::uint64_t>(std::count(state.claimed.begin(), state.claimed.end(), true));
+  if (meta_.last_page > 2 * claimed + 1024)
+    throw damaged(meta_.transaction % 2, "overstates the file's size");
   return std::move(state.used);
 }
 

@@ -375,7 +375,8 @@ void MainFile::cut_unfinished_write() {
   const auto metas = read_lmdb_metas(file_);
   const std::uint64_t end = (std::max(metas[0].last_page, metas[1].last_page) + 1) * metas[0].free.page_size;
   if (file_.size() <= end) return;
-  file_.sync();  // The disk may still hold a meta page that LMDB has taken back.
+  snapshot().audit();  // Damage to the recorded size must not cost the pages past it.
+  file_.sync();        // The disk may still hold a meta page that LMDB has taken back.
   file_.try_truncate(end);
 }
 

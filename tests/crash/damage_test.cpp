@@ -101,6 +101,17 @@ TEST_F(Damage, FlippedBitsInLmdbsOwnPagesAreReportedWithoutACrash) {
   EXPECT_GT(found, flips / 10);
 }
 
+TEST_F(Damage, WrongSizeInLmdbsMetaPagesIsAnErrorAndCutsNothingOff) {
+  constexpr std::size_t last_page_offset = 136;
+  for (const std::uint64_t last_page : {std::uint64_t{1} << 27, checkpointed["db"].size() / 4096 - 2}) {
+    Image image = checkpointed;
+    for (const std::size_t meta : {0, 4096})
+      wal::store<std::uint64_t>(&image["db"][meta + last_page_offset], last_page);
+    EXPECT_NE(open_and_use(image, 5), "") << last_page;
+    EXPECT_EQ(file_size(path), image["db"].size());
+  }
+}
+
 TEST_F(Damage, FlippedBitBeforeTheLogsLastCommitIsAnError) {
   ASSERT_EQ(open_and_use(with_log, 10), "");
   for (std::uint64_t count = 0; count < flips && !HasFailure(); ++count) {
