@@ -41,8 +41,8 @@ struct BulkBuilder::State {
   void check_usable() const {
     std::ignore = table.pages();
     if (finished || schema != table.schema) {
-      throw Error(ErrorCode::misuse,
-                  "The bulk build of '" + schema->name + "' has ended, or its table was altered");
+      throw Error(ErrorCode::misuse, "The bulk build of '" + schema->name +
+                                         "' has finished or failed, or its table was altered");
     }
   }
 
@@ -73,6 +73,8 @@ BulkBuilder::~BulkBuilder() = default;
 void BulkBuilder::add(const RowBatch& batch) {
   state_->check_usable();
   state_->next_id = std::max(state_->next_id, state_->table.roots.next_id);
+  // A failure loses rows that were being sorted.
+  state_->finished = true;
   std::size_t start = 0;
   for (const RowBatch::Entry& row : batch.rows_) {
     const RowId id = row.id.value_or(state_->next_id);
@@ -81,7 +83,10 @@ void BulkBuilder::add(const RowBatch& batch) {
                        row.box ? std::optional(storage::rect_around(*row.box)) : std::nullopt);
     start = row.end;
   }
+  state_->finished = false;
 }
+
+RowId BulkBuilder::next_id() const { return state_->next_id; }
 
 void BulkBuilder::finish(const std::function<void(double)>& progress) {
   state_->check_usable();

@@ -45,8 +45,11 @@ class BulkBuilder {
   BulkBuilder(Transaction& transaction, Table& table, std::size_t memory_bytes);
   ~BulkBuilder();
 
-  /// Rows without an id are numbered in the order in which they are added.
+  /// Rows without an id are numbered in the order in which they are added. If it throws, the build has
+  /// ended.
   void add(const RowBatch& batch);
+  /// Above every id added so far.
+  [[nodiscard]] RowId next_id() const;
   /// Writes the rows and indexes, or throws (`duplicate_key`, I/O) and changes nothing. `progress` is
   /// called now and then with the share done, from 0 to 1, and may throw to abandon the build.
   void finish(const std::function<void(double)>& progress = {});

@@ -1,4 +1,7 @@
 // The command line. CLI11 is slow to compile, so it stays in this one file.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -238,6 +241,10 @@ int run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   namespace tools = hectare::tools;
+  // A closed standard stream would give its number to one of our files, and messages would land in that.
+  for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
+    if (fcntl(stream, F_GETFD) < 0) open("/", O_PATH);
+  }
   try {
     return tools::run(argc, argv);
   } catch (const tools::UsageError& error) {

@@ -52,6 +52,12 @@ Error damage(const std::string& path, const std::string& what) {
   return {ErrorCode::corrupt, "'" + path + "' is damaged: " + what};
 }
 
+void reserve_standard_descriptors() noexcept {
+  int descriptor = 0;
+  while (descriptor >= 0 && descriptor <= STDERR_FILENO) descriptor = ::open("/", O_PATH | O_CLOEXEC);
+  if (descriptor >= 0) ::close(descriptor);
+}
+
 void sync_directory_of(const std::filesystem::path& path) {
   const File folder(path.has_parent_path() ? path.parent_path() : ".", O_RDONLY | O_DIRECTORY);
   // EINVAL: this file system has no such operation.
@@ -67,17 +73,13 @@ File::File(const std::filesystem::path& path, int flags, unsigned permissions) {
 }
 
 std::optional<File> File::try_open(const std::filesystem::path& path, int flags, unsigned permissions) {
-  int descriptor = uninterrupted([&] { return ::open(path.c_str(), flags | O_CLOEXEC, permissions); });
-  // With a standard stream closed, a stray printf would otherwise land in the database.
-  if (descriptor >= 0 && descriptor <= STDERR_FILENO) {
-    const File low(descriptor, path);
-    descriptor = ::fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-  }
+  const int descriptor = uninterrupted([&] { return ::open(path.c_str(), flags | O_CLOEXEC, permissions); });
   if (descriptor < 0) return std::nullopt;
   return File(descriptor, path);
 }
 
 File File::temporary(const std::filesystem::path& folder) {
+  reserve_standard_descriptors();
   int descriptor = open_unnamed(folder);
   if (descriptor >= 0) return {descriptor, folder / "(temporary file)"};
   const int cause = errno;

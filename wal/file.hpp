@@ -19,6 +19,10 @@ Error system_error(int number, std::string_view action, const std::string& path,
 /// `corrupt`, with "'<path>' is damaged: <what>".
 Error damage(const std::string& path, const std::string& what);
 
+/// Fills any closed standard stream with a descriptor on which reads and writes still fail. A file opened
+/// later would otherwise take its number, and a stray printf would land in that file.
+void reserve_standard_descriptors() noexcept;
+
 /// Makes the creation, renaming or removal of `path` durable.
 void sync_directory_of(const std::filesystem::path& path);
 

@@ -41,7 +41,7 @@ void PageStore::apply_overlay(Deadline deadline) {
     wal::shrink_log(*files_.log());
     report(Severity::debug, path(), "checkpoint of " + std::to_string(changes.size()) + " pages");
   }
-  inherited_log_ = false;
+  doubtful_log_ = false;
 }
 
 void PageStore::remove_unreferenced_pages(Deadline deadline) {

@@ -39,6 +39,7 @@ void create_database(const std::filesystem::path& path) {
   // Creators take turns by locking the folder, which needs no file to exist.
   const auto folder = File::try_open(path.parent_path(), O_RDONLY | O_DIRECTORY);
   if (!folder) throw wal::system_error(errno, "create", path, ErrorCode::cannot_open);
+  const PrivateDescriptor not_inherited(folder->descriptor());
   while (::flock(folder->descriptor(), LOCK_EX) != 0 && errno == EINTR) {
   }
   const auto size = size_of(path);
@@ -112,6 +113,12 @@ DatabaseFiles::DatabaseFiles(const std::filesystem::path& path)
 
   struct stat status = {};
   ::fstat(main_.descriptor(), &status);
+  if (status.st_nlink > 1 && !size_of(log_path_) && main_.is_locked(presence_byte)) {
+    throw Error(
+        ErrorCode::cannot_open,
+        "Cannot open '" + path.string() +
+            "' while another process has it open through another hard link, which has a log of its own");
+  }
   if ((::fcntl(main_.descriptor(), F_GETFL) & O_ACCMODE) == O_RDWR) {
     log_file_ = File::try_open(log_path_, O_RDWR | O_CREAT, status.st_mode & 0666);
     if (!log_file_ && !is_denial(errno))
@@ -188,12 +195,15 @@ void DatabaseFiles::remove_log() const noexcept {
 
 DatabaseFiles::~DatabaseFiles() {
   try {
-    if (!become_last()) return;
-    if (log_file_->size() == 0) remove_log();
-    ::unlink(lock_path_.c_str());
+    if (become_last()) {
+      if (log_file_->size() == 0) remove_log();
+      ::unlink(lock_path_.c_str());
+    }
   } catch (const Error&) {
     // What stays does no harm.
   }
+  // Closing would not do it while a child that is being spawned shares the descriptor.
+  main_.unlock(presence_byte);
 }
 
 }  // namespace hectare::storage

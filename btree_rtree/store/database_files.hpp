@@ -53,6 +53,7 @@ class DatabaseFiles {
 
  private:
   wal::File main_;
+  PrivateDescriptor private_{main_.descriptor()};
   MainFile::Access access_ = MainFile::Access::read_write;
   std::string log_path_;
   std::string lock_path_;

@@ -182,7 +182,9 @@ void commit(Handle transaction, const FileState& state, const std::string& path)
 
 }  // namespace
 
-void MainFile::Abort::operator()(MDB_txn* transaction) const { mdb_txn_abort(transaction); }
+void MainFile::Abort::operator()(MDB_txn* transaction) const {
+  if (!origin.is_inherited()) mdb_txn_abort(transaction);
+}
 
 std::uint64_t MainFile::random_word() {
   std::random_device source;
@@ -278,7 +280,7 @@ MainFile::Handle MainFile::begin(unsigned flags) const {
     lock.unlock();
     MDB_txn* raw = nullptr;
     if (environment) status = mdb_txn_begin(environment.get(), nullptr, flags, &raw);
-    if (status == MDB_SUCCESS) return {raw, {std::move(environment)}};
+    if (status == MDB_SUCCESS) return {raw, {std::move(environment), {}}};
     if (status == MDB_READERS_FULL) mdb_reader_check(environment.get(), nullptr);
     environment.reset();
     // A file that another process has grown past our map needs a new one too.

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <span>
 
+#include "btree_rtree/store/forks.hpp"
 #include "btree_rtree/store/lmdb_audit.hpp"
 #include "btree_rtree/store/mapping.hpp"
 #include "btree_rtree/store/page.hpp"
@@ -38,6 +39,7 @@ class MainFile {
   /// Ends a transaction, and until then keeps its environment open.
   struct Abort {
     std::shared_ptr<MDB_env> environment;
+    Origin origin;
     void operator()(MDB_txn* transaction) const;
   };
   using Handle = std::unique_ptr<MDB_txn, Abort>;

@@ -1,10 +1,5 @@
-// Opening, snapshots, the write lock and commits.
+// Snapshots, the write lock and commits.
 #include "btree_rtree/store/page_store.hpp"
-
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <map>
 
 #include "btree_rtree/store/logging.hpp"
 #include "wal/log_reader.hpp"
@@ -12,25 +7,11 @@
 namespace hectare::storage {
 namespace {
 
-struct Registry {
-  /// The process is part of the key, because a forked child must not use its parent's locks.
-  using Key = std::tuple<pid_t, dev_t, ino_t>;
-  std::mutex mutex;
-  std::condition_variable changed;
-  /// An expired entry is a store that is opening or closing.
-  std::map<Key, std::weak_ptr<PageStore>> stores;
-
-  void remove(const Key& key) {
-    const std::scoped_lock lock(mutex);
-    stores.erase(key);
-    changed.notify_all();
-  }
-};
-
-// Never destroyed, because a database in a static variable may close after this file's statics.
-Registry& registry() {
-  static auto* const instance = new Registry;
-  return *instance;
+// Unlike a std::thread::id, it is never given to a later thread.
+std::uint64_t this_thread_serial() {
+  static std::atomic<std::uint64_t> last = 0;
+  thread_local const std::uint64_t serial = ++last;
+  return serial;
 }
 
 Deadline deadline_after(std::chrono::milliseconds timeout) {
@@ -39,38 +20,6 @@ Deadline deadline_after(std::chrono::milliseconds timeout) {
 }
 
 }  // namespace
-
-std::shared_ptr<PageStore> PageStore::open(const std::filesystem::path& path, const Options& options) {
-  const auto resolved = locate_database(path, options.mode == OpenMode::create);
-  struct stat status = {};
-  if (::stat(resolved.c_str(), &status) != 0)
-    throw wal::system_error(errno, "open", path, ErrorCode::cannot_open);
-  const Registry::Key key = {::getpid(), status.st_dev, status.st_ino};
-
-  Registry& all = registry();
-  std::shared_ptr<PageStore> store;
-  std::unique_lock lock(all.mutex);
-  all.changed.wait(lock, [&] { return !all.stores.contains(key) || (store = all.stores[key].lock()); });
-  if (!store) {
-    all.stores[key] = {};
-    lock.unlock();
-    try {
-      store.reset(new PageStore(resolved, options.checkpoint_bytes), [key](PageStore* closing) {
-        // A forked child shares the parent's locks, so it must leave the files alone.
-        if (std::get<0>(key) == ::getpid()) delete closing;
-        registry().remove(key);
-      });
-    } catch (...) {
-      all.remove(key);
-      throw;
-    }
-    lock.lock();
-    all.stores[key] = store;
-    all.changed.notify_all();
-  }
-  if (options.mode != OpenMode::read_only) store->opened_for_writing_ = true;
-  return store;
-}
 
 PageStore::PageStore(const std::filesystem::path& path, std::size_t checkpoint_bytes)
     : files_(path),
@@ -83,7 +32,7 @@ PageStore::PageStore(const std::filesystem::path& path, std::size_t checkpoint_b
   catch_up(false);
   file_.expect_nothing_after(durable_->position.commit);
   const std::uint64_t replayed = durable_->position.commit - durable_->generation.base_commit;
-  inherited_log_ = replayed > 0;
+  doubtful_log_ = replayed > 0;
   if (replayed > 0)
     report(Severity::info, path.native(), "replayed " + std::to_string(replayed) + " commits");
 }
@@ -96,7 +45,13 @@ PageStore::~PageStore() {
   }
 }
 
+void PageStore::refuse_if_inherited() const {
+  if (!origin_.is_inherited()) return;
+  throw Error(ErrorCode::misuse, "'" + path() + "' was opened before this process was forked; open it again");
+}
+
 View PageStore::read() {
+  refuse_if_inherited();
   auto guard = files_.lock_for_unseen_reading();
   for (bool caught_up = false;; caught_up = true) {
     std::unique_lock lock(mutex_);
@@ -125,6 +80,7 @@ void PageStore::throw_if_failed() const {
 }
 
 void PageStore::acquire_write_lock(std::chrono::milliseconds timeout) {
+  refuse_if_inherited();
   if (files_.access() != MainFile::Access::read_write) {
     throw Error(ErrorCode::read_only, "'" + path() + "' is read-only: it or its folder cannot be written");
   }
@@ -134,16 +90,14 @@ void PageStore::acquire_write_lock(std::chrono::milliseconds timeout) {
                                               std::to_string(timeout.count()) + " ms; try again");
   };
   std::unique_lock lock(mutex_);
-  if (writer_ == std::this_thread::get_id()) {
+  if (writer_ == this_thread_serial()) {
     throw Error(ErrorCode::misuse, "This thread already has a write transaction on '" + path() + "'");
   }
   // Overlapping commits would keep the file lock for ever, so they pause when another process wants it.
-  const auto may_write = [&] {
-    return writer_ == std::thread::id() && !(holds_file_lock_ && files_.writer_is_waiting());
-  };
+  const auto may_write = [&] { return writer_ == 0 && !(holds_file_lock_ && files_.writer_is_waiting()); };
   if (!changed_.wait_until(lock, deadline, may_write)) throw timed_out();
   throw_if_failed();
-  writer_ = std::this_thread::get_id();
+  writer_ = this_thread_serial();
   if (holds_file_lock_) return;
   lock.unlock();
   try {
@@ -158,7 +112,7 @@ void PageStore::acquire_write_lock(std::chrono::milliseconds timeout) {
 }
 
 void PageStore::release_file_lock_if_idle() {
-  if (holds_file_lock_ && writer_ == std::thread::id() && !syncing_ && (newest_ == durable_ || failure_)) {
+  if (holds_file_lock_ && writer_ == 0 && !syncing_ && (newest_ == durable_ || failure_)) {
     files_.unlock_writer();
     holds_file_lock_ = false;
   }
@@ -166,8 +120,9 @@ void PageStore::release_file_lock_if_idle() {
 }
 
 void PageStore::end_write() noexcept {
+  if (origin_.is_inherited()) return;
   const std::scoped_lock lock(mutex_);
-  writer_ = {};
+  writer_ = 0;
   release_file_lock_if_idle();
 }
 
@@ -187,9 +142,9 @@ View PageStore::begin_write(std::chrono::milliseconds timeout) {
   acquire_write_lock(timeout);
   try {
     try {
-      // If a sync failed before this opening, part of the log may exist only in the system's cache, and
+      // If another process's sync failed, part of the log may exist only in the system's cache, and
       // a later sync would not write it. Nothing must come to depend on it.
-      if (inherited_log_) apply_overlay(deadline_after({}));
+      if (doubtful_log_) apply_overlay(deadline_after({}));
       remove_unreferenced_pages(deadline_after({}));
     } catch (const Error& error) {
       if (error.code() != ErrorCode::lock_timeout) throw;
@@ -202,6 +157,7 @@ View PageStore::begin_write(std::chrono::milliseconds timeout) {
 }
 
 void PageStore::write_unreferenced(std::span<const PageChange> pages, std::chrono::milliseconds timeout) {
+  refuse_if_inherited();
   const auto guard = files_.lock_for_change(deadline_after(timeout));
   file_.write(pages);
 }
@@ -234,6 +190,7 @@ void PageStore::wait_until_durable(std::uint64_t commit) {
 }
 
 void PageStore::commit(Overlay overlay, const std::function<void(wal::LogWriter&)>& describe) {
+  refuse_if_inherited();
   std::unique_ptr<PageStore, void (*)(PageStore*)> writing(this,
                                                            [](PageStore* store) { store->end_write(); });
   std::unique_lock lock(mutex_);

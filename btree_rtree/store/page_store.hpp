@@ -85,27 +85,31 @@ class PageStore {
   void release_file_lock_if_idle();
   void wait_until_durable(std::uint64_t commit);
   void throw_if_failed() const;
+  void refuse_if_inherited() const;
   void publish(std::shared_ptr<const Version> version);
   [[nodiscard]] std::shared_ptr<const Version> newest();
 
+  Origin origin_;
   DatabaseFiles files_;
   MainFile file_;
   mutable PagePool pool_;
   const std::size_t checkpoint_bytes_;
   std::atomic<bool> opened_for_writing_ = false;
+  /// The log has commits whose sync may have failed, so a checkpoint must come before the next.
+  mutable std::atomic<bool> doubtful_log_ = false;
 
   std::mutex catch_up_mutex_;  ///< Taken before `mutex_`.
   std::mutex mutex_;           ///< Guards all of the next group.
   std::condition_variable changed_;
   std::shared_ptr<const Version> durable_;
   std::shared_ptr<const Version> newest_;  ///< Ahead of `durable_` while commits await their sync.
-  std::thread::id writer_;
-  bool holds_file_lock_ = false;  ///< If so, no other process can have added to the log.
+  std::uint64_t writer_ = 0;               ///< The thread that began the write transaction, if there is one.
+  bool holds_file_lock_ = false;           ///< If so, no other process can have added to the log.
   bool syncing_ = false;
   std::optional<Error> failure_;  ///< Of a sync, after which the log's content is unknown.
 
   // The writer's alone.
-  bool inherited_log_ = false;
+
   bool log_name_synced_ = false;
   bool removed_pages_ = false;
   bool has_written_ = false;

@@ -63,7 +63,13 @@ std::shared_ptr<const Version> PageStore::replay_generation(std::shared_ptr<cons
 
   // The writer may have died, or still be at work, between its write and its sync. No reader is shown a
   // commit that a power cut could take back.
-  log->sync();
+  try {
+    log->sync();
+  } catch (const Error&) {
+    // The system reports a failure once, so the next sync would seem to succeed.
+    doubtful_log_ = true;
+    throw;
+  }
   const MainFile::Snapshot base = file_.snapshot();
   if (base.state().generation.salt != generation.salt || base.state().needed_commit > end.commit)
     return nullptr;

@@ -24,6 +24,9 @@ struct detail::BulkState {
   void flush() {
     builder.add(batch);
     batch.clear();
+    // Inserts made meanwhile must not take the same ids.
+    handle.owner->prepare_for_change(handle.table);
+    handle.table->reserve_ids_below(builder.next_id());
   }
 
   TableHandle handle;
@@ -154,7 +157,6 @@ void BulkInsert::finish() {
   detail::BulkState& state = unfinished(state_);
   state.finished = true;
   state.flush();
-  table_to_change(state.handle);
   state.builder.finish();
 }
 

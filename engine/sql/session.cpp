@@ -18,8 +18,9 @@ struct Session::State {
   Variables variables;
   std::atomic<std::uint32_t> interruptions = 0;
   std::atomic<bool> in_transaction = false;
-  std::mutex mutex;  ///< Held while a statement runs in the open transaction, and guards what follows.
+  std::mutex mutex;  ///< Held while a statement runs in the open transaction, and guards it.
   std::shared_ptr<engine::Transaction> open;
+  std::mutex named_mutex;
   std::map<std::string, std::shared_ptr<const Prepared>, std::less<>> named;
 
   void control(ast::Control what);
@@ -172,7 +173,7 @@ void Session::State::control(ast::Control what) {
 }
 
 std::shared_ptr<const Prepared> Session::State::find_named(ast::Name name, bool forget) {
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(named_mutex);
   const auto found = named.find(lowered(name));
   if (found == named.end())
     throw Error(ErrorCode::unknown_statement, "Unknown prepared statement " + cited(name));
@@ -214,7 +215,7 @@ std::unique_ptr<Result> Session::run(const std::shared_ptr<const Prepared>& stat
     }
     if (named->kind == ast::NamedStatement::Kind::prepare) {
       auto prepared = prepare_named(values[0]);
-      const std::lock_guard lock(state.mutex);
+      const std::lock_guard lock(state.named_mutex);
       state.named.insert_or_assign(lowered(named->name), std::move(prepared));
     } else {
       state.find_named(named->name, true);

@@ -22,7 +22,8 @@ struct Access;
 }  // namespace detail
 
 /// The present row of a Rows. It, and every view that it gives, is good until the Rows moves on or its
-/// transaction ends. After that its methods throw Error (`misuse`); to keep a value, make a Value of it.
+/// transaction ends. After that its methods throw Error (`misuse`). Views also end when the last Row and Rows
+/// that share their stream have gone. To keep a value, make a Value of it.
 ///
 /// A column is named by its position, from 0, or by its name in any ASCII case; one that does not exist is
 /// `unknown_column`. The typed accessors throw `misuse` for another type or NULL.

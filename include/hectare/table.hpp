@@ -35,7 +35,7 @@ class HECTARE_API Table {
   [[nodiscard]] std::vector<Column> columns() const;
   /// The count of rows, which is stored.
   [[nodiscard]] std::uint64_t size() const;
-  /// The row is good until the transaction ends.
+  /// The row is good until the transaction ends, and its views only for as long as it is kept.
   [[nodiscard]] std::optional<Row> get(RowId id) const;
   [[nodiscard]] Rows scan() const;
 
@@ -83,7 +83,8 @@ class Values {
 /// indexes. Nothing reaches the table before `finish`. Copies share one load.
 class HECTARE_API BulkInsert {
  public:
-  /// Takes a row as WritableTable::insert does. A refused row leaves no trace.
+  /// Takes a row as WritableTable::insert does. A refused row leaves no trace. After any other error
+  /// (`disk_full`, `io`) the load has failed, and later calls are `misuse`.
   void add(Values row);
   /// Adds them all, or throws (`duplicate_key`, `wrong_srid_for_column`, `disk_full`) and adds none.
   /// Any later call is `misuse`.

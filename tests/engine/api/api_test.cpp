@@ -223,6 +223,20 @@ TEST_F(Api, RefusedRowChangesNothing) {
   write.commit();
 }
 
+TEST_F(Api, InsertsDuringABulkInsertGetOtherIds) {
+  fill(0);
+  auto write = db.write();
+  auto table = write.table("places");
+  auto load = table.bulk_insert();
+  for (int x = 0; x < 300; ++x) {
+    load.add({"loaded", Geometry::point(x, 0)});
+    if (x % 10 == 0) table.insert({"inserted", Geometry::point(x, 1)});
+  }
+  load.finish();
+  EXPECT_EQ(table.size(), 330U);
+  write.commit();
+}
+
 TEST_F(Api, RowsUsedTooLateAreMisuse) {
   fill(3);
   std::optional<ReadTransaction> read = db.read();
