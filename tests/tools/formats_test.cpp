@@ -130,6 +130,51 @@ TEST_F(Formats, ExportGuardsFormulasAndFiles) {
   EXPECT_FALSE(mentions(files(), ".hectare"));
 }
 
+TEST_F(Formats, AQueryWithoutGeometriesKeepsItsGeometryColumn) {
+  load("lon,lat,n\n1,2,3\n");
+  for (const std::string sql :
+       {"SELECT n, ST_Centroid(g) FROM t WHERE 0", "SELECT n, IF(n = 0, g, NULL) FROM t",
+        "SELECT n, ST_Collect(g) FROM t WHERE 0 GROUP BY n", "SELECT n, (SELECT g FROM t) FROM t LIMIT 0",
+        "SELECT n, NULL FROM t WHERE 0 UNION ALL SELECT * FROM (SELECT n, g FROM t) d WHERE 0",
+        "SELECT n, g FROM t WHERE 0"}) {
+    ASSERT_TRUE(succeeds("hectare export db q.gpkg --query '" + sql + "'"));
+    EXPECT_TRUE(succeeds("hectare load db q.gpkg --replace")) << sql;
+  }
+  load_file("q.gpkg");
+  load("lon,lat,n\n1,2,3\n", {.append = true});
+  EXPECT_EQ(query("SELECT n, ST_SRID(g) FROM t"), "3|4326\n");
+}
+
+TEST_F(Formats, ExportedCsvColumnsDiffer) {
+  load("x,y,name\n1,2,a\n");
+  const Outcome outcome =
+      shell("hectare export db --query 'SELECT name AS wkt, g, name, name, 1 AS name_2 FROM t' -");
+  EXPECT_EQ(outcome.out, "wkt_2,WKT,name,name_3,name_2\na,POINT(1 2),a,a,1\n");
+  EXPECT_TRUE(mentions(outcome.err, "the column 'wkt' is written as 'wkt_2'"));
+  load(outcome.out);
+  EXPECT_EQ(table(), "1|POINT(1 2)|'a'|'a'|'a'|1\n");
+}
+
+TEST_F(Formats, ExportCountsWhatAFormatCannotHold) {
+  {
+    engine::Engine opened(database);
+    const auto transaction = opened.write();
+    engine::Table& stored = transaction->create_table(
+        {.name = "t", .columns = {{.name = "r", .type = Type::real}, {.name = "s", .type = Type::text}}});
+    using Limits = std::numeric_limits<double>;
+    stored.insert(std::vector<ValueView>{Limits::quiet_NaN(), "\xFF\xFE"});
+    stored.insert(std::vector<ValueView>{Limits::infinity(), "é"});
+    stored.insert(std::vector<ValueView>{-Limits::infinity(), "\uFFFD"});
+    transaction->commit();
+  }
+  for (const std::string name : {"o.geojson", "o.geojsonl", "o.csv", "o.gpkg"}) {
+    const std::string summary = shell("hectare export db " + name).err;
+    EXPECT_TRUE(mentions(summary, name == "o.csv" ? "1 NaN written as the text" : "1 NaN written as null"));
+    EXPECT_TRUE(mentions(summary, "1 text not in UTF-8"));
+    EXPECT_EQ(static_cast<bool>(mentions(summary, "2 infinite numbers")), name != "o.gpkg") << summary;
+  }
+}
+
 TEST_F(Formats, GdalReadsOursAndWeReadGdals) {
   if (shell("command -v ogr2ogr").status != 0) GTEST_SKIP() << "ogr2ogr is not installed";
   load(awkward);

@@ -74,6 +74,68 @@ TEST_F(Program, AnExistingTableNeedsAppendOrReplace) {
   EXPECT_EQ(table("own"), "30|POINT(1 2)|4\n");
 }
 
+TEST_F(Program, AppendHeedsDeclaredTypesAndDefaults) {
+  ASSERT_TRUE(succeeds(
+      "hectare sql db \"CREATE TABLE t (id TINYINT PRIMARY KEY AUTO_INCREMENT, g POINT, n INT, v VARCHAR(5), "
+      "e ENUM('a','b'), m DECIMAL(4,1), d DATE, ts DATETIME DEFAULT CURRENT_TIMESTAMP)\""));
+  for (const auto& [column, value] :
+       std::initializer_list<std::pair<std::string, std::string>>{{"ts", "banana"},
+                                                                  {"n", "99999999999"},
+                                                                  {"v", "ninechars"},
+                                                                  {"e", "c"},
+                                                                  {"m", "123456.789"},
+                                                                  {"id", "128"}}) {
+    std::string rows = "x,y," + column;
+    rows += "\n1,2," + value;
+    EXPECT_TRUE(refuses(rows, "line 2: ", {.append = true})) << column;
+    EXPECT_TRUE(refuses(rows, "column '" + column + "'", {.append = true}));
+  }
+  EXPECT_TRUE(
+      mentions(load("x,y,v,e,m,d\n1,2,ééééé,B,1.26,2024-1-5\n3,4,007,a,2,2024-01-06\n", {.append = true}),
+               "1 row had values that were rounded or respelled"));
+  EXPECT_EQ(query("SELECT v, e, m, d, ts LIKE '2___-__-__ __:__:__' FROM t ORDER BY id"),
+            "'ééééé'|'b'|1.3|'2024-01-05'|1\n'007'|'a'|2.0|'2024-01-06'|1\n");
+  load("x,y,id\n1,2,126\n", {.append = true});
+  EXPECT_TRUE(refuses("x,y\n1,2\n3,4\n", "line 3: Out of range value for column 'id'", {.append = true}));
+}
+
+TEST_F(Program, ARepeatedKeyIsABadRow) {
+  load("x,y\n9,9\n");
+  const std::string rows = "k,wkt\n1,POINT(1 1)\n5,q\n1,POINT Z(2 2 2)\n2,POINT(3 3)\n6,q\n";
+  EXPECT_TRUE(refuses("k,x,y\n1,1,1\n1,2,2\n2,3,3\n",
+                      "input: line 3: Duplicate entry '1' for key 't.PRIMARY'", {.id_column = "k"}));
+  EXPECT_EQ(table(), "1|POINT(9 9)\n");
+  const std::string summary = load(rows, {.id_column = "k", .skip_bad = true});
+  for (const char* words : {"line 3: ", "line 4: Duplicate", "line 6: ", "Loaded 2 rows", "3 bad rows"})
+    EXPECT_TRUE(mentions(summary, words));
+  EXPECT_LT(summary.find("line 3: "), summary.find("line 4: "));
+  EXPECT_LT(summary.find("line 4: "), summary.find("line 6: "));
+  EXPECT_FALSE(mentions(summary, "heights"));
+  EXPECT_EQ(table(), "1|POINT(1 1)\n2|POINT(3 3)\n");
+
+  write_points("points.csv", 40000);
+  ASSERT_TRUE(
+      succeeds("hectare sql db 'CREATE TABLE u (g POINT, n INT UNIQUE); INSERT INTO u (n) VALUES (39000)'"));
+  EXPECT_TRUE(mentions(shell("hectare load db points.csv --table u --append").err,
+                       "points.csv: line 39001: Duplicate"));
+  const std::string again = "cat points.csv | hectare load db - --table u --append --skip-bad";
+  EXPECT_TRUE(mentions(shell(again).err, "Appended 39,999 rows"));
+  EXPECT_TRUE(mentions(shell(again).err, "every row is bad, the first at line 2: Duplicate"));
+  EXPECT_EQ(query("SELECT COUNT(*) FROM u"), "40000\n");
+  EXPECT_EQ(shell("hectare check db").out, "ok\n");
+}
+
+TEST_F(Program, SwappedArgumentsAreNamed) {
+  load("x,y\n1,2\n");
+  const Outcome swapped = shell("hectare load input db");
+  EXPECT_EQ(swapped.status, 2);
+  EXPECT_TRUE(
+      mentions(swapped.err, "db is a Hectare database; the database comes first: hectare load db input"));
+  EXPECT_TRUE(mentions(shell("hectare load input new").err, "hectare load new input"));
+  EXPECT_TRUE(mentions(shell("hectare load db db").err, "hectare export"));
+  EXPECT_EQ(read_file(folder / "input"), "x,y\n1,2\n");
+}
+
 TEST_F(Program, LittleMemoryGivesTheSameTable) {
   write_points("points.csv", 300000);
   load_file("points.csv", {.memory_bytes = 8 << 20});

@@ -85,6 +85,13 @@ Outline outline_of(Selection& rows) {
     outline.extent.add(geom::vertex_box(shape));
     return true;
   });
+  if (table != nullptr) return outline;
+  // What no value has shown, the query's own types may.
+  const std::vector<engine::ColumnSchema> declared = rows.query_columns();
+  for (std::size_t i = 0; i < declared.size(); ++i) {
+    if (outline.kinds[i] == 0) outline.kinds[i] = declared_kinds(declared[i]);
+    if (i == outline.geometry && !outline.srid) outline.srid = declared[i].srid;
+  }
   return outline;
 }
 
@@ -166,7 +173,7 @@ Blob geometry_blob(GeometryView geometry, std::int32_t srs_id, std::string& out)
 }  // namespace
 
 std::uint64_t write_geopackage(Selection& rows, const std::string& layer, const std::string& path,
-                               const std::string& name) {
+                               const std::string& name, const std::function<void(Selection::Row)>& on_row) {
   const Outline outline = outline_of(rows);
   const Sqlite file(path, SQLITE_OPEN_READWRITE, name);
   file.run(preamble);
@@ -188,6 +195,7 @@ std::uint64_t write_geopackage(Selection& rows, const std::string& layer, const 
       insert.bind(static_cast<int>(i), value);
     }
     insert.step();
+    on_row(row);
     return true;
   });
   file.run("COMMIT");

@@ -8,8 +8,8 @@
 
 namespace hectare::tools {
 
-/// `path` is an empty file, which messages call `name`. Returns the number of rows.
+/// `path` is an empty file, which messages call `name`. `on_row` sees each row written. Returns their number.
 std::uint64_t write_geopackage(Selection& rows, const std::string& layer, const std::string& path,
-                               const std::string& name);
+                               const std::string& name, const std::function<void(Selection::Row)>& on_row);
 
 }  // namespace hectare::tools

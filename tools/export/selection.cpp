@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "tools/export/result_columns.hpp"
 #include "tools/support/interrupt.hpp"
 #include "tools/support/progress.hpp"
 #include "tools/support/words.hpp"
@@ -19,6 +20,12 @@ const engine::Table& table_named(engine::Transaction& snapshot, const std::strin
   if (table == nullptr)
     throw Error(ErrorCode::unknown_table, "there is no table " + cited(name) + "; " + choice);
   return *table;
+}
+
+std::optional<std::size_t> first_geometry(const std::vector<engine::ColumnSchema>& columns) {
+  const auto column = std::ranges::find(columns, Type::geometry, &engine::ColumnSchema::type);
+  if (column == columns.end()) return {};
+  return static_cast<std::size_t>(column - columns.begin());
 }
 
 }  // namespace
@@ -84,16 +91,18 @@ std::optional<std::size_t> Selection::find_geometry_column() {
   if (table_ != nullptr) {
     const engine::TableSchema& schema = table_->schema();
     if (const auto index = schema.spatial_index()) return schema.indexes[*index].parts[0].column;
-    const auto column = std::ranges::find(schema.columns, Type::geometry, &engine::ColumnSchema::type);
-    if (column != schema.columns.end()) found = static_cast<std::size_t>(column - schema.columns.begin());
-    return found;
+    return first_geometry(schema.columns);
   }
   each("Reading", Order::any, [&](Row row) {
     const auto value = std::ranges::find(row, Type::geometry, &ValueView::type);
     if (value != row.end()) found = static_cast<std::size_t>(value - row.begin());
     return !found && std::ranges::any_of(row, &ValueView::is_null);
   });
-  return found;
+  return found ? found : first_geometry(query_columns());
+}
+
+std::vector<engine::ColumnSchema> Selection::query_columns() const {
+  return result_columns(*query_, *snapshot_);
 }
 
 }  // namespace hectare::tools

@@ -31,6 +31,8 @@ class Selection {
   [[nodiscard]] engine::Transaction& snapshot() const { return *snapshot_; }
   /// The column to draw or to give features their shape: the indexed one, else the first of geometries.
   std::optional<std::size_t> find_geometry_column();
+  /// See `result_columns`. Only for a query.
+  [[nodiscard]] std::vector<engine::ColumnSchema> query_columns() const;
 
  private:
   engine::Engine engine_;

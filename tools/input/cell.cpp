@@ -1,8 +1,10 @@
 #include "tools/input/cell.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
+#include <limits>
 
 #include "geom/text.hpp"
 #include "tools/output/escape.hpp"
@@ -14,15 +16,66 @@ using geom::is_digit;
 
 constexpr std::int64_t largest_exact = std::int64_t{1} << 53;
 
-/// Seventeen digits tell any two doubles apart, so a number with more is not one.
-bool has_too_many_digits(std::string_view number) {
-  constexpr int most_digits = 17;
-  if (number.size() <= most_digits) return false;
-  number = number.substr(0, number.find_first_of("eE"));
-  const std::size_t first = number.find_first_of("123456789");
-  if (first == std::string_view::npos) return false;
-  return std::ranges::count_if(number.substr(first, number.find_last_of("123456789") + 1 - first), is_digit) >
-         most_digits;
+/// The digits of a number, without the zeros at either end.
+struct Digits {
+  /// Seventeen tell any two doubles apart, so a number with more is not one.
+  static constexpr int most = 17;
+
+  explicit Digits(std::string_view number) {
+    int seen = 0;
+    int whole = -1;
+    int last = 0;
+    int taken = 0;
+    std::uint64_t all = 0;
+    for (const char c : number) {
+      if (is_digit(c)) {
+        ++seen;
+        if (all == 0 && c == '0') continue;
+        if (++taken <= most) all = all * 10 + static_cast<unsigned>(c - '0');
+        if (c == '0') continue;
+        value = all;
+        count = taken;
+        last = seen;
+      } else if (c == 'e' || c == 'E') {
+        return;
+      } else if (c != '-') {
+        whole = seen;
+      }
+    }
+    places = whole < 0 ? 0 : last - whole;
+  }
+
+  std::uint64_t value = 0;
+  int count = 0;
+  int places = 0;  ///< How many follow the decimal mark; 0 if there is an exponent.
+};
+
+/// Whether the double, written with as many digits as the text that it was read from, gives those digits.
+bool keeps_digits(double real, std::string_view text) {
+  constexpr int safe_digits = std::numeric_limits<double>::digits10;
+  const bool normal = std::isnormal(real);
+  if (normal && text.size() <= safe_digits) return true;
+  const Digits digits(text);
+  if (digits.count > Digits::most) return false;
+  if (digits.count == 0 || (normal && digits.count <= safe_digits)) return true;
+  // Most are settled without printing: these powers of ten are exact, and the product errs by under 0.01.
+  static constexpr auto powers = [] {
+    std::array<long double, 28> tens{1};
+    for (std::size_t i = 1; i < tens.size(); ++i) tens[i] = tens[i - 1] * 10;
+    return tens;
+  }();
+  if (std::numeric_limits<long double>::digits >= 64 && digits.places > 0 &&
+      digits.places < std::ssize(powers) &&
+      std::abs(std::abs(real) * powers[digits.places] - static_cast<long double>(digits.value)) < 0.49L) {
+    return true;
+  }
+  char printed[32];
+  const auto agrees = [&](std::to_chars_result end) {
+    return Digits({printed, end.ptr}).value == digits.value;
+  };
+  constexpr auto format = std::chars_format::scientific;
+  return agrees(std::to_chars(printed, std::end(printed), real, format)) ||
+         agrees(std::to_chars(printed, std::end(printed), real, format, digits.count - 1));
 }
 
 bool is_numeral(std::string_view text) {
@@ -66,7 +119,7 @@ Cell Cell::guessed(std::string_view text, char decimal_mark) {
       return {of(whole).kind, whole, text};
     }
     if (const auto real = parse_real(text, decimal_mark)) {
-      return has_too_many_digits(text) ? Cell{kind::text, text} : Cell{kind::real, *real, text};
+      return keeps_digits(*real, text) ? Cell{kind::real, *real, text} : Cell{kind::text, text};
     }
   }
   return {!geom::is_letter(text[0]) && is_numeral(text) ? kind::numeral : kind::text, text};

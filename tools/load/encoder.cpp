@@ -34,7 +34,8 @@ std::vector<std::string> Tally::remarks() const {
       {clamped, " had coordinates a rounding error out of range, which were clamped"},
       {closed, " had unclosed rings, which were closed"},
       {padded, " had too few fields; the missing ones are NULL"},
-      {not_finite, " had NaN or an infinity, stored as NULL"}};
+      {not_finite, " had NaN or an infinity, stored as NULL"},
+      {adjusted, " had values that were rounded or respelled to suit their columns' types"}};
   std::vector<std::string> lines;
   if (counts[bad] != 0) lines.push_back(counted(counts[bad], "bad row") + " skipped");
   for (const auto& [event, phrase] : phrases) {
@@ -55,9 +56,9 @@ Encoder::Encoder(const Source& source, const Survey& survey, const Plan* plan, c
       {.srid = plan != nullptr ? plan->file_srid : stated, .lenient = true, .swap_axes = options.swap_axes});
   if (plan == nullptr) return;
   if (!plan->project_from.empty()) projection_.emplace(plan->project_from, plan->table_srid);
-  for (const engine::ColumnSchema& column : plan->schema.columns) {
-    defaults_.push_back(column.default_value ? ValueView(*column.default_value) : ValueView());
-  }
+  defaults_.assign(plan->defaults.begin(), plan->defaults.end());
+  for (std::size_t i = 0; i < defaults_.size(); ++i) rules_.emplace_back(plan->schema.columns[i]);
+  defaults_.resize(plan->schema.columns.size());
   buffers_.resize(defaults_.size());
 }
 
@@ -65,6 +66,7 @@ void Encoder::process(Chunk& chunk, Harvest& harvest) {
   harvest.findings = {};
   harvest.tally = {};
   harvest.bad_rows.clear();
+  harvest.single_rows.clear();
   if (harvest.batch) harvest.batch->clear();
   if (!harvest.batch && plan_ != nullptr) harvest.batch.emplace(plan_->schema);
   try {
@@ -87,13 +89,18 @@ void Encoder::process(Chunk& chunk, Harvest& harvest) {
 
 bool Encoder::process_row(Harvest& harvest) {
   feature_.notes = {};
-  feature_.padded = feature_.not_finite = false;
+  feature_.padded = feature_.not_finite = adjusted_ = false;
   if (!parser_->next(feature_)) return false;
   const GeometryView geometry = plan_ != nullptr ? stored_geometry() : GeometryView();
   // A value that does not fit is surveyed before it is refused: if that changes the plan, the row is not bad.
   harvest.findings.observe(feature_, id_field_, *parser_);
   if (plan_ != nullptr) encode(geometry, *harvest.batch);
-  count(harvest.tally);
+  const bool single = plan_ != nullptr && plan_->row_by_row;
+  if (single) {
+    harvest.single_rows.push_back(
+        {parser_->place(), std::vector<Value>(values_.begin(), values_.end()), {}, harvest.bad_rows.size()});
+  }
+  count(single ? harvest.single_rows.back().tally : harvest.tally);
   return true;
 }
 
@@ -126,9 +133,16 @@ void Encoder::encode(GeometryView geometry, engine::RowBatch& batch) {
                     : text->is_null() ? "NULL"
                                       : cited(text->text())));
     }
-    values_[place] = *value;
+    values_[place] = rules_.empty() ? *value : adjusted(place, *value);
   }
   batch.add(values_);
+}
+
+ValueView Encoder::adjusted(std::size_t column, ValueView value) {
+  if (plan_->schema.columns[column].declared_type.empty()) return value;
+  const ValueView stored = rules_[column].convert(value);
+  adjusted_ |= stored.type() == value.type() && stored != value;
+  return stored;
 }
 
 void Encoder::count(Tally& tally) const {
@@ -143,6 +157,7 @@ void Encoder::count(Tally& tally) const {
   counts[Tally::closed] += notes.closed_ring ? 1 : 0;
   counts[Tally::padded] += feature_.padded ? 1 : 0;
   counts[Tally::not_finite] += feature_.not_finite ? 1 : 0;
+  counts[Tally::adjusted] += adjusted_ ? 1 : 0;
   counts[Tally::mended] += feature_.mended;
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/bulk_builder.hpp"
+#include "engine/sql/values/column_type.hpp"
 #include "tools/load/plan.hpp"
 #include "tools/support/proj.hpp"
 
@@ -25,6 +26,7 @@ struct Tally {
     closed,
     padded,
     not_finite,
+    adjusted,
     mended,
     events
   };
@@ -35,6 +37,14 @@ struct Tally {
   [[nodiscard]] std::vector<std::string> remarks() const;
 };
 
+/// A row that waits to be inserted by itself.
+struct SingleRow {
+  std::string place;
+  std::vector<Value> values;
+  Tally tally;                  ///< Its own, which counts only if it is inserted.
+  std::size_t bad_rows_before;  ///< In its chunk.
+};
+
 /// What a chunk turned into.
 struct Harvest {
   Findings findings;
@@ -43,6 +53,7 @@ struct Harvest {
   std::vector<std::string> bad_rows;
   bool out_of_range = false;  ///< The first bad row is so only in the system that it was read in.
   std::optional<engine::RowBatch> batch;
+  std::vector<SingleRow> single_rows;  ///< Only if the plan is row by row.
 };
 
 /// For one thread at a time.
@@ -59,6 +70,8 @@ class Encoder {
   bool process_row(Harvest& harvest);
   GeometryView stored_geometry();
   void encode(GeometryView geometry, engine::RowBatch& batch);
+  /// As the declared type of a column that is appended to wants it.
+  ValueView adjusted(std::size_t column, ValueView value);
   void count(Tally& tally) const;
 
   const Source& source_;
@@ -70,6 +83,8 @@ class Encoder {
   Feature feature_;
   std::string geometry_;
   std::vector<ValueView> defaults_;
+  std::vector<sql::ColumnRule> rules_;  ///< None for a new table.
+  bool adjusted_ = false;
   std::vector<ValueView> values_;
   std::vector<std::string> buffers_;
 };

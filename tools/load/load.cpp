@@ -1,10 +1,12 @@
 // The table's shape is guessed from the first chunk, and rows are built on that guess while every chunk is
 // surveyed. If a later row proves it wrong, the survey runs to the end and the file is read once more.
+// A bulk build cannot tell which row repeats a key, so after one has failed the rows are inserted singly.
 #include "tools/load/load.hpp"
 
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <utility>
 
 #include "geom/srs.hpp"
 #include "geom/text.hpp"
@@ -43,15 +45,52 @@ void check_srids(const LoadOptions& options) {
   if (options.to_srid == 0U) throw UsageError("nothing can be reprojected to SRID 0; --srid 0 relabels");
 }
 
+bool is_database(const std::filesystem::path& path) {
+  constexpr std::string_view lmdb_mark = "\xDE\xC0\xEF\xBE";
+  constexpr std::size_t mark_offset = 16;
+  std::error_code ignored;
+  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
+  std::string mark(lmdb_mark.size(), '\0');
+  return File::open(path).read_at(mark_offset, mark.data(), mark.size()) == mark.size() && mark == lmdb_mark;
+}
+
+void check_order(const LoadOptions& options) {
+  const std::string file = printable(options.file.native());
+  const std::string database = printable(options.database.native());
+  const std::string advice = "; the database comes first: hectare load " + file + " " + database;
+  if (is_database(options.file)) {
+    throw UsageError(
+        file + " is a Hectare database" +
+        (is_database(options.database) ? "; to copy a table, load what hectare export writes" : advice));
+  }
+  std::error_code ignored;
+  if (options.file != "-" && !std::filesystem::exists(options.file, ignored) && !ignored &&
+      std::filesystem::is_regular_file(options.database, ignored) &&
+      !std::filesystem::is_empty(options.database, ignored) && !is_database(options.database)) {
+    throw UsageError(file + " does not exist and " + database + " is not a Hectare database" + advice);
+  }
+}
+
 Destination destination_of(const engine::Table& table) {
   const engine::TableSchema& schema = table.schema();
+  std::vector<Value> defaults;
+  defaults.reserve(schema.columns.size());
+  for (const engine::ColumnSchema& column : schema.columns) {
+    sql::ColumnRule rule(column);
+    defaults.emplace_back(column.default_value ? rule.default_value() : ValueView());
+  }
   if (const auto index = schema.spatial_index()) {
-    return {schema, schema.indexes[*index].parts[0].column, table.index_srid(*index)};
+    return {schema, schema.indexes[*index].parts[0].column, table.index_srid(*index), defaults};
   }
   const auto column = std::ranges::find(schema.columns, Type::geometry, &engine::ColumnSchema::type);
   if (column == schema.columns.end())
     refuse_input("the table " + cited(schema.name) + " has no geometry column");
-  return {schema, static_cast<std::size_t>(column - schema.columns.begin()), column->srid};
+  return {schema, static_cast<std::size_t>(column - schema.columns.begin()), column->srid, defaults};
+}
+
+/// Whether the fault is a row's, though only the table could tell.
+bool is_refusal(const Error& error) {
+  return error.code() == ErrorCode::duplicate_key || error.code() == ErrorCode::out_of_range_for_column;
 }
 
 class Load {
@@ -121,25 +160,95 @@ class Load {
       if (!destination_) transaction().drop_table(built_name_);
       return false;
     }
-    if (fault)
-      refuse_input(source_.name + ": " + *fault + "\nNothing was loaded; --skip-bad loads the good rows.");
-    const std::uint64_t rows = tally_.counts[Tally::rows];
-    if (rows == 0 && tally_.counts[Tally::bad] != 0) {
+    if (fault) stop_at(*fault);
+    if (!finish(*builder)) {
+      builder.reset();
+      insert_singly();
+    }
+    if (tally_.counts[Tally::rows] == 0 && tally_.counts[Tally::bad] != 0) {
       refuse_input(source_.name + ": every row is bad, the first at " + first_skipped_);
     }
-    Progress progress("Writing");
-    builder->finish([&](double share) {
-      progress.update(static_cast<std::uint64_t>(share * static_cast<double>(rows)), share);
-    });
     return true;
+  }
+
+  [[noreturn]] void stop_at(const std::string& bad_row) const {
+    refuse_input(source_.name + ": " + bad_row + "\nNothing was loaded; --skip-bad loads the good rows.");
+  }
+
+  /// False if the table refuses some row, and nothing was written.
+  bool finish(engine::BulkBuilder& builder) const {
+    const std::uint64_t rows = tally_.counts[Tally::rows];
+    try {
+      check_new_ids(transaction().table(built_name_), rows);
+      Progress progress("Writing");
+      builder.finish([&](double share) {
+        progress.update(static_cast<std::uint64_t>(share * static_cast<double>(rows)), share);
+      });
+      return true;
+    } catch (const Error& error) {
+      if (!is_refusal(error)) throw;
+      return false;
+    }
+  }
+
+  /// Throws if the rows are numbered afresh, and so many more would outgrow the id column's type.
+  void check_new_ids(const engine::Table& table, std::uint64_t rows) const {
+    const std::optional<std::size_t> id = plan_.schema.id_column;
+    if (!id || rows == 0 || std::ranges::count(plan_.columns, id) != 0) return;
+    sql::ColumnRule(plan_.schema.columns[*id])
+        .convert(static_cast<engine::RowId>(table.next_id() + (rows - 1)));
+  }
+
+  void insert_singly() {
+    Progress progress("Inserting");
+    rewind();
+    plan_.row_by_row = true;
+    engine::Table& table = transaction().table(built_name_);
+    Pipeline pipeline(source_, survey_, plan_, options_);
+    while (const Harvest* const harvest = pipeline.next()) {
+      tally_.add(harvest->tally);
+      std::vector<std::string> bad_rows;
+      auto unlisted = harvest->bad_rows.begin();
+      for (const SingleRow& row : harvest->single_rows) {
+        const auto before = harvest->bad_rows.begin() + static_cast<std::ptrdiff_t>(row.bad_rows_before);
+        bad_rows.insert(bad_rows.end(), std::exchange(unlisted, before), before);
+        if (const auto cause = insert(table, row)) bad_rows.push_back(row.place + ": " + *cause);
+      }
+      bad_rows.insert(bad_rows.end(), unlisted, harvest->bad_rows.end());
+      if (!bad_rows.empty() && !options_.skip_bad) stop_at(bad_rows.front());
+      note_skipped(bad_rows);
+      progress.update(tally_.counts[Tally::rows] + tally_.counts[Tally::bad], pipeline.progress());
+    }
+  }
+
+  /// Returns why the table refused the row, if it did.
+  std::optional<std::string> insert(engine::Table& table, const SingleRow& row) {
+    try {
+      check_new_ids(table, 1);
+      table.insert(std::vector<ValueView>(row.values.begin(), row.values.end()));
+      tally_.add(row.tally);
+      return {};
+    } catch (const Error& error) {
+      if (!is_refusal(error)) throw;
+      ++tally_.counts[Tally::bad];
+      std::string cause = error.what();
+      // A table that is to replace another does not yet have its name.
+      if (const std::size_t at = cause.rfind("'" + built_name_ + "."); at != std::string::npos)
+        cause.replace(at + 1, built_name_.size(), options_.table);
+      return printable(cause);
+    }
+  }
+
+  void rewind() {
+    tally_ = {};
+    skipped_.reset();
+    survey_.rewind();
   }
 
   /// Returns the bad row that stopped it, if one did. It drops the builder if the plan proves wrong.
   std::optional<std::string> read_rows(std::optional<engine::BulkBuilder>& builder) {
     Progress progress("Reading");
-    tally_ = {};
-    skipped_.reset();
-    survey_.rewind();
+    rewind();
     Pipeline pipeline(source_, survey_, plan_, options_);
     while (const Harvest* const harvest = pipeline.next()) {
       if (survey_.add(harvest->findings) && builder && !current_plan().encodes_as(plan_)) builder.reset();
@@ -194,6 +303,7 @@ class Load {
 void run_load(LoadOptions options) {
   const auto start = std::chrono::steady_clock::now();
   check_srids(options);
+  check_order(options);
   if (options.table.empty()) options.table = default_table_name(options);
   options.input.scratch = folder_of(options.database);
   const std::unique_ptr<Source> source = open_source(options.file, options.input);

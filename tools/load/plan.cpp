@@ -60,6 +60,7 @@ class Planner {
     }
     const engine::TableSchema& schema = plan_.schema = table.schema;
     plan_.geometry_column = table.geometry_column;
+    plan_.defaults = table.defaults;
     std::vector<std::string> reserved = {schema.columns[table.geometry_column].name};
     if (schema.id_column && schema.id_column == schema.find_column("fid")) reserved.emplace_back("fid");
     const std::optional<std::size_t> id_field = chosen_id_field();

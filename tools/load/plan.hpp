@@ -25,6 +25,10 @@ struct Plan {
   std::optional<Srid> named_srid;
   /// What the user should know of these choices.
   std::vector<std::string> remarks;
+  /// When appending, what each column holds if the file lacks it. Empty for a new table.
+  std::vector<Value> defaults;
+  /// Rows are inserted singly, which is slow but tells which of them the table refuses.
+  bool row_by_row = false;
 
   /// Whether rows encoded for one plan serve the other.
   [[nodiscard]] bool encodes_as(const Plan& other) const;
@@ -35,6 +39,7 @@ struct Destination {
   engine::TableSchema schema;
   std::size_t geometry_column = 0;
   std::optional<Srid> srid;
+  std::vector<Value> defaults;
 };
 
 /// Plans a new table, or else the use of `destination`. Throws `bad_input` if the file cannot go there.
