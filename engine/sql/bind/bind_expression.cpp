@@ -4,6 +4,7 @@
 
 #include "engine/sql/bind/coercion.hpp"
 #include "engine/sql/bind/scope.hpp"
+#include "engine/sql/bind/text_types.hpp"
 #include "engine/sql/functions/registry.hpp"
 #include "engine/sql/limits.hpp"
 #include "engine/sql/values/column_type.hpp"
@@ -41,6 +42,17 @@ bool same_aggregate(const Aggregate& a, const Aggregate& b) {
                     [](const ExprPtr& x, const ExprPtr& y) { return same_expression(*x, *y); });
 }
 
+/// Converts an aggregate's argument, and gives the type of its result. A time is found as a number.
+TextType type_aggregate(Aggregate& aggregate) {
+  const bool adds = aggregate.kind == AggregateKind::sum || aggregate.kind == AggregateKind::average;
+  if (!adds && aggregate.kind != AggregateKind::minimum && aggregate.kind != AggregateKind::maximum)
+    return {};
+  ExprPtr& arg = aggregate.args[0];
+  const TextType type = arg->text_type;
+  if (adds || type.kind == TextType::Kind::time) arg = as_number(std::move(arg));
+  return adds || type.kind == TextType::Kind::member ? TextType() : type;
+}
+
 bool groups_by_name(const Scope& scope, ast::Name name) {
   return std::any_of(scope.query.group_keys.begin(), scope.query.group_keys.end(), [&](const ExprPtr& key) {
     return key->op == Op::column && geom::same_word(key->source->column_name(key->column), name);
@@ -56,6 +68,20 @@ ExprPtr finished(ExprPtr expr) {
     if (arg->tables == 0) cache(*arg, stopped_clock);
   }
   return expr;
+}
+
+ExprPtr hidden_call(const Function& function, ExprPtr value, std::initializer_list<ValueView> constants) {
+  auto call = std::make_unique<Expr>(Op::call);
+  call->function = &function;
+  call->text = value->text;
+  call->args.push_back(std::move(value));
+  for (const ValueView constant : constants) {
+    Expr& literal = *call->args.emplace_back(std::make_unique<Expr>(Op::literal));
+    literal.view = constant;
+    literal.slot = &literal.view;
+  }
+  call->arg_values.resize(call->args.size());
+  return finished(std::move(call));
 }
 
 void Binder::spend(std::size_t terms) {
@@ -100,6 +126,7 @@ ExprPtr Binder::expression(Scope& scope, const ast::Expr& syntax) {
       expr = literal({});
       expr->view = syntax.value;
       expr->text = syntax.text;
+      expr->text_type = text_type_of(syntax.name);
       break;
     case Op::parameter:
       expr = literal(context_.parameters[static_cast<std::size_t>(syntax.value.integer())]);
@@ -124,13 +151,17 @@ ExprPtr Binder::expression(Scope& scope, const ast::Expr& syntax) {
   return expr;
 }
 
-ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op) {
+ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op, const Function* function) {
   ExprPtr expr = make(op, syntax.text);
+  expr->function = function;
+  if (function != nullptr) expr->arg_values.resize(syntax.args.size());
   expr->args.reserve(syntax.args.size());
   for (const ast::Expr* arg : syntax.args) expr->args.push_back(expression(scope, *arg));
   coerce_literals(syntax, *expr);
+  allow_all_bits(*expr);
+  apply_text_types(*expr);
   const auto places = is_arithmetic(op) && op != Op::negate ? decimal_places(*expr) : std::nullopt;
-  return rounded(finished(std::move(expr)), places);
+  return rounded(checked_if_unsigned(finished(std::move(expr))), places);
 }
 
 ExprPtr Binder::rounded(ExprPtr number, std::optional<std::int64_t> places) {
@@ -170,6 +201,9 @@ ExprPtr Binder::column(ColumnRef ref, bool outer) {
   ExprPtr expr = make(Op::column, ref.source->column_name(ref.column));
   expr->source = ref.source;
   expr->column = ref.column;
+  expr->text_type = ref.source->table != nullptr
+                        ? text_type_of(ref.source->table->schema().columns[ref.column].declared_type)
+                        : ref.source->parts[0].query->outputs[ref.column]->text_type;
   expr->slot = &ref.source->row[ref.column];
   expr->tables = outer ? outer_rows : ref.source->bit;
   ref.source->used_columns = std::max(ref.source->used_columns, ref.column + 1);
@@ -195,6 +229,7 @@ ExprPtr Binder::subquery(Scope& scope, const ast::Expr& syntax) {
   if (syntax.op != Op::exists && expr->query->outputs.size() != 1) {
     throw Error(ErrorCode::subquery_column_count, "Operand should contain 1 column: " + cited(syntax.text));
   }
+  apply_text_types(*expr);
   return finished(std::move(expr));
 }
 
@@ -209,10 +244,7 @@ ExprPtr Binder::call(Scope& scope, const ast::Expr& syntax) {
   if (syntax.distinct)
     throw Error(ErrorCode::syntax, "Syntax error: only an aggregate takes DISTINCT: " + cited(syntax.text));
   if (function.body == nullptr) return special_form(scope, syntax, function.name);
-  ExprPtr expr = operation(scope, syntax, Op::call);
-  expr->function = &function;
-  expr->arg_values.resize(expr->args.size());
-  return expr;
+  return operation(scope, syntax, Op::call, &function);
 }
 
 ExprPtr Binder::special_form(Scope& scope, const ast::Expr& syntax, std::string_view function) {
@@ -228,7 +260,9 @@ ExprPtr Binder::special_form(Scope& scope, const ast::Expr& syntax, std::string_
   }
   if (!now_) now_ = current_timestamp();
   const std::string_view now = now_->text();
-  return literal(function == "NOW" ? now : now.substr(0, now.find(' ')));
+  ExprPtr expr = literal(function == "NOW" ? now : now.substr(0, now.find(' ')));
+  expr->text_type = text_type_of(function == "NOW" ? "datetime" : "date");
+  return expr;
 }
 
 ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind kind) {
@@ -253,7 +287,7 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind k
                              position.integer() <= std::ssize(syntax.args);
     const ast::Expr& written =
         by_position ? *syntax.args[static_cast<std::size_t>(position.integer() - 1)] : *key.expr;
-    made->order.push_back({scope.query.sort_exprs.emplace_back(root(scope, written)).get(), key.descending});
+    made->order.push_back({sort_key(scope, written, std::nullopt), key.descending});
   }
   scope.in_aggregate = false;
   if (!made->args.empty() && made->args[0]->tables == outer_rows && made->args[0]->query == nullptr) {
@@ -261,6 +295,7 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind k
         ErrorCode::not_supported,
         "Hectare does not support an aggregate of an enclosing query's columns: " + cited(syntax.text));
   }
+  const TextType type = type_aggregate(*made);
   const auto places = kind == AggregateKind::sum ? decimal_places(*made->args[0]) : std::nullopt;
 
   auto& aggregates = scope.query.aggregates;
@@ -273,7 +308,10 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind k
     throw Error(ErrorCode::too_many_columns,
                 "A query may have at most " + std::to_string(engine::max_columns) + " aggregates");
   }
-  return rounded(slot_expression((*same)->result, varying), places);
+  ExprPtr result = slot_expression((*same)->result, varying);
+  if (type.kind == TextType::Kind::time) return as_time(std::move(result), type);
+  result->text_type = type;
+  return rounded(std::move(result), places);
 }
 
 ExprPtr Binder::proposed_value(Scope& scope, const ast::Expr& syntax) {
@@ -282,7 +320,10 @@ ExprPtr Binder::proposed_value(Scope& scope, const ast::Expr& syntax) {
     throw Error(ErrorCode::syntax, "Syntax error: VALUES(column) belongs in ON DUPLICATE KEY UPDATE");
   }
   const engine::TableSchema& schema = scope.query.sources[0]->table->schema();
-  return slot_expression(proposed_[column_position(schema, syntax.args[0]->name)], varying);
+  const std::size_t position = column_position(schema, syntax.args[0]->name);
+  ExprPtr value = slot_expression(proposed_[position], varying);
+  value->text_type = text_type_of(schema.columns[position].declared_type);
+  return value;
 }
 
 }  // namespace hectare::sql

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/sql/bind/scope.hpp"
+#include "engine/sql/bind/text_types.hpp"
 #include "engine/sql/values/text.hpp"
 
 namespace hectare::sql {
@@ -137,6 +138,13 @@ void Binder::derive(Scope& scope, Source& derived, std::span<const ast::QueryPar
   scope.visible_sources = visible;
   derived.derived_columns = derived.parts.front().query->names;
   derived.row.resize(derived.derived_columns.size());
+  for (std::size_t i = 0; parts.size() > 1 && i < derived.row.size(); ++i) {
+    std::vector<ExprPtr*> outputs;
+    outputs.reserve(parts.size());
+    for (const Source::Part& part : derived.parts) outputs.push_back(&part.query->outputs[i]);
+    const TextType type = unify(outputs);
+    (*outputs[0])->text_type = type;  // The first part speaks for all.
+  }
   for (const ExprPtr& captured : derived.captures) derived.after |= captured->tables & own_tables;
 }
 
@@ -178,6 +186,7 @@ ExprPtr Binder::pair_columns(Scope& scope, ast::Name name, bool right_join) {
   ExprPtr equality = make(Op::equal, name);
   equality->args.push_back(column(*left));
   equality->args.push_back(column(*right));
+  apply_text_types(*equality);
   return finished(std::move(equality));
 }
 

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "engine/sql/bind/scope.hpp"
+#include "engine/sql/bind/text_types.hpp"
 #include "engine/sql/limits.hpp"
 #include "engine/sql/values/column_type.hpp"
 #include "engine/sql/values/convert.hpp"
@@ -137,12 +138,19 @@ void Binder::order_and_limit(Scope& scope) {
   for (const ast::OrderKey& key : scope.syntax.order_by) {
     std::optional<std::size_t> position = position_given(scope, *key.expr);
     if (key.expr->op == Op::column && key.expr->table.empty()) position = scope.find_output(key.expr->name);
-    const ExprPtr& expr =
-        position ? query.outputs[*position] : query.sort_exprs.emplace_back(root(scope, *key.expr));
-    query.order.push_back({expr.get(), key.descending});
+    query.order.push_back({sort_key(scope, *key.expr, position), key.descending});
   }
   if (scope.syntax.limit != nullptr) query.limit = row_count(*scope.syntax.limit);
   if (scope.syntax.offset != nullptr) query.offset = row_count(*scope.syntax.offset);
+}
+
+Expr* Binder::sort_key(Scope& scope, const ast::Expr& syntax, std::optional<std::size_t> position) {
+  Query& query = scope.query;
+  if (position && !sorts_as_number(query.outputs[*position]->text_type))
+    return query.outputs[*position].get();
+  ExprPtr key = position ? output(scope, *position) : root(scope, syntax);
+  if (sorts_as_number(key->text_type)) key = as_number(std::move(key));
+  return query.sort_exprs.emplace_back(std::move(key)).get();
 }
 
 std::uint64_t Binder::row_count(const ast::Expr& syntax) const {

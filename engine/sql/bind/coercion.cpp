@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "engine/sql/bind/query.hpp"
-#include "engine/sql/values/calendar.hpp"
+#include "engine/sql/bind/scope.hpp"
 #include "engine/sql/values/column_type.hpp"
 #include "engine/sql/values/convert.hpp"
+#include "engine/sql/values/text.hpp"
 
 namespace hectare::sql {
 namespace {
@@ -18,12 +18,6 @@ const engine::ColumnSchema* stored_column(const Expr& expr) {
   return &expr.source->table->schema().columns[expr.column];
 }
 
-bool is_numeric(const ExprPtr& expr) {
-  if (expr->op == Op::literal) return is_number(*expr->slot);
-  if (const engine::ColumnSchema* column = stored_column(*expr)) return column->type < Type::text;
-  return is_arithmetic(unwrapped(*expr).op) || decimal_places(*expr);
-}
-
 void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
   std::optional<bool> wants_numbers;
   for (std::size_t i = 0; i < syntax.args.size(); ++i) {
@@ -33,19 +27,6 @@ void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
     std::uint64_t number = 0;
     for (const char c : syntax.args[i]->value.blob()) number = number << 8U | static_cast<unsigned char>(c);
     expr.args[i]->view = static_cast<std::int64_t>(number);
-  }
-}
-
-void read_literals_as_dates(Expr& expr) {
-  const bool mirrored = is_comparison(expr.op) && expr.args[0]->op == Op::literal;
-  const engine::ColumnSchema* column = stored_column(*expr.args[mirrored ? 1 : 0]);
-  if (column == nullptr) return;
-  const DeclaredType type(column->declared_type);
-  if (!is_temporal(type.name)) return;
-  for (const ExprPtr& arg : expr.args) {
-    if (arg->op != Op::literal || arg->view.is_null()) continue;
-    if (const auto spelt = comparable_temporal(type.name, type.length.value_or(0), arg->view))
-      arg->view = arg->owned = *spelt;
   }
 }
 
@@ -63,11 +44,44 @@ std::optional<std::int64_t> places_of_column(const engine::ColumnSchema& column)
   return type.name == "decimal" ? std::optional(type.scale.value_or(0)) : std::nullopt;
 }
 
+bool works_on_bits(Op op) { return (op >= Op::bit_and && op <= Op::shift_right) || op == Op::bit_not; }
+
+Value unless_top_bit(const Call& call) {
+  if (call.args[0].is_null() || call.args[0].integer() >= 0) return call.args[0];
+  throw Error(ErrorCode::out_of_range, "BIGINT UNSIGNED value is out of range in " +
+                                           cited(call.args[1].text()) + "; CAST it AS SIGNED");
+}
+
+constexpr Function unsigned_check = {"an unsigned value", "", 2, 2, Type::integer, "", "", unless_top_bit};
+
 }  // namespace
 
 void coerce_literals(const ast::Expr& syntax, Expr& expr) {
   if (compares(expr.op) || is_arithmetic(expr.op)) read_hex_as_numbers(syntax, expr);
-  if (compares(expr.op)) read_literals_as_dates(expr);
+}
+
+bool is_numeric(const ExprPtr& wrapped) {
+  const Expr& expr = unwrapped(*wrapped);
+  if (expr.op == Op::literal) return is_number(*expr.slot);
+  if (const engine::ColumnSchema* column = stored_column(expr)) return column->type < Type::text;
+  if (expr.op == Op::column) return is_numeric(expr.source->parts[0].query->outputs[expr.column]);
+  if (expr.op == Op::scalar_query) return is_numeric(expr.query->outputs[0]);
+  return is_arithmetic(expr.op) || decimal_places(expr);
+}
+
+void allow_all_bits(Expr& expr) {
+  const bool signs =
+      expr.op == Op::call && expr.function->name == "CAST" && expr.args[1]->view == ValueView("bigint");
+  if (!signs && !works_on_bits(expr.op)) return;
+  for (ExprPtr& arg : expr.args) {
+    if (arg->function == &unsigned_check) arg = ExprPtr(std::move(arg->args[0]));
+  }
+}
+
+ExprPtr checked_if_unsigned(ExprPtr expr) {
+  if (!works_on_bits(expr->op)) return expr;
+  const std::string_view text = expr->text;
+  return hidden_call(unsigned_check, std::move(expr), {text});
 }
 
 std::optional<std::int64_t> decimal_places(const Expr& wrapped) {

@@ -2,6 +2,7 @@
 // cached or prepared, and the executor keeps each node's latest value in it.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <memory>
 #include <string_view>
@@ -31,6 +32,15 @@ struct ExprState {
   virtual ~ExprState() = default;
 };
 
+/// What a text stands for. Each date or time has one spelling in each type; the greater type is the wider.
+struct TextType {
+  enum class Kind : std::uint8_t { none, date, datetime, time, member };
+  Kind kind = Kind::none;
+  int places = 0;                 ///< Decimals of a second.
+  std::string_view members = {};  ///< An enum's declared type.
+  friend auto operator<=>(const TextType&, const TextType&) = default;
+};
+
 struct Expr;
 using ExprPtr = std::unique_ptr<Expr>;
 
@@ -47,6 +57,7 @@ struct Expr {
   std::vector<ExprPtr> args;
   TableSet tables = 0;
   std::string_view text;
+  TextType text_type;
 
   Source* source = nullptr;  ///< Of a column, or of the column that is stored to.
   std::size_t column = 0;

@@ -1,6 +1,7 @@
 // The binder's own state. Its members are spread over the bind_*.cpp files by subject.
 #pragma once
 
+#include <initializer_list>
 #include <optional>
 #include <span>
 #include <vector>
@@ -78,6 +79,8 @@ class Binder {
   void having(Scope& scope);
   void order_and_limit(Scope& scope);
   std::uint64_t row_count(const ast::Expr& syntax) const;
+  /// An output's position, or else the expression.
+  Expr* sort_key(Scope& scope, const ast::Expr& syntax, std::optional<std::size_t> position);
   void conditions(Scope& scope, const ast::Expr& syntax, std::vector<ExprPtr>& out);
   ExprPtr assignment(Scope& scope, const ast::Assignment& syntax, Source*& target);
 
@@ -95,7 +98,7 @@ class Binder {
   ExprPtr expression(Scope& scope, const ast::Expr& syntax);
   ExprPtr make(Op op, std::string_view text = {});
   ExprPtr literal(const Value& value);
-  ExprPtr operation(Scope& scope, const ast::Expr& syntax, Op op);
+  ExprPtr operation(Scope& scope, const ast::Expr& syntax, Op op, const Function* function = nullptr);
   /// Takes the error of doubles off a number that is known to have so many decimal places.
   ExprPtr rounded(ExprPtr number, std::optional<std::int64_t> places);
   ExprPtr name(Scope& scope, const ast::Expr& syntax);
@@ -119,6 +122,9 @@ class Binder {
 
 /// Works out what a node depends on from its arguments, and has the constant ones evaluated only once.
 ExprPtr finished(ExprPtr expr);
+
+/// A call of a function that SQL cannot name. It views the constants, which follow the value.
+ExprPtr hidden_call(const Function& function, ExprPtr value, std::initializer_list<ValueView> constants);
 
 /// Refuses a column that has no one value in a group, and lists those that groups must carry.
 void check_grouping(Query& query);

@@ -46,7 +46,13 @@ Value cast(const Call& call) {
   if (type.storage == Type::geometry) return cast_to_geometry(call, type);
   if (value.type() == Type::geometry && type.storage != Type::blob)
     refuse_arguments(call, "a geometry needs ST_AsText");
-  if (type.storage == Type::integer) return integer_arg(call, 0);
+  if (type.storage == Type::integer) {
+    const std::int64_t whole = integer_arg(call, 0);
+    const ValueView number = to_number(value);
+    if (declared.is_unsigned && (whole < 0 || (number.type() == Type::real && !fits_integer(number.real()))))
+      throw Error(ErrorCode::out_of_range, "BIGINT UNSIGNED value is out of range in 'CAST'");
+    return whole;
+  }
   if (type.storage == Type::real) {
     return declared.name == "decimal" ? round_decimal(to_real(value), declared.scale.value_or(0))
                                       : to_real(value);

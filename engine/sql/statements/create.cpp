@@ -48,6 +48,22 @@ Type wider(Type a, Type b) {
   return std::min(std::max(a, b), Type::blob);
 }
 
+/// Makes a computed column of dates or times wide enough for a value's decimals of a second.
+void widen(TextType& type, ValueView value) {
+  if (type.kind == TextType::Kind::none || value.type() != Type::text) return;
+  const std::size_t point = value.text().find('.');
+  if (point != std::string_view::npos)
+    type.places = std::max(type.places, static_cast<int>(value.text().size() - point - 1));
+}
+
+std::string declaration(const TextType& type) {
+  if (type.kind == TextType::Kind::none || type.kind == TextType::Kind::member)
+    return std::string(type.members);
+  if (type.kind == TextType::Kind::date) return "date";
+  const std::string name = type.kind == TextType::Kind::time ? "time" : "datetime";
+  return type.places == 0 ? name : name + "(" + std::to_string(type.places) + ")";
+}
+
 /// The rows of a query, and columns that can hold them.
 struct Selection {
   std::vector<engine::ColumnSchema> columns;
@@ -58,18 +74,24 @@ Selection select(const Context& context, const ast::Query& syntax) {
   const std::unique_ptr<Query> query = bind_query(context, syntax);
   Selection selection{{}, Spool(query->outputs.size(), context.sort_bytes)};
   std::vector<engine::ColumnSchema>& columns = selection.columns;
+  std::vector<TextType> text_types;
   for (std::size_t i = 0; i < query->outputs.size(); ++i) {
+    text_types.push_back(query->outputs[i]->text_type);
     columns.emplace_back(column_for(*query->outputs[i])).name = query->names[i];
     if (query->grouped() && query->group_keys.empty()) columns.back().not_null = false;
   }
   plan_query(*query, {.repeatable_order = true});
   QueryRows rows(*query);
   for (rows.open(); rows.next();) {
-    for (std::size_t i = 0; i < columns.size(); ++i)
+    for (std::size_t i = 0; i < columns.size(); ++i) {
       columns[i].type = wider(columns[i].type, rows.row()[i].type());
+      widen(text_types[i], rows.row()[i]);
+    }
     selection.rows.add(rows.row());
   }
-  for (engine::ColumnSchema& column : columns) {
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    engine::ColumnSchema& column = columns[i];
+    if (column.declared_type.empty()) column.declared_type = declaration(text_types[i]);
     if (column.type == Type::null) column.type = Type::text;
     column.declared_type = column_type_text(column);
   }

@@ -30,7 +30,7 @@ struct Expr {
   Op op = Op::literal;
   bool distinct = false;       ///< Of an aggregate's arguments.
   std::string_view text = {};  ///< As written.
-  Name name = {};              ///< Of a column, variable or function.
+  Name name = {};              ///< Of a column, variable or function, or of a date literal's type.
   Name table = {};             ///< Of a column or a star.
   ValueView value = {};        ///< A literal, a parameter's position, or GROUP_CONCAT's separator.
   std::span<const Expr* const> args = {};

@@ -279,6 +279,10 @@ ast::ColumnDef Parser::column_definition() {
     column.schema.auto_increment = column.unique = true;
   } else {
     column_type(column.schema);
+    constexpr std::int64_t widest_binary = 255;
+    const DeclaredType declared(column.schema.declared_type);
+    if (declared.name == "binary" && declared.length > widest_binary)
+      unsupported("a BINARY column of more than 255 bytes; use VARBINARY");
     if (column.schema.declared_type == "char" || column.schema.declared_type == "binary")
       column.schema.declared_type += "(1)";
   }

@@ -58,7 +58,9 @@ const ast::Expr* Parser::temporal_literal() {
   const std::string type = lowered(advance().text);
   const std::optional<std::string> spelt = comparable_temporal(type, 0, string());
   if (!spelt) lexer_.fail(start, "Incorrect " + type + " value", ErrorCode::wrong_value);
-  return literal(keep(*spelt), start);
+  Expr* expr = literal(keep(*spelt), start);
+  expr->name = keep(type);
+  return expr;
 }
 
 const ast::Expr* Parser::hex_literal() {

@@ -1,6 +1,7 @@
 #include "engine/sql/values/calendar.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/sql/values/convert.hpp"
 #include "engine/sql/values/text.hpp"
@@ -9,8 +10,6 @@ namespace hectare::sql {
 namespace {
 
 using namespace std::chrono;
-
-constexpr int most_places = 6;
 
 /// The step between the times that have so many decimals of a second.
 microseconds unit_of(std::int64_t places) {
@@ -98,13 +97,20 @@ std::string time_text(microseconds time, std::int64_t places) {
   const hh_mm_ss parts(time);
   const std::string text = (parts.is_negative() ? "-" : "") + padded(parts.hours().count(), 2) + ":" +
                            padded(parts.minutes().count(), 2) + ":" + padded(parts.seconds().count(), 2);
-  if (time % unit_of(places) != 0us) places = most_places;
+  if (time % unit_of(places) != 0us) places = most_second_places;
   if (places == 0) return text;
-  return text + "." + padded(parts.subseconds().count(), most_places).substr(0, places);
+  return text + "." + padded(parts.subseconds().count(), most_second_places).substr(0, places);
 }
 
 std::optional<microseconds> read_time(ValueView value) {
   constexpr int most_hours = 838;
+  if (is_number(value) && std::abs(value.real()) < (most_hours + 1) * 10'000) {
+    const microseconds digits = round<microseconds>(duration<double>(value.real()));
+    const microseconds second = digits % 100s;
+    const minutes minute(digits / 100s % 100);
+    if (abs(second) >= 1min || abs(minute) >= 1h) return std::nullopt;
+    return hours(digits / 10'000s) + minute + second;
+  }
   Fields fields(value);
   const int sign = fields.skip("-") ? -1 : 1;
   const microseconds time = sign * fields.time(most_hours);
@@ -118,6 +124,10 @@ std::optional<microseconds> read_time(ValueView value) {
 bool Moment::in_range() const { return at >= sys_days(0y / 1 / 1) && at < sys_days(10000y / 1 / 1); }
 
 std::optional<Moment> read_moment(ValueView value) {
+  if (value.type() == Type::integer && value.integer() > 100 && value.integer() < 1'000'000) {
+    // A year of two digits lies between 1970 and 2069.
+    value = value.integer() + (value.integer() < 700'000 ? 20'000'000 : 19'000'000);
+  }
   Fields fields(value);
   Moment moment{fields.date(), false};
   if (!fields.ended()) {
@@ -140,7 +150,7 @@ std::string moment_text(Moment moment, int places) {
 bool is_temporal(std::string_view type) { return type.starts_with("date") || type.starts_with("time"); }
 
 std::optional<std::string> as_temporal(std::string_view type, std::int64_t places, ValueView value) {
-  places = std::min<std::int64_t>(places, most_places);
+  places = std::min<std::int64_t>(places, most_second_places);
   if (type == "time") {
     const std::optional<microseconds> time = read_time(value);
     return time ? std::optional(time_text(rounded(*time, unit_of(places)), places)) : std::nullopt;
@@ -153,7 +163,7 @@ std::optional<std::string> as_temporal(std::string_view type, std::int64_t place
 }
 
 std::optional<std::string> comparable_temporal(std::string_view type, std::int64_t places, ValueView value) {
-  places = std::min<std::int64_t>(places, most_places);
+  places = std::min<std::int64_t>(places, most_second_places);
   if (type == "time") {
     const std::optional<microseconds> time = read_time(value);
     return time ? std::optional(time_text(*time, places)) : std::nullopt;
@@ -161,6 +171,13 @@ std::optional<std::string> comparable_temporal(std::string_view type, std::int64
   const std::optional<Moment> given = read_moment(value);
   if (!given) return std::nullopt;
   return moment_text({given->at, type != "date" || given->at != given->day()}, static_cast<int>(places));
+}
+
+std::string text_between_dates(double number) {
+  if (!(number >= 0 && number < 1e14)) return number < 0 ? "" : "~";
+  std::string text = padded(static_cast<std::int64_t>(number), number < 1e8 ? 8 : 14);
+  if (text.size() > 8) text.insert(12, ":").insert(10, ":").insert(8, " ");
+  return text.insert(6, "-").insert(4, "-") + "~";
 }
 
 }  // namespace hectare::sql

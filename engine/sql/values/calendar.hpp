@@ -9,6 +9,9 @@
 
 namespace hectare::sql {
 
+/// The decimals of a second that are kept.
+inline constexpr int most_second_places = 6;
+
 /// A date, or a date and time, in UTC.
 struct Moment {
   std::chrono::sys_time<std::chrono::microseconds> at;
@@ -34,5 +37,7 @@ bool is_temporal(std::string_view type);
 std::optional<std::string> as_temporal(std::string_view type, std::int64_t places, ValueView value);
 /// The same without rounding, so that it compares rightly with that type's values.
 std::optional<std::string> comparable_temporal(std::string_view type, std::int64_t places, ValueView value);
+/// For a number such as 20240199 that is no date, a text that sorts among dates as its digits do.
+std::string text_between_dates(double number);
 
 }  // namespace hectare::sql

@@ -1,5 +1,6 @@
 #include "engine/sql/values/column_type.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <vector>
@@ -7,6 +8,7 @@
 #include "engine/sql/syntax/lexer.hpp"
 #include "engine/sql/values/calendar.hpp"
 #include "engine/sql/values/convert.hpp"
+#include "engine/sql/values/text.hpp"
 #include "geom/formats.hpp"
 
 namespace hectare::sql {
@@ -67,7 +69,44 @@ unsigned integer_bits(std::string_view type) {
   return type == "mediumint" ? 24 : 64;
 }
 
+/// In characters for CHAR and VARCHAR, and else in bytes.
+std::size_t longest_string(const DeclaredType& type) {
+  constexpr std::size_t tiny = 255;
+  if (type.name.starts_with("tiny")) return tiny;
+  if (type.name == "char" || type.name == "binary" || (type.name.starts_with("var") && type.length))
+    return static_cast<std::size_t>(type.length.value_or(1));
+  return std::numeric_limits<std::size_t>::max();
+}
+
+/// False after an ENUM's last member.
+bool next_member(Lexer& declared, std::string& member) {
+  for (Token token = declared.next(); token.kind != TokenKind::end; token = declared.next()) {
+    if (token.kind != TokenKind::string) continue;
+    member.resize(token.text.size());
+    member.resize(unquote(token.text, member.data()));
+    return true;
+  }
+  return false;
+}
+
+std::optional<std::string> enum_member(std::string_view declared, std::int64_t position) {
+  Lexer members(declared);
+  for (std::string member; position > 0 && next_member(members, member); --position) {
+    if (position == 1) return member;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::int64_t enum_position(std::string_view declared, std::string_view text) {
+  Lexer members(declared);
+  std::string member;
+  for (std::int64_t position = 1; next_member(members, member); ++position) {
+    if (geom::same_word(member, text)) return position;
+  }
+  return 0;
+}
 
 const TypeName* find_type(std::string_view name) {
   for (const TypeName& type : types) {
@@ -172,38 +211,40 @@ ValueView ColumnRule::as_real(ValueView value) const {
 }
 
 ValueView ColumnRule::as_string(ValueView value) {
+  const ValueView given = value;
+  if (type_.name == "enum" && is_number(value)) {
+    if (const auto member = enum_member(column_->declared_type, to_integer(value)))
+      return converted_ = *member;
+    refuse(ErrorCode::wrong_value, "The ENUM has no member number " + std::to_string(to_integer(value)));
+  }
   if (is_number(value)) {
     std::string digits;
     value = converted_ = to_text(value, digits);
   }
-  const std::string_view bytes = bytes_of(value);
+  std::string_view bytes = bytes_of(value);
   const bool text = column_->type == Type::text;
   if (text && value.type() == Type::geometry) refuse(ErrorCode::wrong_value, "A geometry needs ST_AsText");
   if (text && !is_utf8(bytes)) refuse(ErrorCode::wrong_value, "Text that is not UTF-8 was given");
   if (type_.name == "enum") return as_member(bytes);
   if (is_temporal(type_.name)) {
-    if (const auto spelt = as_temporal(type_.name, type_.length.value_or(0), value))
+    if (const auto spelt =
+            as_temporal(type_.name, type_.length.value_or(0), is_number(given) ? given : value))
       return converted_ = *spelt;
     refuse(ErrorCode::wrong_value, "Incorrect " + std::string(type_.name) + " value: " + cited(bytes));
   }
-  if (type_.length && std::ssize(bytes) > *type_.length &&
-      (type_.name.ends_with("char") || type_.name.ends_with("binary"))) {
-    const std::size_t size = text ? character_count(bytes) : bytes.size();
-    if (size > static_cast<std::size_t>(*type_.length))
-      refuse(ErrorCode::too_long_for_column, "Data too long");
-  }
+  if (type_.name == "char") bytes = bytes.substr(0, bytes.find_last_not_of(' ') + 1);
+  const std::size_t most = longest_string(type_);
+  if (bytes.size() > most && (!type_.name.ends_with("char") || character_count(bytes) > most))
+    refuse(ErrorCode::too_long_for_column, "Data too long");
+  if (type_.name == "binary" && bytes.size() < most)
+    return converted_ = Blob{std::string(bytes).append(most - bytes.size(), '\0')};
   return text ? ValueView(bytes) : ValueView(Blob{bytes});
 }
 
 ValueView ColumnRule::as_member(std::string_view text) {
-  Lexer members(column_->declared_type);
-  std::string member;
-  for (Token token = members.next(); token.kind != TokenKind::end; token = members.next()) {
-    if (token.kind != TokenKind::string) continue;
-    member.resize(token.text.size());
-    member.resize(unquote(token.text, member.data()));
-    if (geom::same_word(member, text)) return converted_ = member;
-  }
+  std::int64_t position = enum_position(column_->declared_type, text);
+  if (position == 0 && std::ranges::all_of(text, is_digit)) position = to_integer(text);
+  if (const auto member = enum_member(column_->declared_type, position)) return converted_ = *member;
   refuse(ErrorCode::wrong_value, "The value " + cited(text) + " is not in the ENUM");
 }
 

@@ -34,6 +34,9 @@ struct DeclaredType {
   bool is_unsigned = false;
 };
 
+/// The position, from 1, of a text among the members of a declared ENUM; or 0.
+std::int64_t enum_position(std::string_view declared, std::string_view text);
+
 /// The time now in UTC, as "YYYY-MM-DD hh:mm:ss".
 std::string current_timestamp();
 /// The default that stands for `current_timestamp` in a DATETIME or TIMESTAMP column.

@@ -40,3 +40,54 @@ SELECT DATE_FORMAT(@t, '%a %e %M %Y, %H:%i 100%%'), CAST(@t AS DATE), CAST('2024
 --> Wed 31 January 2024, 07:08 100% | 2024-01-31 | NULL
 SELECT UNIX_TIMESTAMP('2001-09-09 01:46:40'), FROM_UNIXTIME(-0.25), FROM_UNIXTIME(UNIX_TIMESTAMP()) = NOW();
 --> 1000000000 | 1969-12-31 23:59:59.750000 | 1
+
+-- A date keeps its type through queries and functions.
+CREATE TABLE d3 (a DATE, b DATETIME, INDEX (a), INDEX (b));
+INSERT INTO d3 VALUES ('2024-01-05', '2024-01-05'), ('2024-03-01', '2024-03-01 12:00:00');
+WITH z AS (SELECT * FROM d3) SELECT COUNT(*) FROM z WHERE b <= '2024-01-05';
+--> 1
+SELECT SUM(a = b), SUM(b <= (SELECT MIN(a) FROM d3)), SUM(DATE(b) >= 20240201), SUM(DATE(b) = '2024-1-5'),
+  SUM(b IN (SELECT a FROM d3)), SUM(a IN (SELECT '2024-1-5')), SUM('2024-1-5' BETWEEN a AND b),
+  SUM(CASE b WHEN a THEN 1 ELSE 0 END), SUM(NULLIF(a, b) IS NULL), SUM(a + INTERVAL 12 HOUR = b) FROM d3;
+--> 1 | 1 | 1 | 1 | 1 | 1 | 1 | 1 | 1 | 1
+SELECT SUM(a > 0), SUM(a <= 20240199), SUM(a = 240105), SUM(b < 20240301115999), SUM(a <> '0000-00-00') FROM d3;
+--> 2 | 1 | 1 | 1 | 2
+SELECT MAX(b) = '2024-3-1 12:00', MIN(COALESCE(a, b)), MAX(GREATEST(a, '2024-2-1')), DATE '2024-01-05' = '2024-1-5',
+  CURDATE() = CAST(CURDATE() AS DATETIME(3)) FROM d3;
+--> 1 | 2024-01-05 00:00:00 | 2024-03-01 | 1 | 1
+SELECT a FROM d3 UNION SELECT b FROM d3 ORDER BY 1;
+--> 2024-01-05 00:00:00
+--> 2024-03-01 00:00:00
+--> 2024-03-01 12:00:00
+SELECT a + 0, b + 0, CAST(a AS SIGNED), ABS(a), (SELECT SUM(a) FROM d3) FROM d3 WHERE a = b;
+--> 20240105 | 20240105000000 | 20240105 | 20240105 | 40480406
+SELECT * FROM d3 WHERE a > '2024-01';
+--> ERROR 1366: Incorrect date value: '2024-01'
+CREATE TABLE copied AS SELECT DATE(b) AS b, b + INTERVAL 0.5 SECOND AS later FROM d3;
+SELECT later FROM copied WHERE b = '2024-1-5';
+--> 2024-01-05 00:00:00.500000
+
+-- Indexes, scans and joins agree.
+SET @day = '2024-1-5';
+PREPARE on_day FROM 'SELECT COUNT(*) FROM d3 WHERE b = ?';
+EXECUTE on_day USING @day;
+--> 1
+SELECT (SELECT COUNT(*) FROM d3 FORCE INDEX (b) WHERE b IN (CONCAT(@day, ''), 20240301)),
+  (SELECT COUNT(*) FROM d3 IGNORE INDEX (b) WHERE b IN (CONCAT(@day, ''), 20240301)),
+  (SELECT COUNT(*) FROM d3 x JOIN d3 y FORCE INDEX (a) ON y.a = x.b),
+  (SELECT COUNT(*) FROM d3 x IGNORE INDEX (b) JOIN d3 y IGNORE INDEX (a) ON y.a = x.b),
+  (SELECT COUNT(*) FROM d3 JOIN copied USING (b));
+--> 1 | 1 | 1 | 1 | 1
+
+-- A time may be negative, or longer than a day.
+CREATE TABLE lap (t TIME);
+INSERT INTO lap VALUES ('100:00'), (93000), ('-1:00'), ('-2:00');
+SELECT DISTINCT t FROM lap ORDER BY t;
+--> -02:00:00
+--> -01:00:00
+--> 09:30:00
+--> 100:00:00
+SELECT MIN(t), MAX(t), SUM(t > '20:00'), SUM(t = 93000), MIN(t + 0), MAX(LEAST(t, '20:00')) FROM lap;
+--> -02:00:00 | 100:00:00 | 1 | 1 | -20000 | 20:00:00
+SELECT * FROM lap WHERE t < NOW();
+--> ERROR 1235

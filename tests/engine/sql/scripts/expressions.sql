@@ -76,3 +76,11 @@ SELECT 'open;
 --> ERROR 1064: This quote is never closed
 SELECT Point(1, 2) + 1;
 --> ERROR 1210
+
+-- An unsigned result never passes for a negative one.
+SELECT 7 & ~1, ~0 >> 60, CAST(~0 AS SIGNED), CAST(5 AS UNSIGNED), ~NULL;
+--> 6 | 15 | -1 | 5 | NULL
+SELECT ~0;
+--> ERROR 1690
+SELECT CAST(-1 AS UNSIGNED);
+--> ERROR 1690

@@ -54,6 +54,8 @@ SELECT t.name, COUNT(p.id) FROM team t LEFT JOIN plot p ON p.team = t.id GROUP B
 --> idle | 0
 --> north | 2
 --> south | 2
+SELECT 1 FROM plot p JOIN plot q ON q.id = p.id RIGHT JOIN team t ON p.team = t.id;
+--> ERROR 1235
 SELECT t.name FROM plot p RIGHT JOIN team t ON p.team = t.id WHERE p.id IS NULL;
 --> idle
 SELECT t.name, p.id FROM team t LEFT JOIN plot p ON p.team = t.id AND p.area > 3 ORDER BY t.id;

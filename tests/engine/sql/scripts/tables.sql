@@ -111,3 +111,24 @@ CREATE TABLE bad (a INT NOT NULL, SPATIAL INDEX (a));
 --> ERROR 1687
 CREATE TABLE bad (g POLYGN);
 --> ERROR 1064: Syntax error: unknown type 'POLYGN'; did you mean 'polygon'?
+
+-- Enums have positions, and strings of a fixed size are trimmed or padded.
+CREATE TABLE shirt (s ENUM('small', 'medium', 'large'), c CHAR(3), b BINARY(3), note TINYTEXT);
+INSERT INTO shirt VALUES ('LARGE', 'a    ', 'a', REPEAT('x', 255)), (1, ' ', '', ''), ('2', 'été', 'abc', NULL);
+SELECT s, s + 0, s = 2, CHAR_LENGTH(c), HEX(b) FROM (SELECT * FROM shirt) z ORDER BY s;
+--> small | 1 | 0 | 0 | 000000
+--> medium | 2 | 1 | 3 | 616263
+--> large | 3 | 0 | 1 | 610000
+SELECT GROUP_CONCAT(s ORDER BY s), MIN(s), SUM(s) FROM shirt;
+--> small,medium,large | large | 6
+SELECT s, COUNT(*) FROM shirt WHERE s > 1 GROUP BY s ORDER BY 1;
+--> medium | 1
+--> large | 1
+SELECT * FROM shirt WHERE s IN (1, 'large');
+--> ERROR 1235
+INSERT INTO shirt (s) VALUES (4);
+--> ERROR 1366
+INSERT INTO shirt (note) VALUES (REPEAT('é', 128));
+--> ERROR 1406
+CREATE TABLE padded (b BINARY(256));
+--> ERROR 1235
