@@ -125,7 +125,7 @@ const Contender geos_join("join/geos", 9, [](State& state) {
   std::vector<std::pair<std::string, Geos<GEOSGeometry>>> countries;
   std::vector<Geos<GEOSGeometry>> points;
   const auto database = Database::open(world("0"));
-  for (const Row& row : database.query("SELECT name, g FROM countries"))
+  for (const Row& row : database.query("SELECT IFNULL(name, 'NULL'), g FROM countries"))
     countries.emplace_back(row.text(0), geos_of(row.geometry(1).wkb()));
   for (const Row& row : database.query("SELECT g FROM cities ORDER BY fid"))
     points.push_back(geos_of(row.geometry(0).wkb()));

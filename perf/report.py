@@ -64,7 +64,8 @@ def read_medians(path: Path) -> Figures:
         if run["run_type"] != "iteration":
             continue
         figures = {name: run[name] for name in ("file_bytes", "peak_bytes") if name in run}
-        runs[f"{workload}/{contender}"].append(figures | {"seconds": run["real_time"] * SECONDS[run["time_unit"]]})
+        figures["seconds"] = run["real_time"] * SECONDS[run["time_unit"]]
+        runs[f"{workload}/{contender}"].append(figures)
         if "digest" in run:
             answers[workload][run["rows"], run["digest"]] = contender
     for workload, given in answers.items():
@@ -112,8 +113,8 @@ def chart(rows: list[tuple[Comparison, float, float]]) -> str:
     """Bars on a logarithmic scale, to the right where Hectare leads."""
     axis, doubling, pitch = 440, 44, 24
     height = pitch * len(rows) + 44
-    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" width="820" height="{height}" font-family="sans-serif" '
-             f'font-size="12"><rect width="820" height="{height}" fill="white"/>']
+    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" width="820" height="{height}" '
+             f'font-family="sans-serif" font-size="12"><rect width="820" height="{height}" fill="white"/>']
     for power in range(-1, 7):
         x, colour = axis + power * doubling, "#444" if power == 0 else "#ddd"
         parts.append(f'<path d="M{x} 8V{height - 28}" stroke="{colour}"/>'
@@ -123,7 +124,8 @@ def chart(rows: list[tuple[Comparison, float, float]]) -> str:
         parts.append(f'<text x="8" y="{y + 12}">{escape(row.title)}, against {escape(row.peer_title)}</text>'
                      f'<rect x="{min(axis, end):.0f}" y="{y}" width="{abs(end - axis):.0f}" height="16" '
                      f'fill="{"#2a7f62" if end >= axis else "#c0552f"}"/>'
-                     f'<text x="{max(axis, end) + 6:.0f}" y="{y + 12}">{verdict(theirs / ours, row.figure)}</text>')
+                     f'<text x="{max(axis, end) + 6:.0f}" y="{y + 12}">'
+                     f'{verdict(theirs / ours, row.figure)}</text>')
     return "\n".join(parts) + "\n</svg>\n"
 
 

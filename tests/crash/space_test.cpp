@@ -1,6 +1,8 @@
 // Bounds on disk and memory.
 #include <sys/resource.h>
 
+#include <fstream>
+
 #include <hectare/database.hpp>
 
 #include "tests/crash/child.hpp"
@@ -20,6 +22,16 @@ constexpr bool can_limit_memory = true;
 bool limit(decltype(RLIMIT_AS) resource, rlim_t bytes) {
   const rlimit both = {bytes, bytes};
   return setrlimit(resource, &both) == 0;
+}
+
+/// What counts against RLIMIT_DATA so far. A child inherits the thread stacks and heaps of earlier tests.
+rlim_t data_bytes() {
+  std::ifstream status("/proc/self/status");
+  std::string word;
+  while (status >> word && word != "VmData:") continue;
+  rlim_t kilobytes = 0;
+  status >> kilobytes;
+  return kilobytes << 10;
 }
 
 class Space : public testing::Test {
@@ -58,7 +70,7 @@ TEST_F(Space, TransactionLargerThanMemoryCommitsOrRollsBackWhole) {
   if (!can_limit_memory) GTEST_SKIP() << "sanitizers need more memory than this allows";
   constexpr std::size_t rows = 40000;
   const auto write_160_mb = [&](bool commits) {
-    if (!limit(RLIMIT_DATA, 96 << 20)) return false;
+    if (!limit(RLIMIT_DATA, data_bytes() + (80 << 20))) return false;
     auto write = Database::open(path, {.checkpoint_bytes = 8 << 20}).write();
     auto table = write.create_table("t", {{"bytes", Type::blob}, {"g", Type::geometry}});
     for (std::size_t row = 0; row < rows; ++row)

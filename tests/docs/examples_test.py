@@ -22,7 +22,8 @@ COMPILERS = {"cpp": "c++ -std=c++20", "c": "cc -std=c99"}
 
 class Docs(unittest.TestCase):
     def shell(self, command, folder):
-        done = subprocess.run(["bash", "-c", command], cwd=folder, env=ENVIRONMENT, text=True, capture_output=True)
+        done = subprocess.run(["bash", "-c", command], cwd=folder, env=ENVIRONMENT, text=True,
+                              capture_output=True)
         return done.stdout + (done.stderr or "failed" if done.returncode != 0 else "")
 
     def run_program(self, language, source, folder):

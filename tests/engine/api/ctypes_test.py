@@ -43,7 +43,8 @@ class FromPython(unittest.TestCase):
         self.bind_point(select, 1, 179.5, 0)
         found = []
         while lib.hectare_step(select) == ROW:
-            found.append((lib.hectare_column_text(select, 0, None).decode(), lib.hectare_column_double(select, 1)))
+            name = lib.hectare_column_text(select, 0, None).decode()
+            found.append((name, lib.hectare_column_double(select, 1)))
         self.assertEqual([name for name, _ in found], ["past the date line", "before it", "São Tomé"])
         self.assertAlmostEqual(found[0][1], 111319.491, places=3)  # One degree of the equator.
 
