@@ -11,6 +11,6 @@ tools/setup.sh perf
 git ls-files -z '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format-19 --dry-run --Werror
 git ls-files -z '*.py' | xargs -0 flake8
 git ls-files -z '*.py' ':!tests/' | xargs -0 mypy --strict
-git ls-files -z '*.cpp' '*.c' | xargs -0 -n 4 -P "$(nproc)" clang-tidy-19 -p build --quiet --extra-arg=-w \
+git ls-files -z '*.cpp' '*.c' | xargs -0 -n 1 -P "$(nproc)" clang-tidy-19 -p build --quiet --extra-arg=-w \
   2> >(grep -v 'warnings\? generated' >&2)
 echo "Style checks passed."
