@@ -105,11 +105,13 @@ class Binder {
   ExprPtr column(ColumnRef ref, bool outer = false);
   ExprPtr output(Scope& scope, std::size_t position);
   ExprPtr subquery(Scope& scope, const ast::Expr& syntax);
+  void spend(std::size_t terms);
+
+  // Calls: bind_call.cpp.
   ExprPtr call(Scope& scope, const ast::Expr& syntax);
   ExprPtr special_form(Scope& scope, const ast::Expr& syntax, std::string_view function);
   ExprPtr aggregate(Scope& scope, const ast::Expr& syntax, AggregateKind kind);
   ExprPtr proposed_value(Scope& scope, const ast::Expr& syntax);
-  void spend(std::size_t terms);
 
   const Context& context_;
   const Named* named_ = nullptr;

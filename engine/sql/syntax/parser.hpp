@@ -140,6 +140,8 @@ class Parser {
   ast::Alteration alter_drop();
   ast::Alteration alter_rename();
   std::optional<ast::Name> column_position();
+
+  // Columns and indexes: parse_column.cpp.
   [[nodiscard]] bool at_index_definition() const;
   ast::IndexDef index_definition();
   void index_parts(ast::IndexDef& index);
