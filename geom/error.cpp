@@ -71,6 +71,10 @@ const char* Error::sqlstate() const noexcept {
     case ErrorCode::subquery_column_count:
     case ErrorCode::subquery_row_count:
       return "21000";
+    case ErrorCode::not_in_enum:
+      return "01000";
+    case ErrorCode::wrong_date_for_column:
+      return "22007";
     case ErrorCode::too_long_for_column:
       return "22001";
     default:

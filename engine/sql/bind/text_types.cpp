@@ -31,7 +31,7 @@ Value respell(const Call& call) {
   if (is_number(value)) return type == "time" ? Value(value) : Value(text_between_dates(value.real()));
   if (stray == Stray::kept) return value;
   if (stray == Stray::zero || bytes_of(value).starts_with(zero_date)) return zero_date;
-  throw Error(ErrorCode::wrong_value, "Incorrect " + std::string(type) + " value: " + cited(bytes_of(value)));
+  throw Error(ErrorCode::wrong_date, "Incorrect " + std::string(type) + " value: " + cited(bytes_of(value)));
 }
 
 Value digits(const Call& call) {

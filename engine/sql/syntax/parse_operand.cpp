@@ -57,7 +57,7 @@ const ast::Expr* Parser::temporal_literal() {
   const char* start = token_.text.data();
   const std::string type = lowered(advance().text);
   const std::optional<std::string> spelt = comparable_temporal(type, 0, string());
-  if (!spelt) lexer_.fail(start, "Incorrect " + type + " value", ErrorCode::wrong_value);
+  if (!spelt) lexer_.fail(start, "Incorrect " + type + " value", ErrorCode::wrong_date);
   Expr* expr = literal(keep(*spelt), start);
   expr->name = keep(type);
   return expr;

@@ -215,7 +215,7 @@ ValueView ColumnRule::as_string(ValueView value) {
   if (type_.name == "enum" && is_number(value)) {
     if (const auto member = enum_member(column_->declared_type, to_integer(value)))
       return converted_ = *member;
-    refuse(ErrorCode::wrong_value, "The ENUM has no member number " + std::to_string(to_integer(value)));
+    refuse(ErrorCode::not_in_enum, "The ENUM has no member number " + std::to_string(to_integer(value)));
   }
   if (is_number(value)) {
     std::string digits;
@@ -230,7 +230,8 @@ ValueView ColumnRule::as_string(ValueView value) {
     if (const auto spelt =
             as_temporal(type_.name, type_.length.value_or(0), is_number(given) ? given : value))
       return converted_ = *spelt;
-    refuse(ErrorCode::wrong_value, "Incorrect " + std::string(type_.name) + " value: " + cited(bytes));
+    refuse(ErrorCode::wrong_date_for_column,
+           "Incorrect " + std::string(type_.name) + " value: " + cited(bytes));
   }
   if (type_.name == "char") bytes = bytes.substr(0, bytes.find_last_not_of(' ') + 1);
   const std::size_t most = longest_string(type_);
@@ -245,7 +246,7 @@ ValueView ColumnRule::as_member(std::string_view text) {
   std::int64_t position = enum_position(column_->declared_type, text);
   if (position == 0 && std::ranges::all_of(text, is_digit)) position = to_integer(text);
   if (const auto member = enum_member(column_->declared_type, position)) return converted_ = *member;
-  refuse(ErrorCode::wrong_value, "The value " + cited(text) + " is not in the ENUM");
+  refuse(ErrorCode::not_in_enum, "The value " + cited(text) + " is not in the ENUM");
 }
 
 ValueView ColumnRule::as_geometry(ValueView value) {

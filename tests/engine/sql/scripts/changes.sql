@@ -94,7 +94,7 @@ INSERT INTO given (id, size, price) VALUES (0, 'm', 1.005), (-5, NULL, NULL);
 INSERT INTO given (id) VALUES (NULL);
 --> ERROR 1048
 INSERT INTO given (id, size) VALUES (1, 'XL');
---> ERROR 1366
+--> ERROR 1265
 SELECT id, size, price, at LIKE '2___-__-__ __:__:__' FROM given;
 --> -5 | NULL | NULL | 1
 --> 0 | M | 1.01 | 1

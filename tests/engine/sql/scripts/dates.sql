@@ -13,15 +13,15 @@ SELECT SUM(at BETWEEN '2024-2-1' AND '2024-09-30'), SUM('2024-02-29 00:00:00' = 
   SUM(fine = '2024-01-04 23:30:00.25'), SUM(fine >= '2024-01-04 23:30:00.2501'), SUM(t IN ('9:05', NULL)) FROM fix;
 --> 1 | 1 | 2 | 1 | 1 | 1
 INSERT INTO fix (d) VALUES ('2023-02-29');
---> ERROR 1366: Incorrect date value: '2023-02-29' for column 'd'
+--> ERROR 1292: Incorrect date value: '2023-02-29' for column 'd'
 INSERT INTO fix (d) VALUES ('01/02/2024');
---> ERROR 1366
+--> ERROR 1292
 INSERT INTO fix (at) VALUES ('2024-01-05 24:00');
---> ERROR 1366
+--> ERROR 1292
 INSERT INTO fix (at) VALUES ('9999-12-31 23:59:59.5');
---> ERROR 1366
+--> ERROR 1292
 INSERT INTO fix (t) VALUES ('noon');
---> ERROR 1366
+--> ERROR 1292
 
 SET @t = '2024-01-31 07:08:09.5';
 SELECT DATE(@t), YEAR(@t), MONTH(@t), DAY(@t), DAYOFWEEK(@t), HOUR(@t), MINUTE(@t), SECOND(@t), YEAR('soon');
@@ -62,7 +62,7 @@ SELECT a FROM d3 UNION SELECT b FROM d3 ORDER BY 1;
 SELECT a + 0, b + 0, CAST(a AS SIGNED), ABS(a), (SELECT SUM(a) FROM d3) FROM d3 WHERE a = b;
 --> 20240105 | 20240105000000 | 20240105 | 20240105 | 40480406
 SELECT * FROM d3 WHERE a > '2024-01';
---> ERROR 1366: Incorrect date value: '2024-01'
+--> ERROR 1525: Incorrect date value: '2024-01'
 CREATE TABLE copied AS SELECT DATE(b) AS b, b + INTERVAL 0.5 SECOND AS later FROM d3;
 SELECT later FROM copied WHERE b = '2024-1-5';
 --> 2024-01-05 00:00:00.500000

@@ -127,7 +127,7 @@ SELECT s, COUNT(*) FROM shirt WHERE s > 1 GROUP BY s ORDER BY 1;
 SELECT * FROM shirt WHERE s IN (1, 'large');
 --> ERROR 1235
 INSERT INTO shirt (s) VALUES (4);
---> ERROR 1366
+--> ERROR 1265
 INSERT INTO shirt (note) VALUES (REPEAT('é', 128));
 --> ERROR 1406
 CREATE TABLE padded (b BINARY(256));
