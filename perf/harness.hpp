@@ -35,7 +35,7 @@ class Answer {
 /// anything else is repeated for half a second.
 struct Contender {
   using Body = void (*)(benchmark::State&);
-  Contender(const char* name, Body body) { base(name, body)->Repetitions(5)->Unit(benchmark::kMicrosecond); }
+  Contender(const char* name, Body body) { base(name, body)->Repetitions(9)->Unit(benchmark::kMicrosecond); }
   Contender(const char* name, int job_runs, Body body) {
     base(name, body)->Repetitions(job_runs)->Iterations(1)->Unit(benchmark::kMillisecond);
   }

@@ -52,7 +52,7 @@ std::filesystem::path spatialite_load_script() {
 }
 
 const Contender load("load/hectare", 5, [](State& state) { hectare_load(state, "buildings_1m.csv"); });
-const Contender load_large("load_10m/hectare", 1,
+const Contender load_large("load_10m/hectare", 3,
                            [](State& state) { hectare_load(state, "buildings_10m.csv"); });
 const Contender spatialite_load("load/spatialite", 1, [](State& state) {
   const auto file = fresh("spatialite.sqlite");
