@@ -118,7 +118,7 @@ ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op, const Fu
   if (function != nullptr) expr->arg_values.resize(syntax.args.size());
   expr->args.reserve(syntax.args.size());
   for (const ast::Expr* arg : syntax.args) expr->args.push_back(expression(scope, *arg));
-  coerce_literals(syntax, *expr);
+  read_hex_as_numbers(syntax, *expr);
   allow_all_bits(*expr);
   apply_text_types(*expr);
   const auto places = is_arithmetic(op) && op != Op::negate ? decimal_places(*expr) : std::nullopt;
@@ -127,12 +127,8 @@ ExprPtr Binder::operation(Scope& scope, const ast::Expr& syntax, Op op, const Fu
 
 ExprPtr Binder::rounded(ExprPtr number, std::optional<std::int64_t> places) {
   if (places.value_or(0) == 0) return number;
-  ExprPtr expr = make(Op::call, number->text);
-  expr->function = find_function("ROUND");
-  expr->args.push_back(std::move(number));
-  expr->args.push_back(literal(*places));
-  expr->arg_values.resize(2);
-  return finished(std::move(expr));
+  spend(2);
+  return hidden_call(*find_function("ROUND"), std::move(number), {*places});
 }
 
 ExprPtr Binder::name(Scope& scope, const ast::Expr& syntax) {

@@ -18,18 +18,6 @@ const engine::ColumnSchema* stored_column(const Expr& expr) {
   return &expr.source->table->schema().columns[expr.column];
 }
 
-void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
-  std::optional<bool> wants_numbers;
-  for (std::size_t i = 0; i < syntax.args.size(); ++i) {
-    if (syntax.args[i]->op != Op::hex_literal) continue;
-    if (!wants_numbers) wants_numbers = is_arithmetic(expr.op) || std::ranges::any_of(expr.args, is_numeric);
-    if (!*wants_numbers) return;
-    std::uint64_t number = 0;
-    for (const char c : syntax.args[i]->value.blob()) number = number << 8U | static_cast<unsigned char>(c);
-    expr.args[i]->view = static_cast<std::int64_t>(number);
-  }
-}
-
 std::optional<std::int64_t> places_of_literal(const Expr& literal) {
   if (literal.view.type() == Type::integer) return 0;
   const std::size_t point = literal.text.find_last_of(".eE");
@@ -56,8 +44,17 @@ constexpr Function unsigned_check = {"an unsigned value", "", 2, 2, Type::intege
 
 }  // namespace
 
-void coerce_literals(const ast::Expr& syntax, Expr& expr) {
-  if (compares(expr.op) || is_arithmetic(expr.op)) read_hex_as_numbers(syntax, expr);
+void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr) {
+  if (!compares(expr.op) && !is_arithmetic(expr.op)) return;
+  std::optional<bool> wants_numbers;
+  for (std::size_t i = 0; i < syntax.args.size(); ++i) {
+    if (syntax.args[i]->op != Op::hex_literal) continue;
+    if (!wants_numbers) wants_numbers = is_arithmetic(expr.op) || std::ranges::any_of(expr.args, is_numeric);
+    if (!*wants_numbers) return;
+    std::uint64_t number = 0;
+    for (const char c : syntax.args[i]->value.blob()) number = number << 8U | static_cast<unsigned char>(c);
+    expr.args[i]->view = static_cast<std::int64_t>(number);
+  }
 }
 
 bool is_numeric(const ExprPtr& wrapped) {

@@ -10,7 +10,7 @@
 namespace hectare::sql {
 
 /// Reads an operator's hex literals as numbers, if its other operands call for that.
-void coerce_literals(const ast::Expr& syntax, Expr& expr);
+void read_hex_as_numbers(const ast::Expr& syntax, Expr& expr);
 
 /// Whether the expression is known to give numbers.
 bool is_numeric(const ExprPtr& wrapped);

@@ -125,7 +125,7 @@ class Binder {
 /// Works out what a node depends on from its arguments, and has the constant ones evaluated only once.
 ExprPtr finished(ExprPtr expr);
 
-/// A call of a function that SQL cannot name. It views the constants, which follow the value.
+/// A call that the statement does not spell out. It views the constants, which follow the value.
 ExprPtr hidden_call(const Function& function, ExprPtr value, std::initializer_list<ValueView> constants);
 
 /// Refuses a column that has no one value in a group, and lists those that groups must carry.

@@ -70,12 +70,18 @@ bool is_temporal(const ExprPtr* value) {
 
 bool is_null(const ExprPtr* value) { return (*value)->op == Op::literal && (*value)->view.is_null(); }
 
+bool has_typed_operand(const Expr& expr) {
+  return std::ranges::any_of(expr.args, [](const ExprPtr& arg) { return arg->text_type.kind != Kind::none; });
+}
+
+std::string_view temporal_name(Kind kind) {
+  return kind == Kind::date ? "date" : kind == Kind::time ? "time" : "datetime";
+}
+
 void respell_as(ExprPtr& value, TextType type, Stray stray) {
   if (value->text_type == type) return;
-  const std::string_view name = type.kind == Kind::date   ? "date"
-                                : type.kind == Kind::time ? "time"
-                                                          : "datetime";
-  value = converted(respelling, std::move(value), {name, type.places, static_cast<int>(stray)});
+  value = converted(respelling, std::move(value),
+                    {temporal_name(type.kind), type.places, static_cast<int>(stray)});
   value->text_type = type;
 }
 
@@ -105,10 +111,11 @@ void respell_all(const Operands& operands, TextType type, bool ordered) {
 
 void compare_members(const Operands& operands) {
   const auto is_member = [](const ExprPtr* each) { return (*each)->text_type.kind == Kind::member; };
+  const auto members = std::ranges::count_if(operands, is_member);
+  if (members == 0) return;
   const auto numbers = std::ranges::count_if(operands, [](const ExprPtr* each) { return is_numeric(*each); });
-  if (numbers == 0 || std::ranges::none_of(operands, is_member)) return;
-  if (numbers + std::ranges::count_if(operands, is_member) + std::ranges::count_if(operands, is_null) <
-      std::ssize(operands)) {
+  if (numbers == 0) return;
+  if (members + numbers + std::ranges::count_if(operands, is_null) < std::ssize(operands)) {
     throw Error(ErrorCode::not_supported,
                 "Hectare does not support comparing an ENUM with both numbers and text");
   }
@@ -150,7 +157,6 @@ void type_extreme(Expr& expr) {
   if (widest.kind == Kind::none) return;
   respell_all(operands, widest, true);
   if (widest.kind == Kind::time) {
-    expr.arg_values.resize(expr.args.size());
     ExprPtr number = finished(std::make_unique<Expr>(std::move(expr)));
     expr = std::move(*as_time(std::move(number), widest));
   }
@@ -174,8 +180,7 @@ void type_call(Expr& expr) {
   if (name == "FROM_UNIXTIME") expr.text_type = {Kind::datetime};
   if (name == "CAST" && expr.args[1]->view.text().substr(0, 4) != "enum")
     expr.text_type = text_type_of(expr.args[1]->view.text());
-  if (std::ranges::all_of(expr.args, [](const ExprPtr& arg) { return arg->text_type.kind == Kind::none; }))
-    return;
+  if (!has_typed_operand(expr)) return;
 
   const auto is_this = [&](const Function& each) { return &each == expr.function; };
   if (name == "DATE_ADD" || name == "DATE_SUB") {
@@ -206,13 +211,18 @@ TextType text_type_of(std::string_view declared) {
           static_cast<int>(std::min<std::int64_t>(type.length.value_or(0), most_second_places))};
 }
 
+std::string declaration_of(const TextType& type) {
+  if (type.kind == Kind::none || type.kind == Kind::member) return std::string(type.members);
+  const std::string name(temporal_name(type.kind));
+  return type.kind == Kind::date || type.places == 0 ? name : name + "(" + std::to_string(type.places) + ")";
+}
+
 void apply_text_types(Expr& expr) {
   const Op op = expr.op;
   if (op == Op::call) return type_call(expr);
   if (op == Op::scalar_query) expr.text_type = expr.query->outputs[0]->text_type;
   if (op == Op::in_query) return make_comparable({expr.query->outputs.data(), expr.args.data()}, false);
-  if (std::ranges::all_of(expr.args, [](const ExprPtr& arg) { return arg->text_type.kind == Kind::none; }))
-    return;
+  if (!has_typed_operand(expr)) return;
 
   if (is_arithmetic(op) || (op >= Op::all_of && op <= Op::is_false && op != Op::is_null)) {
     make_numbers(all_operands(expr));

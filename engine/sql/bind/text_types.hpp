@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "engine/sql/bind/expr.hpp"
 
@@ -10,6 +11,8 @@ namespace hectare::sql {
 
 /// Of a type as the parser spells it, which must outlive the result.
 TextType text_type_of(std::string_view declared);
+/// The reverse; empty for plain text.
+std::string declaration_of(const TextType& type);
 
 /// Converts the operands of an operator or a call as their types call for, and works out its own type.
 void apply_text_types(Expr& expr);

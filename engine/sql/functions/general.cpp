@@ -48,8 +48,9 @@ Value cast(const Call& call) {
     refuse_arguments(call, "a geometry needs ST_AsText");
   if (type.storage == Type::integer) {
     const std::int64_t whole = integer_arg(call, 0);
+    if (!declared.is_unsigned) return whole;
     const ValueView number = to_number(value);
-    if (declared.is_unsigned && (whole < 0 || (number.type() == Type::real && !fits_integer(number.real()))))
+    if (whole < 0 || (number.type() == Type::real && !fits_integer(number.real())))
       throw Error(ErrorCode::out_of_range, "BIGINT UNSIGNED value is out of range in 'CAST'");
     return whole;
   }

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "engine/sql/bind/binder.hpp"
+#include "engine/sql/bind/text_types.hpp"
 #include "engine/sql/plan/planner.hpp"
 #include "engine/sql/run/query_rows.hpp"
 #include "engine/sql/statements/draft.hpp"
@@ -56,14 +57,6 @@ void widen(TextType& type, ValueView value) {
     type.places = std::max(type.places, static_cast<int>(value.text().size() - point - 1));
 }
 
-std::string declaration(const TextType& type) {
-  if (type.kind == TextType::Kind::none || type.kind == TextType::Kind::member)
-    return std::string(type.members);
-  if (type.kind == TextType::Kind::date) return "date";
-  const std::string name = type.kind == TextType::Kind::time ? "time" : "datetime";
-  return type.places == 0 ? name : name + "(" + std::to_string(type.places) + ")";
-}
-
 /// The rows of a query, and columns that can hold them.
 struct Selection {
   std::vector<engine::ColumnSchema> columns;
@@ -91,7 +84,7 @@ Selection select(const Context& context, const ast::Query& syntax) {
   }
   for (std::size_t i = 0; i < columns.size(); ++i) {
     engine::ColumnSchema& column = columns[i];
-    if (column.declared_type.empty()) column.declared_type = declaration(text_types[i]);
+    if (column.declared_type.empty()) column.declared_type = declaration_of(text_types[i]);
     if (column.type == Type::null) column.type = Type::text;
     column.declared_type = column_type_text(column);
   }

@@ -78,34 +78,38 @@ std::size_t longest_string(const DeclaredType& type) {
   return std::numeric_limits<std::size_t>::max();
 }
 
-/// False after an ENUM's last member.
-bool next_member(Lexer& declared, std::string& member) {
-  for (Token token = declared.next(); token.kind != TokenKind::end; token = declared.next()) {
-    if (token.kind != TokenKind::string) continue;
-    member.resize(token.text.size());
-    member.resize(unquote(token.text, member.data()));
-    return true;
-  }
-  return false;
-}
+struct Member {
+  std::int64_t position = 0;  ///< From 1.
+  std::string name;
+};
 
-std::optional<std::string> enum_member(std::string_view declared, std::int64_t position) {
+template <class Test>
+std::optional<Member> find_member(std::string_view declared, const Test& is_wanted) {
   Lexer members(declared);
-  for (std::string member; position > 0 && next_member(members, member); --position) {
-    if (position == 1) return member;
+  Member member;
+  for (Token token = members.next(); token.kind != TokenKind::end; token = members.next()) {
+    if (token.kind != TokenKind::string) continue;
+    ++member.position;
+    member.name.resize(token.text.size());
+    member.name.resize(unquote(token.text, member.name.data()));
+    if (is_wanted(member)) return member;
   }
   return std::nullopt;
+}
+
+std::optional<Member> member_named(std::string_view declared, std::string_view name) {
+  return find_member(declared, [&](const Member& each) { return geom::same_word(each.name, name); });
+}
+
+std::optional<Member> member_at(std::string_view declared, std::int64_t position) {
+  return find_member(declared, [&](const Member& each) { return each.position == position; });
 }
 
 }  // namespace
 
 std::int64_t enum_position(std::string_view declared, std::string_view text) {
-  Lexer members(declared);
-  std::string member;
-  for (std::int64_t position = 1; next_member(members, member); ++position) {
-    if (geom::same_word(member, text)) return position;
-  }
-  return 0;
+  const std::optional<Member> member = member_named(declared, text);
+  return member ? member->position : 0;
 }
 
 const TypeName* find_type(std::string_view name) {
@@ -213,8 +217,8 @@ ValueView ColumnRule::as_real(ValueView value) const {
 ValueView ColumnRule::as_string(ValueView value) {
   const ValueView given = value;
   if (type_.name == "enum" && is_number(value)) {
-    if (const auto member = enum_member(column_->declared_type, to_integer(value)))
-      return converted_ = *member;
+    if (const auto member = member_at(column_->declared_type, to_integer(value)))
+      return converted_ = member->name;
     refuse(ErrorCode::not_in_enum, "The ENUM has no member number " + std::to_string(to_integer(value)));
   }
   if (is_number(value)) {
@@ -243,9 +247,10 @@ ValueView ColumnRule::as_string(ValueView value) {
 }
 
 ValueView ColumnRule::as_member(std::string_view text) {
-  std::int64_t position = enum_position(column_->declared_type, text);
-  if (position == 0 && std::ranges::all_of(text, is_digit)) position = to_integer(text);
-  if (const auto member = enum_member(column_->declared_type, position)) return converted_ = *member;
+  std::optional<Member> member = member_named(column_->declared_type, text);
+  if (!member && std::ranges::all_of(text, is_digit))
+    member = member_at(column_->declared_type, to_integer(text));
+  if (member) return converted_ = member->name;
   refuse(ErrorCode::not_in_enum, "The value " + cited(text) + " is not in the ENUM");
 }
 
