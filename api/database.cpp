@@ -144,7 +144,7 @@ WriteTransaction Database::write() const {
 std::vector<std::string> Database::check() const { return engine::check(live(connection_).engine); }
 
 void Database::backup(const std::filesystem::path& target) const {
-  const sql::Interruption interruption = live(connection_).watch_interrupts();
+  const base::Interruption interruption = live(connection_).watch_interrupts();
   engine::backup(connection_->engine, target, [&] { interruption.check(); });
 }
 

@@ -15,6 +15,7 @@
 #include <hectare/database.hpp>
 
 #include "api/stream.hpp"
+#include "base/interruption.hpp"
 #include "sql/context.hpp"
 
 namespace hectare::api {
@@ -42,7 +43,7 @@ struct Connection {
       : engine(file, options), session(engine), path(std::filesystem::absolute(file)) {}
 
   /// For long work outside the session: its `check` throws once Database::interrupt is called.
-  [[nodiscard]] sql::Interruption watch_interrupts() const { return sql::Interruption(interrupts); }
+  [[nodiscard]] base::Interruption watch_interrupts() const { return base::Interruption(interrupts); }
 
   engine::Engine engine;
   sql::Session session;

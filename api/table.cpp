@@ -139,7 +139,7 @@ Rows Table::scan_from(RowId first, const std::optional<Box>& box) const {
 
 Table::Sample Table::sample(const Box& box, std::size_t most_rows, unsigned side) const {
   const engine::Table& table = table_of(live(handle_));
-  const sql::Interruption interruption = handle_->owner->connection->watch_interrupts();
+  const base::Interruption interruption = handle_->owner->connection->watch_interrupts();
   auto [rows, thinned] =
       engine::sample_box(table, geometry_column(table), box, most_rows, side, [&] { interruption.check(); });
   return {rows_of(*handle_, std::move(rows)), thinned};
@@ -187,7 +187,7 @@ void BulkInsert::finish() {
   detail::BulkState& state = unfinished(state_);
   state.finished = true;
   state.flush();
-  const sql::Interruption interruption = state.handle.owner->connection->watch_interrupts();
+  const base::Interruption interruption = state.handle.owner->connection->watch_interrupts();
   state.builder.finish([&](double /*fraction*/) { interruption.check(); });
 }
 

@@ -15,6 +15,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/interruption.hpp"
+
 namespace hectare::base {
 namespace {
 
@@ -56,6 +58,7 @@ struct ThreadPool::State {
       std::exception_ptr thrown;
       const bool was_running = std::exchange(running_task, true);
       try {
+        const InterruptionScope scope(interruption);
         (*task)(worker);
       } catch (...) {
         thrown = std::current_exception();
@@ -82,6 +85,7 @@ struct ThreadPool::State {
   std::condition_variable wake;
   std::condition_variable finished;
   const std::function<void(std::size_t)>* task = nullptr;
+  const Interruption* interruption = nullptr;  ///< That of the thread which called `run`.
   std::size_t unclaimed = 0;
   std::size_t unfinished = 0;
   std::exception_ptr failure;
@@ -122,6 +126,7 @@ void ThreadPool::run(const std::function<void(std::size_t)>& task) {
   }
   std::unique_lock lock(state.mutex);
   state.task = &task;
+  state.interruption = InterruptionScope::current();
   state.unclaimed = state.unfinished = state.size;
   state.wake.notify_all();
   state.run_tasks(lock);

@@ -7,8 +7,6 @@
 
 namespace hectare::sql {
 
-void Interruption::stop() { throw Error(ErrorCode::interrupted, "Query execution was interrupted"); }
-
 Value SessionVariables::get(std::string_view name) const {
   const std::lock_guard lock(mutex_);
   const auto found = values_.find(name);

@@ -11,26 +11,14 @@
 #include <string_view>
 #include <vector>
 
+#include "base/interruption.hpp"
 #include "engine/transaction.hpp"
 
 namespace hectare::sql {
 
 class Prepared;
 
-/// Tells whether the session has been interrupted since this object was made.
-class Interruption {
- public:
-  explicit Interruption(const std::atomic<std::uint32_t>& count) : count_(&count), start_(count.load()) {}
-  /// Throws `interrupted`.
-  void check() const {
-    if (count_->load(std::memory_order_relaxed) != start_) stop();
-  }
-
- private:
-  [[noreturn]] static void stop();
-  const std::atomic<std::uint32_t>* count_;
-  std::uint32_t start_;
-};
+using base::Interruption;
 
 struct Warning {
   ErrorCode code;

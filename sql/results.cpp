@@ -43,6 +43,9 @@ class StreamedResult : public CountResult {
     present = {};
     if (!rows_) return false;
     check_active(resources_.transaction);
+    // A copy, since `release` destroys the query.
+    const Interruption interruption = query_->interruption;
+    const base::InterruptionScope scope(&interruption);
     try {
       if (rows_->next()) {
         present = rows_->row();

@@ -209,8 +209,7 @@ void Session::State::control(ast::Control what) {
   if (what == ast::Control::nothing) return;
   if (what == ast::Control::vacuum) {
     if (in_transaction) throw Error(ErrorCode::misuse, "VACUUM cannot run in a transaction; COMMIT first");
-    const Interruption interruption(interruptions);
-    return engine::vacuum(engine, [&] { interruption.check(); });
+    return engine::vacuum(engine, base::check_interruption);
   }
   const std::lock_guard lock(mutex);
   in_transaction = false;
@@ -261,6 +260,8 @@ std::shared_ptr<engine::Transaction> Session::transaction() const {
 std::unique_ptr<Result> Session::run(const std::shared_ptr<const Prepared>& statement,
                                      std::span<const ValueView> parameters,
                                      const std::shared_ptr<engine::Transaction>& within) {
+  const Interruption interruption(state_->interruptions);
+  const base::InterruptionScope scope(&interruption);
   SessionVariables& variables = state_->variables;
   const auto* show = std::get_if<ast::Show>(&statement->statement);
   if (show == nullptr || show->kind != ast::Show::Kind::warnings) variables.clear_warnings();
@@ -325,7 +326,7 @@ std::unique_ptr<Result> Session::dispatch(const std::shared_ptr<const Prepared>&
   const Context context{nullptr,
                         parameters,
                         state.variables,
-                        Interruption(state.interruptions),
+                        *base::InterruptionScope::current(),
                         statement->terms,
                         state.engine.options().sort_bytes,
                         state.engine.options().threads};

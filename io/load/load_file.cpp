@@ -61,7 +61,7 @@ class PendingLoad {
   /// `Input` is a path or a RowFeed.
   template <class Input>
   PendingLoad(const std::filesystem::path& database, const Input& input, const LoadOptions& options,
-              std::optional<sql::Interruption> interruption)
+              std::optional<base::Interruption> interruption)
       : monitor_(options.on_progress, interruption), context_{options, folder_of(database), monitor_} {
     check_options(options);
     if (options.table.empty()) context_.options.table = default_table_name(input, options);

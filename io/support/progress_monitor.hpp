@@ -15,7 +15,7 @@
 
 #include <hectare/io.hpp>
 
-#include "sql/context.hpp"
+#include "base/interruption.hpp"
 
 namespace hectare::io {
 
@@ -25,7 +25,7 @@ class ProgressMonitor {
   static constexpr std::chrono::milliseconds interval{100};
 
   /// It must be made on the caller's thread. `interruption` follows Database::interrupt.
-  explicit ProgressMonitor(ProgressHandler handler = {}, std::optional<sql::Interruption> interruption = {})
+  explicit ProgressMonitor(ProgressHandler handler = {}, std::optional<base::Interruption> interruption = {})
       : handler_(std::move(handler)), interruption_(interruption) {}
 
   /// `name` must be a static string.
@@ -46,7 +46,7 @@ class ProgressMonitor {
   using Clock = std::chrono::steady_clock;
 
   ProgressHandler handler_;
-  std::optional<sql::Interruption> interruption_;
+  std::optional<base::Interruption> interruption_;
   Progress progress_{"Opening", 0, {}};
   std::thread::id caller_ = std::this_thread::get_id();
   Clock::time_point last_report_ = Clock::now();
