@@ -18,7 +18,8 @@ int hectare_open(const char* path, int mode, hectare_db** db) {
   return call(*db, [&] {
     if (path == nullptr || mode < HECTARE_CREATE || mode > HECTARE_READ_ONLY)
       throw misuse("Give a path and a mode");
-    (*db)->database = hectare::Database::open(path, {.mode = static_cast<hectare::OpenMode>(mode)});
+    (*db)->database = hectare::detail::Access::open(path, {.mode = static_cast<hectare::OpenMode>(mode)},
+                                                    hectare::engine::WriteLockOwner::connection);
   });
 }
 

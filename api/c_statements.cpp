@@ -69,7 +69,7 @@ int hectare_exec(hectare_db* db, const char* sql) {
     const auto result = session_of(db).run(hectare::sql::prepare(sql != nullptr ? sql : ""));
     while (result->next()) {
     }
-    db->changes = result->affected_rows();
+    db->changes = result->effect.affected_rows;
   });
 }
 
@@ -135,7 +135,7 @@ int hectare_step(hectare_stmt* stmt) {
       stmt->types.resize(stmt->names.size());
     }
     if (!stmt->result->next()) {
-      stmt->db->changes = stmt->result->affected_rows();
+      stmt->db->changes = stmt->result->effect.affected_rows;
       return hectare_reset(stmt);
     }
     stmt->row.assign(stmt->result->row().begin(), stmt->result->row().end());

@@ -70,7 +70,7 @@ std::uint64_t SqlRunner::execute(const Statement& statement, Values parameters) 
   const auto result = run(live(connection_), transaction_.get(), statement, parameters);
   while (result->next()) {
   }
-  return result->affected_rows();
+  return result->effect.affected_rows;
 }
 
 ReadTransaction& ReadTransaction::operator=(ReadTransaction&& other) noexcept {
@@ -114,6 +114,8 @@ WritableTable WriteTransaction::create_table(std::string_view name, const std::v
 
 void WriteTransaction::commit() {
   live(transaction_).ended = true;
+  const base::Interruption interruption = connection_->watch_interrupts();
+  const base::InterruptionScope scope(&interruption);
   transaction_->transaction->commit();
 }
 
@@ -122,9 +124,7 @@ void WriteTransaction::rollback() noexcept {
 }
 
 Database Database::open(const std::filesystem::path& path, const Options& options) {
-  Database database;
-  database.connection_ = std::make_shared<detail::Connection>(path, options);
-  return database;
+  return Access::open(path, options, engine::WriteLockOwner::thread);
 }
 
 ReadTransaction Database::read() const {
@@ -135,13 +135,19 @@ ReadTransaction Database::read() const {
 }
 
 WriteTransaction Database::write() const {
+  const base::Interruption interruption = live(connection_).watch_interrupts();
+  const base::InterruptionScope scope(&interruption);
   WriteTransaction begun;
-  begun.transaction_ = std::make_shared<TransactionHandle>(connection_, live(connection_).engine.write());
+  begun.transaction_ = std::make_shared<TransactionHandle>(connection_, connection_->engine.write());
   begun.connection_ = connection_;
   return begun;
 }
 
-std::vector<std::string> Database::check() const { return engine::check(live(connection_).engine); }
+std::vector<std::string> Database::check() const {
+  const base::Interruption interruption = live(connection_).watch_interrupts();
+  const base::InterruptionScope scope(&interruption);
+  return engine::check(connection_->engine);
+}
 
 void Database::backup(const std::filesystem::path& target) const {
   const base::Interruption interruption = live(connection_).watch_interrupts();
@@ -157,9 +163,7 @@ AxisOrder Database::axis_order() const { return live(connection_).session.axis_o
 bool Database::in_transaction() const { return live(connection_).session.in_transaction(); }
 
 void Database::interrupt() const noexcept {
-  if (!connection_) return;
-  ++connection_->interrupts;
-  connection_->session.interrupt();
+  if (connection_) connection_->session.interrupt();
 }
 
 }  // namespace hectare

@@ -7,7 +7,6 @@
 // The types that the public headers forward-declare are in hectare::detail; the rest is in hectare::api.
 #pragma once
 
-#include <atomic>
 #include <filesystem>
 #include <memory>
 #include <vector>
@@ -39,16 +38,15 @@ T& live(const std::shared_ptr<T>& pointer) {
 namespace hectare::detail {
 
 struct Connection {
-  Connection(const std::filesystem::path& file, const Options& options)
-      : engine(file, options), session(engine), path(std::filesystem::absolute(file)) {}
+  Connection(const std::filesystem::path& file, const Options& options, engine::WriteLockOwner owner)
+      : engine(file, options, owner), session(engine), path(std::filesystem::absolute(file)) {}
 
   /// For long work outside the session: its `check` throws once Database::interrupt is called.
-  [[nodiscard]] base::Interruption watch_interrupts() const { return base::Interruption(interrupts); }
+  [[nodiscard]] base::Interruption watch_interrupts() const { return session.watch_interrupts(); }
 
   engine::Engine engine;
   sql::Session session;
   std::filesystem::path path;
-  std::atomic<std::uint32_t> interrupts = 0;
 };
 
 struct TransactionHandle {
@@ -82,6 +80,12 @@ struct Access {
   static const std::shared_ptr<Connection>& connection(const SqlRunner& runner) {
     api::live(runner.connection_);
     return runner.connection_;
+  }
+  static Database open(const std::filesystem::path& path, const Options& options,
+                       engine::WriteLockOwner owner) {
+    Database database;
+    database.connection_ = std::make_shared<Connection>(path, options, owner);
+    return database;
   }
   static Rows rows(std::shared_ptr<Stream> stream) { return Rows(std::move(stream)); }
   template <class PublicTable>

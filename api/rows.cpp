@@ -90,4 +90,6 @@ std::vector<ColumnInfo> Rows::columns() const {
 
 std::uint64_t Rows::affected_rows() const { return live(stream_).affected_rows(); }
 
+std::optional<RowId> Rows::insert_id() const { return live(stream_).insert_id(); }
+
 }  // namespace hectare

@@ -31,7 +31,8 @@ class SqlStream final : public Stream {
     info.name = name(column);
     return info;
   }
-  [[nodiscard]] std::uint64_t affected_rows() const override { return result_->affected_rows(); }
+  [[nodiscard]] std::uint64_t affected_rows() const override { return result_->effect.affected_rows; }
+  [[nodiscard]] std::optional<RowId> insert_id() const override { return result_->effect.insert_id; }
 
  private:
   bool step() override {

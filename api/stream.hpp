@@ -56,6 +56,7 @@ class Stream {
   [[nodiscard]] virtual ColumnInfo column(std::size_t column) const = 0;
 
   [[nodiscard]] virtual std::uint64_t affected_rows() const { return 0; }
+  [[nodiscard]] virtual std::optional<RowId> insert_id() const { return std::nullopt; }
   [[nodiscard]] virtual std::optional<double> distance() const { return std::nullopt; }
   /// Called before `table`, or any table if that is null, is changed.
   virtual void prepare_for_change(const engine::Table* /*table*/) {}

@@ -71,10 +71,11 @@ Rows rows_matching(const TableHandle& handle, geom::Predicate predicate) {
 }
 
 // One value for each column, with NULL for an id that was left out.
-std::span<const ValueView> whole_row(const engine::TableSchema& schema, const Values& row,
+std::span<const ValueView> whole_row(const TableHandle& handle, const Values& row,
                                      std::vector<ValueView>& spare) {
+  const engine::TableSchema& schema = handle.table->schema();
   const auto given = Access::views(row, spare);
-  if (!schema.id_column || given.size() + 1 != schema.columns.size()) return given;
+  if (!handle.owner->transaction->state().row_layouts->omits_id(schema, given)) return given;
   if (spare.empty()) {
     spare.reserve(given.size() + 1);
     spare.assign(given.begin(), given.end());
@@ -159,14 +160,14 @@ RowId WritableTable::insert(Values row) {
   engine::Table& table = table_to_change(live(handle_));
   table.schema().require_plain_rows();
   std::vector<ValueView> spare;
-  return table.insert(whole_row(table.schema(), row, spare));
+  return table.insert(whole_row(*handle_, row, spare));
 }
 
 bool WritableTable::update(RowId id, Values row) {
   engine::Table& table = table_to_change(live(handle_));
   table.schema().require_plain_rows();
   std::vector<ValueView> spare;
-  return table.update(id, whole_row(table.schema(), row, spare));
+  return table.update(id, whole_row(*handle_, row, spare));
 }
 
 bool WritableTable::erase(RowId id) { return table_to_change(live(handle_)).erase(id); }
@@ -180,7 +181,7 @@ void BulkInsert::add(Values row) {
   detail::BulkState& state = unfinished(state_);
   if (state.batch.size() >= detail::BulkState::batch_rows) state.flush();
   std::vector<ValueView> spare;
-  state.batch.add(whole_row(state.handle.table->schema(), row, spare));
+  state.batch.add(whole_row(state.handle, row, spare));
 }
 
 void BulkInsert::finish() {
@@ -188,6 +189,7 @@ void BulkInsert::finish() {
   state.finished = true;
   state.flush();
   const base::Interruption interruption = state.handle.owner->connection->watch_interrupts();
+  const base::InterruptionScope scope(&interruption);
   state.builder.finish([&](double /*fraction*/) { interruption.check(); });
 }
 

@@ -38,4 +38,12 @@ constexpr bool equals_ignoring_case(std::string_view a, std::string_view b) {
                     [](char x, char y) { return x == y || ((x ^ y) == 0x20 && is_letter(x)); });
 }
 
+/// Orders the keys of a map in which texts that differ only in letter case are one key.
+struct LessIgnoringCase {
+  using is_transparent = void;
+  constexpr bool operator()(std::string_view a, std::string_view b) const {
+    return std::ranges::lexicographical_compare(a, b, {}, to_lower, to_lower);
+  }
+};
+
 }  // namespace hectare::base

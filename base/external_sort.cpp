@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
+#include "base/background_task.hpp"
 #include "base/bytes.hpp"
 #include "base/spill_memory.hpp"
 
@@ -142,7 +143,7 @@ void ExternalSort::make_room() {
   await_spill();
   std::swap(filling_, spilling_);
   try {
-    in_flight_ = std::async([this] { spill(spilling_); });
+    in_flight_ = run_in_background([this] { spill(spilling_); });
   } catch (...) {
     std::swap(filling_, spilling_);
     throw;

@@ -161,13 +161,6 @@ bool File::try_lock(unsigned byte, Lock kind) const {
   throw system_error(errno, "lock", path_);
 }
 
-void File::lock(unsigned byte, Lock kind) const {
-  auto request = byte_lock(byte, kind);
-  if (uninterrupted([&] { return ::fcntl(descriptor_, F_OFD_SETLKW, &request); }) != 0) {
-    throw system_error(errno, "lock", path_);
-  }
-}
-
 void File::unlock(unsigned byte) const noexcept {
   auto request = byte_lock(byte, Lock::none);
   ::fcntl(descriptor_, F_OFD_SETLK, &request);

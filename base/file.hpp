@@ -61,7 +61,6 @@ class File {
 
   // Advisory locks on single bytes. They belong to this descriptor, and end with it or its process.
   [[nodiscard]] bool try_lock(unsigned byte, Lock kind) const;
-  void lock(unsigned byte, Lock kind) const;
   void unlock(unsigned byte) const noexcept;
   /// Whether another descriptor holds any lock on the byte.
   [[nodiscard]] bool is_locked(unsigned byte) const;

@@ -3,6 +3,8 @@
 #include <spdlog/logger.h>
 
 #include <mutex>
+#include <new>
+#include <string>
 
 #include <hectare/logging.hpp>
 
@@ -36,6 +38,15 @@ void base::report(Severity severity, std::string_view path, std::string_view mes
                      : severity == Severity::info ? spdlog::level::info
                                                   : spdlog::level::warn;
   logger->log(level, "{}: {}", path, message);
+}
+
+void base::report_failure(std::string_view path, std::string_view outcome,
+                          const std::exception& error) noexcept {
+  try {
+    report(Severity::warning, path, std::string(outcome) + ": " + error.what());
+  } catch (const std::bad_alloc&) {
+    report(Severity::warning, path, outcome);
+  }
 }
 
 }  // namespace hectare

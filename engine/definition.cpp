@@ -109,9 +109,7 @@ void repack(TableState& table, const TableSchema& schema, const std::function<vo
 // too, they stay as they are until the last damaged table is dropped.
 void drop_damaged_table(Transaction& transaction, std::string_view name) {
   Pages& pages = transaction.state().pages_to_write();
-  for (const auto& open : transaction.state().tables) {
-    if (open->state().descriptor == PageNo::none || !base::equals_ignoring_case(open->schema().name, name))
-      continue;
+  if (const Table* const open = transaction.state().find_open_table(name)) {
     open->state().begin_change();
     open->state().descriptor = PageNo::none;
   }
@@ -137,7 +135,8 @@ void drop_damaged_table(Transaction& transaction, std::string_view name) {
 }
 
 void replace_descriptor(TableState& table, const TableSchema& schema) {
-  Catalog catalog(table.pages());
+  Catalog catalog(table.begin_change());
+  table.transaction.name_table(schema.name, *table.handle);
   catalog.remove(table.schema->name, table.descriptor);
   table.descriptor = catalog.add(schema, table.roots);
   table.schema = &schema;
@@ -152,10 +151,12 @@ Table& Transaction::create_table(TableSchema schema) {
   if (find_table(schema.name) != nullptr) throw already_exists(schema.name);
   TableRoots roots;
   roots.indexes.resize(schema.indexes.size());
-  PageNo descriptor = PageNo::none;
-  state_->change([&] { descriptor = Catalog(pages).add(schema, roots); });
-  Table& created = state_->open_table({descriptor, std::move(schema), std::move(roots)});
-  created.state().when_opened.descriptor = PageNo::none;
+  // It is opened as a table that does not exist, which is what a rollback must find.
+  Table& created = state_->open_table({PageNo::none, std::move(schema), std::move(roots)});
+  TableState& table = created.state();
+  state_->record_in_savepoints(table);
+  state_->change([&] { table.descriptor = Catalog(pages).add(*table.schema, table.roots); });
+  state_->row_layouts->forget(table.schema->name);
   return created;
 }
 

@@ -86,8 +86,8 @@ std::unique_ptr<Cursor> Table::lookup(std::size_t index, std::span<const ValueVi
   return scan_index(index, {key});
 }
 
-RowId Table::insert(std::span<const ValueView> values) {
-  const Record row = encode(*state_, values, next_id());
+RowId Table::insert(std::span<const ValueView> values, std::optional<RowId> id) {
+  const Record row = encode(*state_, values, id.value_or(next_id()));
   insert_row(*state_, row);
   return row.id();
 }

@@ -22,6 +22,11 @@ inline bool is_point_type(GeometryType type) {
   return type == GeometryType::point || type == GeometryType::multi_point;
 }
 
+/// The next free id once `id` is taken.
+inline RowId next_id_after(RowId next_id, RowId id) {
+  return id < next_id ? next_id : id + (id < std::numeric_limits<RowId>::max() ? 1 : 0);
+}
+
 /// Owned by its Transaction. Indexes are named by their position in the schema. A cursor on an index yields
 /// candidates, a superset of the rows wanted, and the caller applies the exact test to each. Spatial indexes
 /// are searched through search.hpp.
@@ -61,8 +66,8 @@ class Table {
   // row (see append_columns; also `duplicate_key`) leaves the transaction as it was. Values may view
   // rows of this very table.
 
-  /// A NULL in the id column, or a table without one, takes `next_id`.
-  RowId insert(std::span<const ValueView> values);
+  /// A NULL in the id column, or a table without one, takes `id`, or else `next_id`.
+  RowId insert(std::span<const ValueView> values, std::optional<RowId> id = std::nullopt);
   /// False if there is no such row. Another value in the id column renumbers the row; NULL keeps its id.
   bool update(RowId id, std::span<const ValueView> values);
   bool erase(RowId id);

@@ -1,32 +1,10 @@
 #include "engine/transaction.hpp"
 
-#include "base/assert.hpp"
 #include "engine/transaction_state.hpp"
 
 namespace hectare::engine {
 
-struct Savepoint {
-  Pages::Savepoint pages;
-  std::vector<TableVersion> tables;  ///< One for each table that was open, in the same order.
-};
-
 namespace {
-
-Savepoint take_savepoint(TransactionState& state) {
-  Savepoint savepoint = {state.pages_to_write().savepoint(), {}};
-  for (const auto& open : state.tables) savepoint.tables.push_back(open->state());
-  return savepoint;
-}
-
-void restore(TransactionState& state, Savepoint savepoint) {
-  HECTARE_ASSERT(savepoint.tables.size() <= state.tables.size());
-  state.open_pages->restore(std::move(savepoint.pages));
-  state.broken = false;
-  for (std::size_t at = 0; at < state.tables.size(); ++at) {
-    TableState& table = state.tables[at]->state();
-    table.restore(at < savepoint.tables.size() ? std::move(savepoint.tables[at]) : table.when_opened);
-  }
-}
 
 // Whether it has dropped something, or has left fewer rows than it found.
 bool frees_space(const TransactionState& state) {
@@ -62,10 +40,7 @@ std::vector<std::string> Transaction::table_names() const { return Catalog(state
 
 Table* Transaction::find_table(std::string_view name) {
   Pages& pages = state_->pages();
-  for (const auto& open : state_->tables) {
-    if (open->state().descriptor != PageNo::none && base::equals_ignoring_case(open->schema().name, name))
-      return open.get();
-  }
+  if (Table* const open = state_->find_open_table(name)) return open;
   auto entry = Catalog(pages).find(name);
   return entry ? &state_->open_table(std::move(*entry)) : nullptr;
 }
@@ -77,23 +52,21 @@ Table& Transaction::table(std::string_view name) {
   return *found;
 }
 
-std::shared_ptr<Savepoint> Transaction::savepoint() {
-  return std::make_shared<Savepoint>(take_savepoint(*state_));
-}
+std::shared_ptr<Savepoint> Transaction::savepoint() { return state_->take_savepoint(); }
 
 void Transaction::rollback_to(const std::shared_ptr<Savepoint>& savepoint) {
   if (!active()) throw Error(ErrorCode::misuse, "The transaction has ended");
-  restore(*state_, {savepoint->pages.successor(), savepoint->tables});
+  state_->restore(savepoint->pages.successor(), savepoint->changed_tables);
 }
 
 void Transaction::atomically(const std::function<void()>& body) {
-  Savepoint before = take_savepoint(*state_);
+  const std::shared_ptr<Savepoint> before = state_->take_savepoint();
   try {
     body();
     // Bulk writes run in the background. Waiting here reports their failure while it can still be undone.
     if (active()) state_->pages().await_bulk_writes();
   } catch (...) {
-    if (active()) restore(*state_, std::move(before));
+    if (active()) state_->restore(std::move(before->pages), std::move(before->changed_tables));
     throw;
   }
 }
@@ -121,11 +94,13 @@ void Transaction::rollback() noexcept {
   state_->open_pages.reset();
 }
 
-Engine::Engine(const std::filesystem::path& path, const Options& options)
-    : store_(btree_rtree::PageStore::open(path, options)), options_(options) {}
+Engine::Engine(const std::filesystem::path& path, const Options& options, WriteLockOwner owner)
+    : Engine(btree_rtree::PageStore::open(path, options), options) {
+  if (owner == WriteLockOwner::connection) connection_id_ = btree_rtree::new_writer_id();
+}
 
 Engine::Engine(std::shared_ptr<btree_rtree::PageStore> store, const Options& options)
-    : store_(std::move(store)), options_(options) {}
+    : store_(std::move(store)), options_(options), row_layouts_(std::make_shared<RowLayouts>()) {}
 
 std::unique_ptr<Transaction> Engine::read() const {
   auto state = new_state(options_, false);
@@ -136,13 +111,23 @@ std::unique_ptr<Transaction> Engine::read() const {
 std::unique_ptr<Transaction> Engine::write() const {
   refuse_if_read_only();
   auto state = new_state(options_, true);
-  state->open_pages.emplace(store_, options_.write_timeout);
+  state->row_layouts = row_layouts_;
+  state->open_pages.emplace(store_, options_.write_timeout, writer_id());
   return std::make_unique<Transaction>(std::move(state));
 }
 
 void Engine::checkpoint() const {
   refuse_if_read_only();
-  store_->checkpoint(options_.write_timeout);
+  store_->checkpoint(options_.write_timeout, writer_id());
+}
+
+void Engine::compact(const std::function<void()>& poll) const {
+  refuse_if_read_only();
+  store_->compact(options_.write_timeout, writer_id(), poll);
+}
+
+btree_rtree::WriterId Engine::writer_id() const {
+  return connection_id_.value_or(btree_rtree::writer_id_of_this_thread());
 }
 
 void Engine::refuse_if_read_only() const {

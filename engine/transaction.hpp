@@ -9,9 +9,11 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,10 +24,12 @@
 
 namespace hectare::btree_rtree {
 class PageStore;
-}
+enum class WriterId : std::uint64_t;
+}  // namespace hectare::btree_rtree
 
 namespace hectare::engine {
 
+class RowLayouts;
 struct Savepoint;
 struct TransactionState;
 
@@ -78,18 +82,27 @@ class Transaction {
   std::unique_ptr<TransactionState> state_;
 };
 
+/// Who counts as holding the write lock (see pager/writer_id.hpp).
+enum class WriteLockOwner : std::uint8_t {
+  thread,      ///< The thread that began the transaction.
+  connection,  ///< The Engine and its copies, on whatever thread.
+};
+
 /// A cheap handle on an open database, for any number of threads. The last handle or transaction to go
 /// closes the file.
 class Engine {
  public:
-  explicit Engine(const std::filesystem::path& path, const Options& options = {});
+  explicit Engine(const std::filesystem::path& path, const Options& options = {},
+                  WriteLockOwner owner = WriteLockOwner::thread);
   Engine(std::shared_ptr<btree_rtree::PageStore> store, const Options& options);
 
   [[nodiscard]] std::unique_ptr<Transaction> read() const;
-  /// Waits for the present writer; throws `lock_timeout`, or `misuse` if that writer is this thread.
+  /// Waits for the present writer; throws `lock_timeout`, or `misuse` if the caller is that writer.
   [[nodiscard]] std::unique_ptr<Transaction> write() const;
   /// Moves the log into the main file.
   void checkpoint() const;
+  /// Makes a checkpoint and shrinks the main file. `poll` may throw to stop it.
+  void compact(const std::function<void()>& poll) const;
 
   [[nodiscard]] const Options& options() const { return options_; }
   /// For the engine's own files.
@@ -97,9 +110,12 @@ class Engine {
 
  private:
   void refuse_if_read_only() const;
+  [[nodiscard]] btree_rtree::WriterId writer_id() const;
 
   std::shared_ptr<btree_rtree::PageStore> store_;
   Options options_;
+  std::optional<btree_rtree::WriterId> connection_id_;  ///< None if threads own the write lock.
+  std::shared_ptr<RowLayouts> row_layouts_;
 };
 
 }  // namespace hectare::engine

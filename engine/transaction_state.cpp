@@ -21,7 +21,53 @@ Pages& TransactionState::pages_to_write() {
 }
 
 Table& TransactionState::open_table(CatalogEntry entry) {
-  return *tables.emplace_back(std::make_unique<Table>(std::make_unique<TableState>(*this, std::move(entry))));
+  Table& table =
+      *tables.emplace_back(std::make_unique<Table>(std::make_unique<TableState>(*this, std::move(entry))));
+  table.state().handle = &table;
+  name_table(table.schema().name, table);
+  return table;
+}
+
+Table* TransactionState::find_open_table(std::string_view name) const {
+  const auto found = tables_by_name_.find(name);
+  if (found == tables_by_name_.end()) return nullptr;
+  const TableState& table = found->second->state();
+  const bool has_name =
+      table.descriptor != PageNo::none && base::equals_ignoring_case(table.schema->name, name);
+  return has_name ? found->second : nullptr;
+}
+
+void TransactionState::name_table(std::string_view name, Table& table) {
+  tables_by_name_.insert_or_assign(std::string(name), &table);
+}
+
+std::shared_ptr<Savepoint> TransactionState::take_savepoint() {
+  auto savepoint =
+      std::make_shared<Savepoint>(Savepoint{++last_savepoint_, pages_to_write().savepoint(), {}});
+  const auto has_ended = [](const SavepointLink& link) { return link.savepoint.expired(); };
+  // A statement's savepoint ends before the next is taken. Others are swept out before the list would grow.
+  while (!savepoints_.empty() && has_ended(savepoints_.back())) savepoints_.pop_back();
+  if (savepoints_.size() == savepoints_.capacity()) std::erase_if(savepoints_, has_ended);
+  savepoints_.push_back({savepoint->serial, savepoint});
+  return savepoint;
+}
+
+void TransactionState::record_in_savepoints(TableState& table) {
+  for (auto link = savepoints_.rbegin(); link != savepoints_.rend() && link->serial > table.recorded_up_to;
+       ++link) {
+    if (const auto savepoint = link->savepoint.lock())
+      savepoint->changed_tables.emplace_back(table.handle, table);
+  }
+  table.recorded_up_to = last_savepoint_;
+}
+
+void TransactionState::restore(Pages::Savepoint saved_pages, TableVersions saved_tables) noexcept {
+  open_pages->restore(std::move(saved_pages));
+  broken = false;
+  for (auto& [table, version] : saved_tables) {
+    if (version.descriptor != PageNo::none) tables_by_name_.find(version.schema->name)->second = table;
+    table->state().restore(std::move(version));
+  }
 }
 
 TableState::TableState(TransactionState& owner, CatalogEntry entry) : transaction(owner) {
@@ -34,6 +80,7 @@ TableState::TableState(TransactionState& owner, CatalogEntry entry) : transactio
 Pages& TableState::begin_change() {
   transaction.pages_to_write();
   Pages& all = pages();
+  transaction.record_in_savepoints(*this);
   ++changes;
   roots_changed = true;
   return all;

@@ -3,15 +3,37 @@
 
 #include <forward_list>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <vector>
 
+#include "base/ascii.hpp"
 #include "engine/catalog.hpp"
 #include "engine/large_rows.hpp"
+#include "engine/row_layouts.hpp"
 #include "engine/transaction.hpp"
 
 namespace hectare::engine {
+
+/// The state of an open table that a savepoint records.
+struct TableVersion {
+  const TableSchema* schema = nullptr;
+  PageNo descriptor = PageNo::none;  ///< None once the table is dropped.
+  TableRoots roots;
+  bool roots_changed = false;
+  std::uint64_t changes = 0;
+};
+
+using TableVersions = std::vector<std::pair<Table*, TableVersion>>;
+
+/// It starts with no tables, so taking one costs the same however many are open. A table adds itself just
+/// before its first change.
+struct Savepoint {
+  std::uint64_t serial;  ///< Higher for each later savepoint of the transaction.
+  Pages::Savepoint pages;
+  TableVersions changed_tables;  ///< As they were when the savepoint was taken.
+};
 
 struct TransactionState {
   /// Throws `misuse` once the transaction has ended.
@@ -32,6 +54,17 @@ struct TransactionState {
     }
   }
   Table& open_table(CatalogEntry entry);
+  /// The open table that has this name now, or null.
+  [[nodiscard]] Table* find_open_table(std::string_view name) const;
+  /// Must be called when a table is about to take a name.
+  void name_table(std::string_view name, Table& table);
+
+  [[nodiscard]] std::shared_ptr<Savepoint> take_savepoint();
+  /// Adds the table's present version to each live savepoint that lacks it.
+  void record_in_savepoints(TableState& table);
+  /// Goes back to the contents of a savepoint.
+  void restore(Pages::Savepoint saved_pages, TableVersions saved_tables) noexcept;
+
   void poll() const {
     if (on_progress) on_progress();
   }
@@ -42,18 +75,21 @@ struct TransactionState {
   std::size_t sort_bytes = 0;
   std::function<void()> on_progress;
   std::vector<std::unique_ptr<Table>> tables;
+  std::shared_ptr<RowLayouts> row_layouts;  ///< The connection's. Null in a snapshot.
 
  private:
-  [[noreturn]] void refuse() const;
-};
+  struct SavepointLink {
+    std::uint64_t serial;
+    std::weak_ptr<Savepoint> savepoint;
+  };
 
-/// The state of an open table that a savepoint records.
-struct TableVersion {
-  const TableSchema* schema = nullptr;
-  PageNo descriptor = PageNo::none;  ///< None once the table is dropped.
-  TableRoots roots;
-  bool roots_changed = false;
-  std::uint64_t changes = 0;
+  [[noreturn]] void refuse() const;
+
+  /// The table that last took each name. It may since have been dropped or renamed. No entry is removed, so
+  /// that `restore` need not allocate.
+  std::map<std::string, Table*, base::LessIgnoringCase> tables_by_name_;
+  std::vector<SavepointLink> savepoints_;  ///< Oldest first.
+  std::uint64_t last_savepoint_ = 0;
 };
 
 struct TableState : TableVersion {
@@ -79,10 +115,12 @@ struct TableState : TableVersion {
   [[nodiscard]] Record indexed_row(RowId id, std::string& buffer) const;
 
   TransactionState& transaction;
+  Table* handle = nullptr;  ///< The one that owns this state.
   /// Every schema that it has had, since records and callers may still point at them.
   std::forward_list<TableSchema> schemas;
   TableVersion when_opened;
-  std::string encoded;  ///< A scratch buffer for encoding rows.
+  std::uint64_t recorded_up_to = 0;  ///< Every live savepoint up to this serial has a version of it.
+  std::string encoded;               ///< A scratch buffer for encoding rows.
   mutable LargeRowCache large_rows;
 };
 

@@ -43,12 +43,10 @@ void SessionVariables::clear_warnings() {
   has_warnings_ = false;
 }
 
-const Prepared& SessionVariables::parsed(const std::string& text,
-                                         std::shared_ptr<const Prepared> (*parse)(std::string_view)) {
+std::shared_ptr<StoredSqlCache> SessionVariables::stored_sql_cache() {
   const std::lock_guard lock(mutex_);
-  auto found = parsed_.find(text);
-  if (found == parsed_.end()) found = parsed_.emplace(text, parse(text)).first;
-  return *found->second;
+  if (!stored_sql_ || stored_sql_->is_full()) stored_sql_ = std::make_shared<StoredSqlCache>();
+  return stored_sql_;
 }
 
 engine::Transaction& Context::transaction_of(std::string_view name) const {

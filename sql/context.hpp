@@ -13,10 +13,9 @@
 
 #include "base/interruption.hpp"
 #include "engine/transaction.hpp"
+#include "sql/stored_sql_cache.hpp"
 
 namespace hectare::sql {
-
-class Prepared;
 
 using base::Interruption;
 
@@ -52,8 +51,8 @@ class SessionVariables {
   void warn(ErrorCode code, std::string message);
   void clear_warnings();
 
-  /// The parsed form of SQL that is stored in the schema, such as a view. It lives as long as the session.
-  const Prepared& parsed(const std::string& text, std::shared_ptr<const Prepared> (*parse)(std::string_view));
+  /// The cache for a statement that is about to begin, which must keep it alive.
+  [[nodiscard]] std::shared_ptr<StoredSqlCache> stored_sql_cache();
 
   std::atomic<std::int64_t> last_insert_id = 0;
   std::atomic<std::int64_t> row_count = -1;
@@ -68,13 +67,14 @@ class SessionVariables {
   std::map<std::string, Value, std::less<>> values_;
   std::atomic<bool> has_warnings_ = false;
   std::vector<Warning> warnings_;
-  std::map<std::string, std::shared_ptr<const Prepared>> parsed_;
+  std::shared_ptr<StoredSqlCache> stored_sql_;
 };
 
 struct Context {
   engine::Transaction* transaction;  ///< Null for a statement that names no table.
   std::span<const ValueView> parameters;
   SessionVariables& variables;
+  StoredSqlCache& stored_sql;
   Interruption interruption;
   std::size_t terms;       ///< The number of expression nodes in the statement.
   std::size_t sort_bytes;  ///< The memory budget of a query.

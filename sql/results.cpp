@@ -13,27 +13,24 @@ void check_active(const std::shared_ptr<engine::Transaction>& transaction) {
   }
 }
 
-class CountResult : public Result {
+class EmptyResult : public Result {
  public:
-  explicit CountResult(std::uint64_t affected_rows, std::vector<std::string> names = {})
-      : affected_rows_(affected_rows), names_(std::move(names)) {}
+  explicit EmptyResult(std::vector<std::string> names = {}) : names_(std::move(names)) {}
   [[nodiscard]] const std::vector<std::string>& column_names() const final { return names_; }
   bool next() override { return false; }
   [[nodiscard]] RowView row() const final { return present; }
-  [[nodiscard]] std::uint64_t affected_rows() const final { return affected_rows_; }
 
  protected:
   RowView present;
 
  private:
-  std::uint64_t affected_rows_;
   std::vector<std::string> names_;
 };
 
-class StreamedResult : public CountResult {
+class StreamedResult : public EmptyResult {
  public:
   StreamedResult(QueryResources resources, std::unique_ptr<Query> query)
-      : CountResult(0, {query->names.begin(), query->names.end()}),
+      : EmptyResult({query->names.begin(), query->names.end()}),
         resources_(std::move(resources)),
         query_(std::move(query)) {
     rows_.emplace(*query_).open();
@@ -72,10 +69,10 @@ class StreamedResult : public CountResult {
   std::optional<QueryRows> rows_;
 };
 
-class BufferedResult : public CountResult {
+class BufferedResult : public EmptyResult {
  public:
   BufferedResult(BufferedRows result_rows, std::shared_ptr<engine::Transaction> within)
-      : CountResult(0, std::move(result_rows.columns)),
+      : EmptyResult(std::move(result_rows.columns)),
         rows_(std::move(result_rows.rows)),
         within_(std::move(within)) {}
 
@@ -106,8 +103,6 @@ std::unique_ptr<Result> buffered_result(BufferedRows result_rows,
   return std::make_unique<BufferedResult>(std::move(result_rows), std::move(within));
 }
 
-std::unique_ptr<Result> count_result(std::uint64_t affected_rows) {
-  return std::make_unique<CountResult>(affected_rows);
-}
+std::unique_ptr<Result> result_without_rows() { return std::make_unique<EmptyResult>(); }
 
 }  // namespace hectare::sql

@@ -14,6 +14,7 @@ struct QueryResources {
   std::shared_ptr<const void> session;
   std::shared_ptr<const Prepared> statement;
   std::shared_ptr<engine::Transaction> transaction;
+  std::shared_ptr<StoredSqlCache> stored_sql;
   TemporaryAccess temporary = {};
 };
 
@@ -23,6 +24,6 @@ std::unique_ptr<Result> streamed_result(QueryResources resources, std::unique_pt
 std::unique_ptr<Result> buffered_result(BufferedRows result_rows,
                                         std::shared_ptr<engine::Transaction> within);
 /// The result of a statement that returns no rows.
-std::unique_ptr<Result> count_result(std::uint64_t affected_rows);
+std::unique_ptr<Result> result_without_rows();
 
 }  // namespace hectare::sql

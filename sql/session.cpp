@@ -135,10 +135,12 @@ class StatementRunner {
   /// BEGIN, that have no `execute`.
   template <class Statement>
   ResultPtr operator()(const Statement& statement) {
-    std::uint64_t affected = 0;
+    // Made first, so that a lack of memory cannot fail a statement that has committed.
+    ResultPtr result = result_without_rows();
     if constexpr (requires { execute(context_, statement); })
-      change([&] { affected = execute(context_, statement); });
-    return counted(affected);
+      change([&] { result->effect = Effect{execute(context_, statement)}; });
+    context_.variables.row_count = static_cast<std::int64_t>(result->effect.affected_rows);
+    return result;
   }
 
  private:
@@ -189,7 +191,9 @@ class StatementRunner {
 
   [[nodiscard]] ResultPtr counted(std::uint64_t affected) const {
     context_.variables.row_count = static_cast<std::int64_t>(affected);
-    return count_result(affected);
+    ResultPtr result = result_without_rows();
+    result->effect.affected_rows = affected;
+    return result;
   }
 
   [[nodiscard]] ResultPtr buffered(BufferedRows result_rows) const {
@@ -244,6 +248,8 @@ Session::~Session() { state_->control(ast::Control::rollback); }
 
 void Session::interrupt() noexcept { ++state_->interruptions; }
 
+Interruption Session::watch_interrupts() const { return Interruption(state_->interruptions); }
+
 AxisOrder Session::axis_order() const { return state_->variables.axis_order(); }
 
 const QueryProgress& Session::progress() const { return state_->variables.progress; }
@@ -260,7 +266,7 @@ std::shared_ptr<engine::Transaction> Session::transaction() const {
 std::unique_ptr<Result> Session::run(const std::shared_ptr<const Prepared>& statement,
                                      std::span<const ValueView> parameters,
                                      const std::shared_ptr<engine::Transaction>& within) {
-  const Interruption interruption(state_->interruptions);
+  const Interruption interruption = watch_interrupts();
   const base::InterruptionScope scope(&interruption);
   SessionVariables& variables = state_->variables;
   const auto* show = std::get_if<ast::Show>(&statement->statement);
@@ -280,7 +286,7 @@ std::unique_ptr<Result> Session::run(const std::shared_ptr<const Prepared>& stat
     if (!statement->optional || error.code() == ErrorCode::lock_timeout) throw;
     defer_error(error);
     variables.warn(error.code(), skipped + error.what());
-    return count_result(0);
+    return result_without_rows();
   }
 }
 
@@ -323,9 +329,11 @@ std::unique_ptr<Result> Session::dispatch(const std::shared_ptr<const Prepared>&
     }
   }
 
+  std::shared_ptr<StoredSqlCache> stored_sql = state.variables.stored_sql_cache();
   const Context context{nullptr,
                         parameters,
                         state.variables,
+                        *stored_sql,
                         *base::InterruptionScope::current(),
                         statement->terms,
                         state.engine.options().sort_bytes,
@@ -333,14 +341,15 @@ std::unique_ptr<Result> Session::dispatch(const std::shared_ptr<const Prepared>&
   if (!within && state.in_transaction) {
     const std::lock_guard lock(state.mutex);
     if (state.open)
-      return StatementRunner(
-                 state.engine, context,
-                 {state_, statement, state.open, state.temporary.access_for(statement->statement, true)},
-                 Owner::session)
+      return StatementRunner(state.engine, context,
+                             {state_, statement, state.open, std::move(stored_sql),
+                              state.temporary.access_for(statement->statement, true)},
+                             Owner::session)
           .start();
   }
   return StatementRunner(state.engine, context,
-                         {state_, statement, within, state.temporary.access_for(statement->statement, false)},
+                         {state_, statement, within, std::move(stored_sql),
+                          state.temporary.access_for(statement->statement, false)},
                          within ? Owner::caller : Owner::statement)
       .start();
 }

@@ -13,8 +13,7 @@
 // - Every statement is atomic. Outside a transaction it gets one of its own (autocommit); inside one it runs
 //   under a statement savepoint, which is rolled back if it throws.
 // - A query streams its rows only from a snapshot. In a write transaction they are buffered first, because
-// the
-//   next statement may move the pages that they point into.
+//   the next statement may move the pages that they point into.
 #pragma once
 
 #include <cstdint>
@@ -26,7 +25,9 @@
 
 #include <hectare/rows.hpp>
 
+#include "base/interruption.hpp"
 #include "engine/transaction.hpp"
+#include "sql/effect.hpp"
 #include "sql/syntax/prepare.hpp"
 
 namespace hectare::sql {
@@ -46,8 +47,8 @@ class Result {
   virtual bool next() = 0;
   /// The current row, which lives until the next call of `next`.
   [[nodiscard]] virtual std::span<const ValueView> row() const = 0;
-  [[nodiscard]] virtual std::uint64_t affected_rows() const = 0;
 
+  Effect effect;
   /// The static types of a SELECT's columns (see bind/result_types.hpp); empty for any other statement.
   std::vector<ColumnInfo> column_types;
 };
@@ -67,6 +68,8 @@ class Session {
                               const std::shared_ptr<engine::Transaction>& within = {});
   /// Makes the statements now running throw `interrupted`. Safe in a signal handler.
   void interrupt() noexcept;
+  /// For work outside a statement that `interrupt` should stop too.
+  [[nodiscard]] base::Interruption watch_interrupts() const;
   /// How far the running statement has got. Any thread may read it.
   [[nodiscard]] const QueryProgress& progress() const;
   /// For differential tests. No statement may be running.

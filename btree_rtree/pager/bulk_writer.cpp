@@ -1,5 +1,8 @@
 #include "btree_rtree/pager/bulk_writer.hpp"
 
+#include "base/background_task.hpp"
+#include "base/interruption.hpp"
+
 namespace hectare::btree_rtree {
 
 BulkWriter::~BulkWriter() {
@@ -18,7 +21,11 @@ void BulkWriter::add(PageNo page, const char* bytes) {
 }
 
 void BulkWriter::wait() const {
-  if (in_flight_.valid()) in_flight_.get();
+  if (!in_flight_.valid()) return;
+  constexpr std::chrono::milliseconds between_interruption_checks(10);
+  while (in_flight_.wait_for(between_interruption_checks) == std::future_status::timeout)
+    base::check_interruption();
+  in_flight_.get();
 }
 
 void BulkWriter::submit() {
@@ -26,7 +33,10 @@ void BulkWriter::submit() {
   std::swap(filling_, writing_);
   filling_.pages.clear();
   try {
-    in_flight_ = std::async(std::launch::async, [this] { store_.write_unreferenced(writing_.pages); });
+    in_flight_ = base::run_in_background([this, abandoned = base::Interruption(abandonments_)] {
+      const base::InterruptionScope scope(&abandoned);
+      store_.write_unreferenced(writing_.pages);
+    });
   } catch (...) {
     std::swap(filling_, writing_);
     throw;
@@ -48,6 +58,7 @@ const MainFile::Snapshot& BulkWriter::written() {
 }
 
 void BulkWriter::abandon_unwritten() noexcept {
+  ++abandonments_;
   if (in_flight_.valid()) in_flight_.wait();
   in_flight_ = {};
   filling_.pages.clear();

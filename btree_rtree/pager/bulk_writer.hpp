@@ -1,6 +1,7 @@
 // Writes a bulk build's pages straight to the main file, a batch at a time, while the next is being filled.
 #pragma once
 
+#include <atomic>
 #include <future>
 #include <mutex>
 #include <optional>
@@ -44,6 +45,7 @@ class BulkWriter {
   std::mutex written_mutex_;  ///< The threads of a parallel query may call `written` at once.
   Batch filling_;
   Batch writing_;
+  std::atomic<std::uint32_t> abandonments_ = 0;  ///< Each interrupts a write that is waiting for its lock.
   std::shared_future<void> in_flight_;
 };
 

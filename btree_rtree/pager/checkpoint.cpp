@@ -95,9 +95,14 @@ std::uint64_t PageStore::background_log_bytes() const {
   return std::min<std::uint64_t>(checkpoint_bytes_ / 4, log_bytes_for_checkpoint);
 }
 
-Guard PageStore::lock_for_checkpoint(Deadline deadline) {
-  std::unique_lock lock(checkpoint_mutex_);
-  if (!poll_lock(files_.main(), lock_byte::checkpoint, base::Lock::exclusive, deadline)) return nullptr;
+// Null if the patience runs out.
+Guard PageStore::lock_for_checkpoint(Patience patience) {
+  std::unique_lock lock(checkpoint_mutex_, std::defer_lock);
+  const auto try_both = [&] {
+    return (lock.owns_lock() || lock.try_lock()) &&
+           files_.main().try_lock(lock_byte::checkpoint, base::Lock::exclusive);
+  };
+  if (!patience.wait(files_.main(), try_both)) return nullptr;
   lock.release();
   return {this, [this](const void*) {
             file_.end_writes();
@@ -130,8 +135,8 @@ std::string PageStore::checkpoint_error() {
 }
 
 // The caller holds the checkpoint lock, and `version` is durable and has the main file's base.
-void PageStore::store_version(const VersionPtr& version, const wal::Generation& next,
-                              std::size_t step_pages) {
+void PageStore::store_version(const VersionPtr& version, const wal::Generation& next, std::size_t step_pages,
+                              Patience patience) {
   std::vector<PageChange> changes;
   changes.reserve(version->dirty.size());
   version->dirty.changes_since({}, [&](PageNo page, const char*, const char* bytes) {
@@ -152,7 +157,7 @@ void PageStore::store_version(const VersionPtr& version, const wal::Generation& 
     do {
       const auto step = rest.first(std::min(rest.size(), step_pages));
       rest = rest.subspan(step.size());
-      file_.write(step, [&](FileState& state) {
+      file_.write(step, patience, [&](FileState& state) {
         state.needed_commit = std::max(state.needed_commit, version->position.commit);
         if (!rest.empty()) return;
         state.log_start =
@@ -162,7 +167,7 @@ void PageStore::store_version(const VersionPtr& version, const wal::Generation& 
       });
     } while (!rest.empty());
   } catch (const Error& error) {
-    note_checkpoint(error);
+    if (error.code() != ErrorCode::interrupted) note_checkpoint(error);
     throw;
   }
   note_checkpoint(std::nullopt);
@@ -183,7 +188,7 @@ void PageStore::start_checkpoint_if_due() {
 
 void PageStore::checkpoint_in_background() noexcept {
   try {
-    const Guard guard = lock_for_checkpoint({});
+    const Guard guard = lock_for_checkpoint(Patience::none());
     const wal::Generation stored = file_.state().generation;
     std::unique_lock lock(mutex_);
     if (!guard) next_checkpoint_ = deadline_after(std::chrono::milliseconds(10));
@@ -192,10 +197,10 @@ void PageStore::checkpoint_in_background() noexcept {
       checkpointed_ = version;
       lock.unlock();
       store_version(version, {stored.database_id, stored.salt, version->position.commit},
-                    background_step_pages);
+                    background_step_pages, Patience());
     }
   } catch (const std::exception& error) {
-    base::report(base::Severity::warning, path(), std::string("checkpoint postponed: ") + error.what());
+    base::report_failure(path(), "checkpoint postponed", error);
   }
   const std::scoped_lock lock(mutex_);
   checkpointing_ = false;
@@ -218,13 +223,12 @@ void PageStore::adopt_background_checkpoint() {
   newest_ = rebased;
 }
 
-void PageStore::checkpoint_as_writer(Checkpoint when, Deadline deadline) {
+// `lock_patience` is for another's checkpoint to end.
+void PageStore::checkpoint_as_writer(Checkpoint when, Patience lock_patience) {
   wait_until_durable(newest()->position.commit);
   if (when == Checkpoint::if_log_is_used && newest()->position.lsn == 0) return;
-  const Guard guard = lock_for_checkpoint(deadline);
-  if (!guard)
-    throw Error(ErrorCode::lock_timeout,
-                "Another process is making a checkpoint of '" + path() + "'; try again");
+  const Guard guard = lock_for_checkpoint(lock_patience);
+  if (!guard) throw lock_patience.timed_out(path());
   adopt_background_checkpoint();
   if (newest()->generation != file_.state().generation) {
     // Another process has finished a checkpoint since we took the write lock.
@@ -239,7 +243,7 @@ void PageStore::checkpoint_as_writer(Checkpoint when, Deadline deadline) {
   const wal::Position start = wal::Position::start_of(next);
   const auto empty = std::make_shared<Version>(Version{next, version->log, start, start, {}});
   try {
-    store_version(version, next, writer_step_pages);
+    store_version(version, next, writer_step_pages, writer_patience_);
   } catch (...) {
     // If only the last sync failed, the new generation is what every process now sees.
     if (file_.state().generation == next) publish(empty);
@@ -252,21 +256,20 @@ void PageStore::checkpoint_as_writer(Checkpoint when, Deadline deadline) {
   checkpointed_.reset();
 }
 
-void PageStore::checkpoint(std::chrono::milliseconds timeout) {
-  const Guard writing = hold_write_lock(timeout);
-  checkpoint_as_writer(Checkpoint::if_log_is_used, deadline_after(timeout));
+void PageStore::checkpoint(std::chrono::milliseconds timeout, WriterId writer) {
+  const Guard writing = hold_write_lock(timeout, writer);
+  checkpoint_as_writer(Checkpoint::if_log_is_used, writer_patience_);
 }
 
-void PageStore::compact(std::chrono::milliseconds timeout, const std::function<void()>& poll) {
-  constexpr std::chrono::milliseconds patience(1000);
-  std::ignore = begin_write(timeout);
+void PageStore::compact(std::chrono::milliseconds timeout, WriterId writer,
+                        const std::function<void()>& poll) {
+  constexpr std::chrono::milliseconds longest_wait_for_readers(1000);
+  std::ignore = begin_write(timeout, writer);
   const Guard writing(this, [this](const void*) { end_write(); });
-  checkpoint_as_writer(Checkpoint::if_log_is_used, deadline_after(timeout));
-  const Guard guard = lock_for_checkpoint(deadline_after(timeout));
-  if (!guard)
-    throw Error(ErrorCode::lock_timeout,
-                "Another process is making a checkpoint of '" + path() + "'; try again");
-  wants_compaction_ = !file_.compact(std::min(timeout, patience), poll);
+  checkpoint_as_writer(Checkpoint::if_log_is_used, writer_patience_);
+  const Guard guard = lock_for_checkpoint(writer_patience_);
+  if (!guard) throw writer_patience_.timed_out(path());
+  wants_compaction_ = !file_.compact(writer_patience_, std::min(timeout, longest_wait_for_readers), poll);
   if (wants_compaction_)
     base::report(base::Severity::warning, path(), "a reader keeps the file from shrinking");
   if (const Log log = newest()->log) wal::shrink_log(log->file);
@@ -285,7 +288,7 @@ void PageStore::remove_unreferenced_pages(const View& view) {
       std::vector<PageChange> changes;
       while (stored > referenced && changes.size() < writer_step_pages)
         changes.push_back({PageNo{--stored}, nullptr});
-      file_.write(changes, [&](FileState& state) { state.page_limit = stored; });
+      file_.write(changes, writer_patience_, [&](FileState& state) { state.page_limit = stored; });
     }
     wants_compaction_ = true;
   } catch (const Error& error) {
@@ -303,11 +306,11 @@ void PageStore::close() {
   if (has_written_ || has_moved) {
     // The last process to close may be one that cannot write, or that does not know the log.
     try {
-      const Guard writing = hold_write_lock({});
-      checkpoint_as_writer(Checkpoint::if_log_is_used, {});
+      const Guard writing = hold_write_lock({}, writer_id_of_this_thread());
+      checkpoint_as_writer(Checkpoint::if_log_is_used, Patience::none());
       // No process can add to the log of a file that has moved, and its name is another's to use.
       if (has_moved && durable_->log) {
-        file_.make_durable(durable_->generation);
+        file_.make_durable(durable_->generation, writer_patience_);
         files_.remove_log(*durable_->log);
       }
     } catch (const Error& error) {
@@ -315,17 +318,17 @@ void PageStore::close() {
     }
   }
   if (!files_.become_last()) return;
-  acquire_write_lock({});
-  if (opened_for_writing_) checkpoint_as_writer(Checkpoint::if_log_is_used, {});
+  acquire_write_lock({}, writer_id_of_this_thread());
+  if (opened_for_writing_) checkpoint_as_writer(Checkpoint::if_log_is_used, Patience::none());
   if (durable_->log && durable_->position.lsn == 0) {
-    if (durable_->log->file.size() > 0) file_.make_durable(durable_->generation);
+    if (durable_->log->file.size() > 0) file_.make_durable(durable_->generation, writer_patience_);
     files_.remove_log(*durable_->log);
   }
   if (!opened_for_writing_) return;
   if (!has_moved) files_.remove_format_1_lock_file();
   remove_unreferenced_pages({newest(), file_.snapshot()});
-  if (wants_compaction_) file_.compact({}, [] {});
-  file_.cut_unfinished_write();
+  if (wants_compaction_) file_.compact(writer_patience_, {}, [] {});
+  file_.cut_unfinished_write(writer_patience_);
 }
 
 }  // namespace hectare::btree_rtree

@@ -126,10 +126,11 @@ std::vector<PageNo> pages_past(const base::File& file, const lmdb::Meta& meta, s
 
 }  // namespace
 
-bool MainFile::compact(std::chrono::milliseconds patience, const std::function<void()>& poll) {
+bool MainFile::compact(Patience patience, std::chrono::milliseconds reader_timeout,
+                       const std::function<void()>& poll) {
   const auto readers_move_on = [&] {
-    const Deadline deadline = deadline_after(patience);
-    for (collect_garbage(); state().old_versions != 0; collect_garbage()) {
+    const Deadline deadline = deadline_after(reader_timeout);
+    for (collect_garbage(patience); state().old_versions != 0; collect_garbage(patience)) {
       if (std::chrono::steady_clock::now() >= deadline) return false;
       poll();
       std::this_thread::sleep_for(std::chrono::milliseconds(5));
@@ -141,7 +142,7 @@ bool MainFile::compact(std::chrono::milliseconds patience, const std::function<v
     const bool is_unpinned = readers_move_on();
     std::vector<PageNo> moving;
     {
-      const Guard guard = lock_for_change(base::Lock::exclusive);
+      const Guard guard = lock_for_change(base::Lock::exclusive, patience);
       // After this the older tree has nothing of its own but a few nodes.
       write_locked({}, {}, 0);
       auto versions = std::move(writer_);  // It is dropped if what follows fails.
@@ -162,7 +163,7 @@ bool MainFile::compact(std::chrono::milliseconds patience, const std::function<v
       std::vector<PageChange> step;
       for (; at < moving.size() && step.size() < pages_moved_per_step; ++at)
         step.push_back({moving[at], before.find(moving[at])});
-      write(step);
+      write(step, patience);
       poll();
     }
   }

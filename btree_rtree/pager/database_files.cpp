@@ -38,19 +38,17 @@ void rename_file(const std::string& from, const std::string& to) {
 }
 
 /// Those who create, rename or remove a database's files take turns by locking the folder, which needs no
-/// file to exist. If the folder cannot be read, or stays locked as it would by another program, they go
-/// ahead.
+/// file to exist. If the folder cannot be read or cannot be locked, they go ahead without.
 class FolderLock {
  public:
   explicit FolderLock(const std::filesystem::path& file,
-                      std::chrono::milliseconds patience = std::chrono::seconds(1))
+                      std::chrono::milliseconds timeout = std::chrono::seconds(1))
       : folder_(File::try_open(file.parent_path(), O_RDONLY | O_DIRECTORY)) {
     if (!folder_) return;
     not_inherited_.emplace(folder_->descriptor());
-    const Deadline deadline = deadline_after(patience);
-    while (::flock(folder_->descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK &&
-           std::chrono::steady_clock::now() < deadline)
-      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    timed_out_ = !poll_until(deadline_after(timeout), [this] {
+      return ::flock(folder_->descriptor(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+    });
   }
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
@@ -59,9 +57,13 @@ class FolderLock {
     if (folder_) ::flock(folder_->descriptor(), LOCK_UN);
   }
 
+  /// Whether someone else kept the folder locked, as another program may.
+  [[nodiscard]] bool timed_out() const { return timed_out_; }
+
  private:
   std::optional<File> folder_;
   std::optional<PrivateDescriptor> not_inherited_;
+  bool timed_out_ = false;
 };
 
 // Its database may only have been moved, so it is kept.
@@ -70,10 +72,16 @@ void set_log_aside(const std::string& log, const std::string& reason) {
   base::report(base::Severity::warning, log, "set aside as -wal.orphan, since " + reason);
 }
 
-void create_database(const std::filesystem::path& path) {
-  const FolderLock lock(path, std::chrono::milliseconds::max());
+void create_database(const std::filesystem::path& path, Patience patience) {
+  const FolderLock lock(path, patience.duration());
   const auto size = size_of(path);
   if (size > 0U) return;
+  // Two processes that both went ahead would each replace the other's new file.
+  if (lock.timed_out()) {
+    throw Error(ErrorCode::lock_timeout, "Cannot create '" + path.string() +
+                                             "': another process keeps its folder locked with flock; "
+                                             "try again when that has ended");
+  }
 
   const std::string log = path.string() + "-wal";
   if (size_of(log) > 0U) {
@@ -133,13 +141,13 @@ std::string recorded_log_path(const File& main, const FileIdentity& identity) {
 
 }  // namespace
 
-std::filesystem::path locate_database(const std::filesystem::path& path, bool create) {
+std::filesystem::path locate_database(const std::filesystem::path& path, bool create, Patience patience) {
   std::error_code failure;
   auto resolved = std::filesystem::weakly_canonical(std::filesystem::absolute(path, failure), failure);
   if (failure || resolved.empty()) {
     throw base::system_error(failure ? failure.value() : ENOENT, "open", path, ErrorCode::cannot_open);
   }
-  if (create && !(size_of(resolved) > 0U)) create_database(resolved);
+  if (create && !(size_of(resolved) > 0U)) create_database(resolved, patience);
   if (!size_of(resolved)) throw base::system_error(errno, "open", path, ErrorCode::cannot_open);
   if (!std::filesystem::is_regular_file(resolved, failure)) {
     throw Error(ErrorCode::not_a_database,
@@ -183,9 +191,9 @@ Log find_log(const File& main, const wal::Generation& generation, bool writable,
   return current;
 }
 
-DatabaseFiles::DatabaseFiles(const std::filesystem::path& path)
+DatabaseFiles::DatabaseFiles(const std::filesystem::path& path, Patience patience)
     : main_(open_main(path)), log_path_(path.string() + "-wal") {
-  main_.lock(lock_byte::presence, Lock::shared);
+  patience.lock(main_, lock_byte::presence, Lock::shared);
   writable_ = (::fcntl(main_.descriptor(), F_GETFL) & O_ACCMODE) == O_RDWR &&
               (may_write(log_path_) || (errno == ENOENT && may_write(path.parent_path())));
 

@@ -23,7 +23,7 @@ namespace hectare::btree_rtree {
 
 /// Creates an empty database, whole or not at all, unless one is there. Returns the path without links,
 /// so that all processes agree on where its log is. Throws `cannot_open` if there is no such file.
-std::filesystem::path locate_database(const std::filesystem::path& path, bool create);
+std::filesystem::path locate_database(const std::filesystem::path& path, bool create, Patience patience = {});
 
 /// What a file is, whatever its name.
 struct FileIdentity {
@@ -52,7 +52,8 @@ Log find_log(const base::File& main, const wal::Generation& generation, bool wri
 /// One process has one of these for each database.
 class DatabaseFiles {
  public:
-  explicit DatabaseFiles(const std::filesystem::path& path);
+  /// Waits for a process that is closing the database as its last user.
+  DatabaseFiles(const std::filesystem::path& path, Patience patience);
   ~DatabaseFiles();
 
   [[nodiscard]] const base::File& main() const { return main_; }

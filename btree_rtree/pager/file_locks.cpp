@@ -23,20 +23,6 @@ struct flock range_lock(short kind, std::uint64_t first, std::uint64_t last) {
 
 }  // namespace
 
-Deadline deadline_after(std::chrono::milliseconds timeout) {
-  constexpr std::chrono::milliseconds century = std::chrono::hours(24 * 36525);
-  return std::chrono::steady_clock::now() + std::clamp(timeout, {}, century);
-}
-
-bool poll_lock(const base::File& file, unsigned byte, base::Lock kind, Deadline deadline) {
-  using std::chrono::microseconds;
-  for (microseconds pause(20); !file.try_lock(byte, kind); pause = std::min(pause * 2, microseconds(2000))) {
-    if (std::chrono::steady_clock::now() >= deadline) return false;
-    std::this_thread::sleep_for(pause);
-  }
-  return true;
-}
-
 void unlock_all(const base::File& file) noexcept {
   auto request = range_lock(F_UNLCK, 0, 0);
   request.l_len = 0;
@@ -99,12 +85,18 @@ ReaderTable::~ReaderTable() {
 
 ReaderTable::Pin ReaderTable::pin(std::uint64_t transaction, bool format_1) {
   const std::scoped_lock lock(mutex_);
-  if (format_1 && !holds_format_1_lock_) {
-    file_.lock(lock_byte::format_1_reader, base::Lock::shared);
-    holds_format_1_lock_ = true;
+  try {
+    if (format_1 && !holds_format_1_lock_) {
+      Patience().lock(file_, lock_byte::format_1_reader, base::Lock::shared);
+      holds_format_1_lock_ = true;
+    }
+    const auto [entry, is_new] = readers_.try_emplace(transaction, 0);
+    if (is_new) locks_.add(transaction);
+    ++entry->second;
+  } catch (...) {
+    unlock_unused();
+    throw;
   }
-  if (!readers_.contains(transaction)) locks_.add(transaction);
-  ++readers_[transaction];
   return {this, {transaction, {}}};
 }
 

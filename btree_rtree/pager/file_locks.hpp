@@ -16,11 +16,9 @@
 
 #include "base/file.hpp"
 #include "btree_rtree/pager/forks.hpp"
+#include "btree_rtree/pager/lock_waits.hpp"
 
 namespace hectare::btree_rtree {
-
-using Deadline = std::chrono::steady_clock::time_point;
-Deadline deadline_after(std::chrono::milliseconds timeout);
 
 /// Releases a lock when its last copy goes.
 using Guard = std::shared_ptr<const void>;
@@ -35,9 +33,6 @@ inline constexpr unsigned checkpoint = 5;
 inline constexpr unsigned appending = 6;
 inline constexpr unsigned checkpoint_failed = 7;
 }  // namespace lock_byte
-
-/// Waits for a lock. False if the deadline passes first.
-[[nodiscard]] bool poll_lock(const base::File& file, unsigned byte, base::Lock kind, Deadline deadline);
 
 void unlock_all(const base::File& file) noexcept;
 

@@ -121,9 +121,12 @@ std::uint64_t MainFile::free_pages() const {
   return pages - std::min(pages, 2 + meta.main.pages() + meta.free.pages());
 }
 
-Guard MainFile::lock_for_change(base::Lock kind) const {
-  std::unique_lock lock(change_mutex_);
-  file_.lock(lock_byte::change, kind);
+Guard MainFile::lock_for_change(base::Lock kind, Patience patience) const {
+  std::unique_lock lock(change_mutex_, std::defer_lock);
+  const auto try_both = [&] {
+    return (lock.owns_lock() || lock.try_lock()) && file_.try_lock(lock_byte::change, kind);
+  };
+  if (!patience.wait(file_, try_both)) throw patience.timed_out(file_.path());
   lock.release();
   return {this, [this](const void*) {
             file_.unlock(lock_byte::change);
@@ -131,9 +134,9 @@ Guard MainFile::lock_for_change(base::Lock kind) const {
           }};
 }
 
-void MainFile::audit() const {
+void MainFile::audit(Patience patience) const {
   const Snapshot pinned = snapshot();  // In format 1, this is what keeps the earlier release from writing.
-  const Guard guard = lock_for_change(base::Lock::shared);
+  const Guard guard = lock_for_change(base::Lock::shared, patience);
   lmdb::TreeReader(file_, lmdb::read_newest_meta(file_)).check_all();
 }
 
@@ -147,14 +150,14 @@ void MainFile::sync_newest_meta() {
   durable_generation_ = generation;
 }
 
-void MainFile::make_durable(const wal::Generation& generation) {
+void MainFile::make_durable(const wal::Generation& generation, Patience patience) {
   const auto is_durable = [&] {
     const std::scoped_lock lock(mutex_);
     return durable_generation_.salt == generation.salt &&
            durable_generation_.base_commit >= generation.base_commit;
   };
   if (is_durable()) return;
-  const Guard guard = lock_for_change(base::Lock::exclusive);
+  const Guard guard = lock_for_change(base::Lock::exclusive, patience);
   if (!is_durable()) sync_newest_meta();
 }
 
@@ -189,15 +192,15 @@ void MainFile::write_locked(std::span<const PageChange> changes, const StateUpda
   durable_generation_ = next.generation;
 }
 
-void MainFile::write(std::span<const PageChange> changes, const StateUpdate& update) {
-  const Guard guard = lock_for_change(base::Lock::exclusive);
+void MainFile::write(std::span<const PageChange> changes, Patience patience, const StateUpdate& update) {
+  const Guard guard = lock_for_change(base::Lock::exclusive, patience);
   // Garbage goes faster than it can arise, but in amounts that keep a small write small.
   write_locked(changes, update, 2 * changes.size() + 64);
 }
 
-void MainFile::collect_garbage() {
+void MainFile::collect_garbage(Patience patience) {
   for (;;) {
-    const Guard guard = lock_for_change(base::Lock::exclusive);
+    const Guard guard = lock_for_change(base::Lock::exclusive, patience);
     if (writer().garbage(readers_.pinned(), 1).empty()) return;
     write_locked({}, {}, 8192);
   }
@@ -212,8 +215,8 @@ void MainFile::truncate_to_last_page() {
   file_.try_truncate(end);
 }
 
-void MainFile::cut_unfinished_write() {
-  const Guard guard = lock_for_change(base::Lock::exclusive);
+void MainFile::cut_unfinished_write(Patience patience) {
+  const Guard guard = lock_for_change(base::Lock::exclusive, patience);
   truncate_to_last_page();
 }
 

@@ -65,30 +65,32 @@ class MainFile {
   /// Throws `corrupt` if the file, as it was opened, shows signs of a checkpoint past this commit.
   void expect_nothing_after(std::uint64_t commit) const;
   /// Throws `corrupt` unless LMDB's own structure is sound. The file does not change meanwhile.
-  void audit() const;
+  void audit(Patience patience) const;
 
-  // The rest change the file, and take turns at it with other threads and processes.
+  // The rest change the file, and take turns at it with other threads and processes. They throw
+  // `lock_timeout` if their patience runs out while they wait for their turn.
 
   using StateUpdate = std::function<void(FileState&)>;
   /// One durable LMDB transaction, which leaves the file in the current format. `update` adjusts the state
   /// that it records. A failure gives back the space that it took.
-  void write(std::span<const PageChange> changes, const StateUpdate& update = {});
+  void write(std::span<const PageChange> changes, Patience patience, const StateUpdate& update = {});
   /// Makes sure that a state with this generation, which the caller has seen, is durable. Its writer may have
   /// died before its sync, or the sync may have failed.
-  void make_durable(const wal::Generation& generation);
+  void make_durable(const wal::Generation& generation, Patience patience);
   /// Deletes the old page versions that no reader needs.
-  void collect_garbage();
+  void collect_garbage(Patience patience);
   /// Moves pages from the end of the file into its free space, and truncates it (compaction.cpp). No one else
-  /// may write pages meanwhile. Returns false if readers still held old versions after `patience`.
-  bool compact(std::chrono::milliseconds patience, const std::function<void()>& poll);
+  /// may write pages meanwhile. Returns false if readers still held old versions after `reader_timeout`.
+  bool compact(Patience patience, std::chrono::milliseconds reader_timeout,
+               const std::function<void()>& poll);
   /// Cuts off what a write that failed or was killed left past the end.
-  void cut_unfinished_write();
+  void cut_unfinished_write(Patience patience);
   /// Gives back what a series of writes keeps between them.
   void end_writes() noexcept;
 
  private:
   [[nodiscard]] std::shared_ptr<PageTable> newest_table(ReaderTable::Pin* pin) const;
-  [[nodiscard]] Guard lock_for_change(base::Lock kind) const;
+  [[nodiscard]] Guard lock_for_change(base::Lock kind, Patience patience) const;
   void check_metas();
   [[nodiscard]] Error metas_disagree() const;
 

@@ -1,26 +1,14 @@
 // Snapshots, the write lock and commits.
 #include "btree_rtree/pager/page_store.hpp"
 
+#include "base/interruption.hpp"
 #include "base/logging.hpp"
 #include "wal/log_reader.hpp"
 
 namespace hectare::btree_rtree {
-namespace {
-
-// Unlike a std::thread::id, it is never given to a later thread.
-std::uint64_t this_thread_serial() {
-  static std::atomic<std::uint64_t> last = 0;
-  thread_local const std::uint64_t serial = ++last;
-  return serial;
-}
-
-// How long a commit waits for another process's checkpoint, when it cannot go on without one.
-constexpr std::chrono::seconds checkpoint_wait(30);
-
-}  // namespace
 
 PageStore::PageStore(const std::filesystem::path& path, const Options& options)
-    : files_(path),
+    : files_(path, Patience(options.write_timeout)),
       file_(files_.main()),
       durable_commits_(files_.main(), LockedNumbers::Set::durable_commits),
       // The slack is for the transaction that takes the dirty pages over its limit.
@@ -38,11 +26,11 @@ PageStore::PageStore(const std::filesystem::path& path, const Options& options)
 }
 
 PageStore::~PageStore() {
+  const base::InterruptionScope uninterruptible(nullptr);
   try {
     close();
   } catch (const std::exception& error) {
-    base::report(base::Severity::warning, path(),
-                 std::string("the log stays for the next opening: ") + error.what());
+    base::report_failure(path(), "the log stays for the next opening", error);
   }
 }
 
@@ -69,19 +57,26 @@ View PageStore::read() {
       if (fits && (is_current || (state.generation == version->generation && (log || state.format != 1))))
         return {std::move(version), std::move(file)};
     }
+    if (caught_up) base::check_interruption();
     catch_up(false);
   }
 }
 
 void PageStore::throw_if_failed() const {
   if (!failure_) return;
-  throw Error(failure_->code(),
-              std::string(failure_->what()) +
-                  "; the last commit may or may not be stored, and writes are refused until "
-                  "the database is closed and reopened");
+  const std::string consequence =
+      "; the last commit may or may not be stored, and writes are refused until "
+      "the database is closed and reopened";
+  try {
+    std::rethrow_exception(failure_);
+  } catch (const Error& error) {
+    throw Error(error.code(), error.what() + consequence);
+  } catch (const std::bad_alloc&) {
+    throw Error(ErrorCode::io, "Cannot sync '" + files_.log_path() + "'" + consequence);
+  }
 }
 
-void PageStore::acquire_write_lock(std::chrono::milliseconds timeout) {
+void PageStore::acquire_write_lock(std::chrono::milliseconds timeout, WriterId writer) {
   refuse_if_inherited();
   if (!files_.is_writable()) {
     throw Error(ErrorCode::read_only, "'" + path() + "' is read-only: it or its folder cannot be written");
@@ -92,14 +87,24 @@ void PageStore::acquire_write_lock(std::chrono::milliseconds timeout) {
                                               std::to_string(timeout.count()) + " ms; try again");
   };
   std::unique_lock lock(mutex_);
-  if (writer_ == this_thread_serial()) {
-    throw Error(ErrorCode::misuse, "This thread already has a write transaction on '" + path() + "'");
+  if (writer_ == writer) {
+    const std::string who = writer == writer_id_of_this_thread() ? "This thread" : "This connection";
+    throw Error(ErrorCode::misuse, who + " already has a write transaction on '" + path() + "'");
   }
   // Overlapping commits would keep the file lock for ever, so they pause when another process wants it.
-  const auto may_write = [&] { return writer_ == 0 && !(holds_file_lock_ && files_.writer_is_waiting()); };
-  if (!changed_.wait_until(lock, deadline, may_write)) throw timed_out();
+  const auto may_write = [&] {
+    return writer_ == WriterId::none && !(holds_file_lock_ && files_.writer_is_waiting());
+  };
+  // An interrupt may come from a signal handler, which cannot notify a condition variable.
+  constexpr std::chrono::milliseconds between_interruption_checks(10);
+  while (!changed_.wait_until(lock, std::min(deadline, deadline_after(between_interruption_checks)),
+                              may_write)) {
+    if (std::chrono::steady_clock::now() >= deadline) throw timed_out();
+    base::check_interruption();
+  }
   throw_if_failed();
-  writer_ = this_thread_serial();
+  writer_ = writer;
+  writer_patience_ = Patience(timeout);
   if (holds_file_lock_) return;
   lock.unlock();
   try {
@@ -112,13 +117,13 @@ void PageStore::acquire_write_lock(std::chrono::milliseconds timeout) {
   }
 }
 
-Guard PageStore::hold_write_lock(std::chrono::milliseconds timeout) {
-  acquire_write_lock(timeout);
+Guard PageStore::hold_write_lock(std::chrono::milliseconds timeout, WriterId writer) {
+  acquire_write_lock(timeout, writer);
   return {this, [this](const void*) { end_write(); }};
 }
 
 void PageStore::release_file_lock_if_idle() {
-  if (holds_file_lock_ && writer_ == 0 && !syncing_ &&
+  if (holds_file_lock_ && writer_ == WriterId::none && !syncing_ &&
       (newest_->position.commit == durable_->position.commit || failure_)) {
     files_.unlock_writer();
     holds_file_lock_ = is_appending_ = false;
@@ -129,7 +134,7 @@ void PageStore::release_file_lock_if_idle() {
 void PageStore::end_write() noexcept {
   if (fork_detector_.is_inherited()) return;
   const std::scoped_lock lock(mutex_);
-  writer_ = 0;
+  writer_ = WriterId::none;
   release_file_lock_if_idle();
 }
 
@@ -145,8 +150,8 @@ void PageStore::publish(std::shared_ptr<const Version> version) {
   durable_.swap(version);
 }
 
-View PageStore::begin_write(std::chrono::milliseconds timeout) {
-  acquire_write_lock(timeout);
+View PageStore::begin_write(std::chrono::milliseconds timeout, WriterId writer) {
+  acquire_write_lock(timeout, writer);
   try {
     adopt_background_checkpoint();
     View view = {newest(), file_.snapshot()};
@@ -166,7 +171,7 @@ View PageStore::begin_write(std::chrono::milliseconds timeout) {
 
 void PageStore::write_unreferenced(std::span<const PageChange> pages) {
   refuse_if_inherited();
-  file_.write(pages);
+  file_.write(pages, writer_patience_);
 }
 
 void PageStore::end_unreferenced_writes() noexcept {
@@ -186,12 +191,12 @@ void PageStore::wait_until_durable(std::uint64_t commit) {
     syncing_ = true;
     target = newest_;
     lock.unlock();
-    std::optional<Error> failure;
+    std::exception_ptr failure;
     try {
       target->log->file.sync();
       durable_commits_.add(0, target->position.commit);
-    } catch (const Error& error) {
-      failure = error;
+    } catch (...) {
+      failure = std::current_exception();
     }
     lock.lock();
     syncing_ = false;
@@ -205,29 +210,29 @@ void PageStore::wait_until_durable(std::uint64_t commit) {
 
 // For a log that is missing, blank, or no longer under its name. Its commits are saved first.
 void PageStore::replace_log() {
-  checkpoint_as_writer(Checkpoint::if_log_is_used, deadline_after(checkpoint_wait));
+  checkpoint_as_writer(Checkpoint::if_log_is_used, writer_patience_);
   const VersionPtr version = newest();
   if (version->log) {
-    file_.make_durable(version->generation);
+    file_.make_durable(version->generation, writer_patience_);
     files_.remove_log(*version->log);
   }
   publish(std::make_shared<Version>(
       Version{version->generation, files_.create_log(), version->start, version->position, {}}));
-  if (files_.is_shared()) checkpoint_as_writer(Checkpoint::always, deadline_after(checkpoint_wait));
+  if (files_.is_shared()) checkpoint_as_writer(Checkpoint::always, writer_patience_);
 }
 
 // This may replace the newest version by one of the same commit that has fewer dirty pages.
 void PageStore::prepare_to_append(bool frees_space) {
   if (!files_.is_in_place()) {
     // Under its new name, if it has one, the file must not depend on a log under the old.
-    checkpoint_as_writer(Checkpoint::if_log_is_used, deadline_after(checkpoint_wait));
+    checkpoint_as_writer(Checkpoint::if_log_is_used, writer_patience_);
     throw Error(ErrorCode::read_only, "'" + path() +
                                           "' was renamed, replaced or deleted while it was open, so "
                                           "the commit was refused; close it and open it again");
   }
   has_written_ = true;
   if (!is_appending_ && file_.state().format != format_version) {
-    file_.write({});
+    file_.write({}, writer_patience_);
     file_.end_writes();
     base::report(base::Severity::info, path(), "upgraded to format " + std::to_string(format_version));
   }
@@ -237,14 +242,15 @@ void PageStore::prepare_to_append(bool frees_space) {
   } else {
     if (!frees_space && is_over_limit(*newest())) {
       try {
-        checkpoint_as_writer(Checkpoint::if_over_limit, deadline_after(checkpoint_wait));
+        checkpoint_as_writer(Checkpoint::if_over_limit, writer_patience_);
       } catch (const Error& error) {
+        if (error.code() == ErrorCode::interrupted) throw;
         throw Error(error.code(), std::string(error.what()) +
                                       "; the log is full, so until a checkpoint succeeds "
                                       "only DELETE, TRUNCATE and DROP are accepted");
       }
     }
-    file_.make_durable(newest()->generation);
+    file_.make_durable(newest()->generation, writer_patience_);
   }
   const VersionPtr version = newest();
   if (synced_log_name_ != version->log) base::sync_directory_of(files_.log_path());
@@ -257,7 +263,7 @@ void PageStore::prepare_to_append(bool frees_space) {
   doubtful_log_ = false;
   // From here on, readers in other processes go no further than the commits that are published as durable.
   durable_commits_.add(0, version->position.commit);
-  files_.main().lock(lock_byte::appending, base::Lock::exclusive);
+  writer_patience_.lock(files_.main(), lock_byte::appending, base::Lock::exclusive);
   is_appending_ = true;
 }
 
@@ -298,11 +304,11 @@ void PageStore::commit(DirtyPages dirty, const std::function<void(wal::LogWriter
   wait_until_durable(commit);
   try {
     const Checkpoint when = is_disk_tight ? Checkpoint::if_log_is_used : Checkpoint::if_over_limit;
-    if (must_checkpoint) checkpoint_as_writer(when, deadline_after(checkpoint_wait));
+    if (must_checkpoint) checkpoint_as_writer(when, writer_patience_);
     if (describe) start_checkpoint_if_due();
   } catch (const std::exception& error) {
     // The commit is safe in the log, and the next one tries again.
-    base::report(base::Severity::warning, path(), std::string("checkpoint postponed: ") + error.what());
+    base::report_failure(path(), "checkpoint postponed", error);
   }
 }
 

@@ -12,9 +12,12 @@
 //   - No snapshot shows a commit that is not durable. Each process publishes the commits that it knows to be
 //     durable, as locks, so readers in other processes need not sync the log.
 //   - Log space is reused only once the state that frees it is durable.
+//   - Every wait for a lock has a deadline and can be interrupted (lock_waits.hpp). A commit does all its
+//     waiting before it writes to the log, and no failure after its sync, even of an allocation, is reported.
 #pragma once
 
 #include <condition_variable>
+#include <exception>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -27,6 +30,7 @@
 #include "btree_rtree/pager/dirty_pages.hpp"
 #include "btree_rtree/pager/main_file.hpp"
 #include "btree_rtree/pager/page_pool.hpp"
+#include "btree_rtree/pager/writer_id.hpp"
 #include "wal/log_writer.hpp"
 
 namespace hectare::btree_rtree {
@@ -71,20 +75,20 @@ class PageStore {
   /// Why the log is not being moved into the main file; empty if nothing is wrong.
   [[nodiscard]] std::string checkpoint_error();
   /// Throws `corrupt` unless LMDB's own structure is sound.
-  void audit_file() const { file_.audit(); }
+  void audit_file(Patience patience) const { file_.audit(patience); }
 
   /// The last durable commit.
   [[nodiscard]] View read();
   /// Moves every commit into the main file, holding the write lock meanwhile.
-  void checkpoint(std::chrono::milliseconds timeout);
+  void checkpoint(std::chrono::milliseconds timeout, WriterId writer);
   /// Makes a checkpoint and shrinks the main file. If readers are holding old pages, their space is given
   /// back when the database is closed. `poll` may throw to stop it.
-  void compact(std::chrono::milliseconds timeout, const std::function<void()>& poll);
+  void compact(std::chrono::milliseconds timeout, WriterId writer, const std::function<void()>& poll);
 
   // A write is `begin_write` and then exactly one of `commit` and `end_write`.
 
   /// Waits for the write lock and returns the last commit, whose sync may still be under way.
-  [[nodiscard]] View begin_write(std::chrono::milliseconds timeout);
+  [[nodiscard]] View begin_write(std::chrono::milliseconds timeout, WriterId writer);
   /// Stores pages that no commit refers to, bypassing the log. Another thread may call it for the writer.
   void write_unreferenced(std::span<const PageChange> pages);
   void end_unreferenced_writes() noexcept;
@@ -110,19 +114,20 @@ class PageStore {
   [[nodiscard]] std::uint64_t background_log_bytes() const;
   void start_checkpoint_if_due();
   void checkpoint_in_background() noexcept;
-  [[nodiscard]] Guard lock_for_checkpoint(Deadline deadline);
-  void store_version(const VersionPtr& version, const wal::Generation& next, std::size_t step_pages);
+  [[nodiscard]] Guard lock_for_checkpoint(Patience patience);
+  void store_version(const VersionPtr& version, const wal::Generation& next, std::size_t step_pages,
+                     Patience patience);
   void note_checkpoint(std::optional<Error> failure);
   // These are for the writer.
   enum class Checkpoint : std::uint8_t { if_over_limit, if_log_is_used, always };
-  void checkpoint_as_writer(Checkpoint when, Deadline deadline);
+  void checkpoint_as_writer(Checkpoint when, Patience lock_patience);
   void adopt_background_checkpoint();
   void remove_unreferenced_pages(const View& view);
   void close();
 
-  void acquire_write_lock(std::chrono::milliseconds timeout);
+  void acquire_write_lock(std::chrono::milliseconds timeout, WriterId writer);
   /// Holds the write lock until the result goes.
-  [[nodiscard]] Guard hold_write_lock(std::chrono::milliseconds timeout);
+  [[nodiscard]] Guard hold_write_lock(std::chrono::milliseconds timeout, WriterId writer);
   void release_file_lock_if_idle();
   void prepare_to_append(bool frees_space);
   void replace_log();
@@ -150,11 +155,13 @@ class PageStore {
   std::mutex mutex_;  ///< Guards all of the next group.
   std::condition_variable changed_;
   VersionPtr durable_;
-  VersionPtr newest_;             ///< Ahead of `durable_` while commits await their sync.
-  std::uint64_t writer_ = 0;      ///< The thread that began the write transaction, if there is one.
-  bool holds_file_lock_ = false;  ///< If so, no other process can have added to the log.
+  VersionPtr newest_;                 ///< Ahead of `durable_` while commits await their sync.
+  WriterId writer_ = WriterId::none;  ///< Who began the write transaction, if there is one.
+  bool holds_file_lock_ = false;      ///< If so, no other process can have added to the log.
   bool syncing_ = false;
-  std::optional<Error> failure_;  ///< Of a sync, after which the log's content is unknown.
+  /// What a sync of the log threw, after which the log's content is unknown. It is std::bad_alloc if there
+  /// was no memory for the error's message.
+  std::exception_ptr failure_;
   std::thread checkpointer_;
   bool checkpointing_ = false;
   VersionPtr checkpointed_;  ///< What the background checkpoint stores, until the dirty pages are rid of it.
@@ -164,6 +171,7 @@ class PageStore {
 
   // The writer's alone.
 
+  Patience writer_patience_;  ///< From the present writer's timeout.
   bool is_appending_ = false;
   Log synced_log_name_;
   bool wants_compaction_ = false;

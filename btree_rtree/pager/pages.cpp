@@ -29,9 +29,9 @@ PageNo read_free_list_page(const char* list, const PageVisitor& visit) {
 Pages::Pages(std::shared_ptr<PageStore> store)
     : store_(std::move(store)), view_(store_->read()), dirty_(&view_->version->dirty) {}
 
-Pages::Pages(std::shared_ptr<PageStore> store, std::chrono::milliseconds timeout)
+Pages::Pages(std::shared_ptr<PageStore> store, std::chrono::milliseconds timeout, WriterId writer)
     : store_(std::move(store)),
-      view_(store_->begin_write(timeout)),
+      view_(store_->begin_write(timeout, writer)),
       dirty_(&uncommitted_),
       holds_write_lock_(true),
       uncommitted_(view_->version->dirty.successor()) {}

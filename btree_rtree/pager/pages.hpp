@@ -33,7 +33,8 @@ class Pages {
   /// A snapshot.
   explicit Pages(std::shared_ptr<PageStore> store);
   /// The write transaction.
-  Pages(std::shared_ptr<PageStore> store, std::chrono::milliseconds timeout);
+  Pages(std::shared_ptr<PageStore> store, std::chrono::milliseconds timeout,
+        WriterId writer = writer_id_of_this_thread());
   Pages(const Pages&) = delete;
   Pages& operator=(const Pages&) = delete;
   ~Pages();
@@ -59,7 +60,7 @@ class Pages {
     return load<HeaderPage>(read(PageNo::header, PageKind::header) + page_content_offset);
   }
   /// Throws `corrupt` unless LMDB's own structure is sound.
-  void audit_file() const { store_->audit_file(); }
+  void audit_file(Patience patience) const { store_->audit_file(patience); }
   /// Visits the free list's own pages and those that it lists.
   void visit_free_pages(const PageVisitor& visit);
 

@@ -36,7 +36,8 @@ Registry& registry() {
 
 std::shared_ptr<PageStore> PageStore::open(const std::filesystem::path& path, const Options& options) {
   base::reserve_standard_descriptors();
-  const auto resolved = locate_database(path, options.mode == OpenMode::create);
+  const auto resolved =
+      locate_database(path, options.mode == OpenMode::create, Patience(options.write_timeout));
   struct stat status = {};
   if (::stat(resolved.c_str(), &status) != 0)
     throw base::system_error(errno, "open", path, ErrorCode::cannot_open);
@@ -45,6 +46,7 @@ std::shared_ptr<PageStore> PageStore::open(const std::filesystem::path& path, co
   Registry& all = registry();
   std::shared_ptr<PageStore> store;
   std::unique_lock lock(process_mutex());
+  // This waits only for another thread to open or close the file, and that thread's waits have deadlines.
   all.changed.wait(lock, [&] { return !all.stores.contains(key) || (store = all.stores[key].lock()); });
   if (!store) {
     all.stores[key] = {};

@@ -1,6 +1,7 @@
 // The integrity checker. It walks every structure, marking each page's owner, and then compares each table's
 // id map and indexes with its rows.
 #include "base/checksum.hpp"
+#include "base/interruption.hpp"
 #include "btree_rtree/rtree/rtree.hpp"
 #include "engine/keys.hpp"
 #include "engine/maintenance/maintenance.hpp"
@@ -141,7 +142,11 @@ std::vector<std::string> check(const Engine& engine) {
       step();
       return true;
     } catch (const Error& error) {
-      if (error.code() == ErrorCode::out_of_memory) throw;
+      // These say nothing about the file.
+      for (const ErrorCode code :
+           {ErrorCode::out_of_memory, ErrorCode::lock_timeout, ErrorCode::interrupted}) {
+        if (error.code() == code) throw;
+      }
       faults.push_back(subject + error.what());
       return false;
     }
@@ -149,10 +154,11 @@ std::vector<std::string> check(const Engine& engine) {
   std::unique_ptr<Transaction> snapshot;
   if (!passes("", [&] { snapshot = engine.read(); })) return faults;
   Pages& pages = snapshot->state().pages();
-  passes("", [&] { pages.audit_file(); });
+  passes("", [&] { pages.audit_file(btree_rtree::Patience(engine.options().write_timeout)); });
 
   std::vector<bool> owned;
   const auto own = [&](PageNo page) {
+    base::check_interruption();
     if (page == PageNo::none || number_of(page) >= owned.size())
       throw pages.damaged(page, "is past the last page");
     if (owned[number_of(page)]) throw pages.damaged(page, "has two owners");

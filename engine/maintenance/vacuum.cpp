@@ -31,7 +31,7 @@ void vacuum(const Engine& engine, const std::function<void()>& poll) {
   std::vector<std::string> unpacked = engine.read()->table_names();
   for (int round = 0; round < 2; ++round) {
     std::erase_if(unpacked, pack);
-    engine.store().compact(engine.options().write_timeout, step);
+    engine.compact(step);
     if (unpacked.empty()) break;
   }
 }

@@ -99,7 +99,7 @@ class HECTARE_API WriteTransaction : public ReadTransaction {
   WritableTable create_table(std::string_view name, const std::vector<Column>& columns);
 
   /// Makes the changes durable, and then visible. It ends the transaction even if it throws (`disk_full`,
-  /// `io`; see docs/durability.md), so a second call is `misuse`.
+  /// `io`, `lock_timeout`; see docs/durability.md), so a second call is `misuse`.
   void commit();
   /// Discards the changes. It does nothing if the transaction has ended.
   void rollback() noexcept;
@@ -112,8 +112,8 @@ class HECTARE_API WriteTransaction : public ReadTransaction {
 /// An open database, which any number of threads may call at once. Copies share it, and the file is closed
 /// when the last of them and of their transactions and rows has gone.
 ///
-/// Each statement run on it is a transaction of its own, unless BEGIN has opened one. That transaction and
-/// user variables are shared by the copies; for separate ones, open the file again.
+/// Each statement run on it is a transaction of its own, unless BEGIN has opened one. That transaction,
+/// user variables and LAST_INSERT_ID() are shared by the copies; for separate ones, open the file again.
 class HECTARE_API Database : public SqlRunner {
  public:
   /// Opens a file, recovering it if a writer crashed. Throws `cannot_open`, `not_a_database`, `corrupt` or
@@ -138,12 +138,13 @@ class HECTARE_API Database : public SqlRunner {
   [[nodiscard]] AxisOrder axis_order() const;
   /// Whether BEGIN has opened a transaction that has not yet ended.
   [[nodiscard]] bool in_transaction() const;
-  /// Makes the statements, bulk inserts, backups, loads and exports now running on this Database, its copies
-  /// and its transactions throw `interrupted`. It is safe in a signal handler. To cancel one thread's work
-  /// alone, give that thread its own Database by opening the file again.
+  /// Makes the statements, bulk inserts, checks, backups, loads, exports and waits for a lock that are now
+  /// running on this Database, its copies and its transactions throw `interrupted`. It is safe in a signal
+  /// handler. To cancel one thread's work alone, give that thread its own Database by opening the file again.
   void interrupt() const noexcept;
 
  private:
+  friend struct detail::Access;
   Database() = default;
 };
 

@@ -5,6 +5,8 @@
  * error.hpp), with its message in hectare_errmsg. A null handle is HECTARE_MISUSE.
  *
  * A connection and its statements belong to one thread at a time. Give each thread a connection of its own.
+ * A transaction belongs to its connection, so it may begin on one thread and end on another, and a second
+ * connection waits for it on whatever thread it runs.
  */
 #ifndef HECTARE_H
 #define HECTARE_H

@@ -23,7 +23,8 @@ enum class AxisOrder : std::uint8_t {
 struct Options {
   /// A file that cannot be written is opened for reading in every mode.
   OpenMode mode = OpenMode::create;
-  /// How long a writer waits for another before it throws `lock_timeout`.
+  /// How long a writer waits for another before it throws `lock_timeout`. A process that is stopped in
+  /// the middle of a checkpoint is waited for this long too, but for at least five seconds.
   std::chrono::milliseconds write_timeout{5000};
   /// A commit that takes the log, or the changed pages held in memory, past this size moves them into the
   /// main file. It also bounds the memory of one transaction, which goes on in a temporary file.

@@ -119,6 +119,10 @@ class HECTARE_API Rows {
   [[nodiscard]] std::vector<ColumnInfo> columns() const;
   /// The count of rows that the statement changed.
   [[nodiscard]] std::uint64_t affected_rows() const;
+  /// The id of the row that an INSERT or REPLACE stored, or updated ON DUPLICATE KEY; none if it wrote no
+  /// row. Of several rows it is the first whose id was generated, or else the last. Unlike LAST_INSERT_ID(),
+  /// it cannot be another thread's.
+  [[nodiscard]] std::optional<RowId> insert_id() const;
 
  private:
   friend struct detail::Access;

@@ -127,6 +127,8 @@ class HECTARE_API BulkInsert {
 /// goes on with the rows that it had yet to yield, as they are now, and skips those erased.
 ///
 /// A row has one value for each column, but may leave out an INTEGER PRIMARY KEY, which is the row's id.
+/// If columns are added or dropped, so that rows of a width which this Database has been writing would now be
+/// read the other way, they are refused rather than stored in the wrong columns.
 /// Values are stored as they are, without SQL's defaults, conversions and lengths. A refused row
 /// (`wrong_value_count`, `wrong_value`, `wrong_geometry_type`, `wrong_srid_for_column`, `null_not_allowed`,
 /// `duplicate_key`, `too_large`) changes nothing; after any other error the transaction can only roll back.

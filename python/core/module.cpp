@@ -101,6 +101,7 @@ void bind_results(nb::module_& module) {
              return columns;
            })
       .def_ro("affected_rows", &ResultSet::affected_rows)
+      .def_ro("insert_id", &ResultSet::insert_id)
       .def("fetch", &fetch_rows)
       .def("stream", &stream_capsule)
       .def("close", &ResultSet::close);

@@ -5,6 +5,7 @@ namespace hectare::python {
 ResultSet::ResultSet(Database database, Rows rows)
     : columns(rows.columns()),
       affected_rows(rows.affected_rows()),
+      insert_id(rows.insert_id()),
       database_(std::move(database)),
       rows_(std::move(rows)) {}
 

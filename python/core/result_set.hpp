@@ -50,6 +50,7 @@ class ResultSet {
 
   const std::vector<ColumnInfo> columns;
   const std::uint64_t affected_rows;
+  const std::optional<RowId> insert_id;
 
  private:
   /// A copy that stays valid if the result is closed meanwhile.

@@ -20,8 +20,7 @@ if TYPE_CHECKING:
 Row = tuple[Any, ...]
 
 _FIRST_WORD = re.compile(r"(?:[\s(]|(?:--|#)[^\n]*(?:\n|$)|/\*.*?\*/)*(\w*)", re.DOTALL)
-_INSERTS = frozenset(["INSERT", "REPLACE"])
-_CHANGES_ROWS = _INSERTS | {"UPDATE", "DELETE"}
+_CHANGES_ROWS = frozenset(["INSERT", "REPLACE", "UPDATE", "DELETE"])
 _ONLY_READS = frozenset(["SELECT", "WITH", "TABLE", "VALUES", "SHOW", "DESCRIBE", "DESC", "EXPLAIN"])
 
 
@@ -86,7 +85,7 @@ class Cursor:
         connection, changed = self.connection, 0
         with connection.transaction() if connection.autocommit else contextlib.nullcontext():
             for parameters in parameter_rows:
-                changed += max(self._start(sql, parameters, begin=True, wants_id=False).rowcount, 0)
+                changed += max(self._start(sql, parameters, begin=True).rowcount, 0)
         self.rowcount = changed
         return self
 
@@ -177,8 +176,7 @@ class Cursor:
             raise ProgrammingError(MISUSE, "The cursor is closed")
         return database
 
-    def _start(self, sql: str, parameters: Iterable[Any] | None, begin: bool,
-               wants_id: bool = True) -> Cursor:
+    def _start(self, sql: str, parameters: Iterable[Any] | None, begin: bool) -> Cursor:
         database = self._check()
         self._reset()
         verb, values = _first_word(sql), _values.to_parameters(parameters)
@@ -196,8 +194,7 @@ class Cursor:
             self._sql, self._parameters, self._rows = sql, values, rows
             return self
         self.rowcount = rows.affected_rows
-        if wants_id and verb in _INSERTS and self.rowcount:
-            self.lastrowid = self.connection.sql("SELECT LAST_INSERT_ID()").fetchall()[0][0] or None
+        self.lastrowid = rows.insert_id
         return self
 
     def _current_rows(self) -> _core.ResultSet:

@@ -82,7 +82,7 @@ std::unique_ptr<Query> Binder::row_expressions(engine::Table& table, const ast::
 }
 
 const ast::Query& stored_query(const Context& context, const std::string& text) {
-  const Prepared& parsed = context.variables.parsed(text, prepare);
+  const Prepared& parsed = context.stored_sql.parsed(text);
   const auto* select = std::get_if<ast::Select>(&parsed.statement);
   if (select == nullptr || parsed.parameters != 0)
     throw Error(ErrorCode::corrupt, "The schema holds SQL that is not a query: " + in_quotes(text));

@@ -5,6 +5,7 @@
 #include "sql/statements/row_builder.hpp"
 #include "sql/statements/schema_editor.hpp"
 #include "sql/statements/statements.hpp"
+#include "sql/values/text.hpp"
 
 namespace hectare::sql {
 namespace {
@@ -51,19 +52,26 @@ engine::Table& rename_aside(engine::Transaction& transaction, engine::TableSchem
   return transaction.table(schema.name);
 }
 
+/// Copies the rows into a new table, through SQL's conversions and defaults.
+///
+/// Each row keeps its id, and a new AUTO_INCREMENT column shows it. The exception is a statement that makes
+/// another column the id column: the values in that column are the ids from then on.
 void convert_table(const Context& context, const engine::TableSchema& before,
                    const engine::TableSchema& after, const Sources& sources) {
   engine::Transaction& transaction = context.transaction_of(before.name);
   const engine::Table& old_table = rename_aside(transaction, before, after.name);
   engine::Table& table = transaction.create_table(after);
-  const bool keeps_ids = after.id_column && before.id_column && sources[*after.id_column] == before.id_column;
+  const bool adds_auto_increment = generates_ids(after) && !sources[*after.id_column];
+  const bool keeps_ids = !after.id_column || adds_auto_increment ||
+                         (before.id_column && sources[*after.id_column] == before.id_column);
   if (keeps_ids) table.reserve_ids_below(old_table.next_id());
 
   std::vector<std::size_t> given;
   std::vector<ValueView> values;
   for (std::size_t i = 0; i < sources.size(); ++i) {
     if (!after.columns[i].generated_as.empty()) continue;
-    if (!sources[i] && implicit_value(after.columns[i]).is_null()) continue;
+    const bool shows_id = adds_auto_increment && i == after.id_column;
+    if (!sources[i] && !shows_id && implicit_value(after.columns[i]).is_null()) continue;
     given.push_back(i);
     values.push_back(implicit_value(after.columns[i]));
   }
@@ -71,16 +79,24 @@ void convert_table(const Context& context, const engine::TableSchema& before,
                      keeps_ids ? RowBuilder::Zero::is_an_id : RowBuilder::Zero::asks_for_id);
   TableWriter writer(context, table, static_cast<double>(old_table.row_count()));
   std::vector<ValueView> old_row(before.columns.size());
+  std::uint64_t changed_ids = 0;
   for (const auto rows = keeps_ids ? old_table.scan() : old_table.scan_by_id();
        const engine::Record* record = rows->next();) {
     record->values(old_row);
     for (std::size_t i = 0; i < given.size(); ++i) {
       if (sources[given[i]]) values[i] = old_row[*sources[given[i]]];
+      if (adds_auto_increment && given[i] == after.id_column) values[i] = record->id();
     }
-    writer.add(builder.make(values));
+    if (writer.add(builder.make(values), record->id()) != record->id()) ++changed_ids;
   }
   writer.finish();
   transaction.drop_table(std::string(old_table.schema().name));
+  if (changed_ids == 0) return;
+  context.variables.warn(ErrorCode::wrong_value,
+                         "Column " + in_quotes(after.columns[*after.id_column].name) +
+                             " now gives the rows of " + in_quotes(after.name) + " their ids, and " +
+                             std::to_string(changed_ids) +
+                             " of them had another; use a UNIQUE key instead to keep the ids");
 }
 
 /// Throws unless the stored rows meet the table's constraints.

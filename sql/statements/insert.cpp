@@ -69,10 +69,14 @@ class Insertion {
     bind_updates();
   }
 
-  std::uint64_t run() {
-    syntax_.query != nullptr ? insert_query() : insert_values();
-    if (first_id_) context_.variables.last_insert_id = *first_id_;
-    return affected_;
+  Effect run() {
+    if (syntax_.query != nullptr) {
+      insert_query();
+    } else {
+      insert_values();
+    }
+    if (first_generated_id_) context_.variables.last_insert_id = *first_generated_id_;
+    return {affected_, first_generated_id_ ? first_generated_id_ : last_written_id_};
   }
 
  private:
@@ -151,9 +155,9 @@ class Insertion {
       table_.erase(*other);
       ++affected_;
     }
-    writer_->add(row);
+    last_written_id_ = writer_->add(row);
     ++affected_;
-    if (!first_id_) first_id_ = builder_.generated_id();
+    if (!first_generated_id_) first_generated_id_ = builder_.generated_id();
   }
 
   void bind_updates() {
@@ -181,6 +185,9 @@ class Insertion {
     for (const ExprPtr& assignment : change_.query->outputs) evaluate(*assignment);
     if (source.row == before) return;
     update_rules_->apply_to_update(source.row, assigned_);
+    const std::optional<std::size_t> id_column = table_.schema().id_column;
+    last_written_id_ =
+        id_column && source.row[*id_column].type() == Type::integer ? source.row[*id_column].integer() : id;
     table_.update(id, source.row);
     affected_ += 2;  // As MySQL counts it.
     // A subquery may have cached rows of this table, which are now stale.
@@ -195,7 +202,8 @@ class Insertion {
   std::optional<TableWriter> writer_;
   std::uint64_t rows_seen_ = 0;
   std::uint64_t affected_ = 0;
-  std::optional<RowId> first_id_;
+  std::optional<RowId> first_generated_id_;
+  std::optional<RowId> last_written_id_;
 
   // For ON DUPLICATE KEY UPDATE.
   ast::Query target_;
@@ -207,9 +215,7 @@ class Insertion {
 
 }  // namespace
 
-std::uint64_t execute(const Context& context, const ast::Insert& insert) {
-  return Insertion(context, insert).run();
-}
+Effect execute(const Context& context, const ast::Insert& insert) { return Insertion(context, insert).run(); }
 
 Value constant_value(const Context& context, const ast::Expr& expr) {
   const ast::Expr* const one[] = {&expr};

@@ -1,7 +1,6 @@
 #include "sql/statements/row_builder.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "base/assert.hpp"
 #include "sql/values/text.hpp"
@@ -65,30 +64,31 @@ ValueView RowBuilder::make_id(ValueView given) {
     generated_id_ = next_id_;
     given = converters_[*auto_column_].convert(next_id_);
   }
-  if (given.integer() < std::numeric_limits<engine::RowId>::max())
-    next_id_ = std::max(next_id_, given.integer() + 1);
+  next_id_ = engine::next_id_after(next_id_, given.integer());
   return given;
 }
 
 TableWriter::TableWriter(const Context& context, engine::Table& table, double expected_rows)
-    : table_(table), interruption_(context.interruption) {
+    : table_(table), interruption_(context.interruption), next_bulk_id_(table.next_id()) {
   constexpr double many_rows = 1000;
   if (table.row_count() != 0 || expected_rows < many_rows) return;
   bulk_.emplace(context.transaction_of(table), table, context.sort_bytes);
   batch_.emplace(table.schema());
 }
 
-void TableWriter::add(RowView row) {
+engine::RowId TableWriter::add(RowView row, std::optional<engine::RowId> id) {
   interruption_.check();
-  if (!bulk_) {
-    table_.insert(row);
-    return;
-  }
-  batch_->add(row);
+  if (!bulk_) return table_.insert(row, id);
+  const std::optional<std::size_t> id_column = table_.schema().id_column;
+  const engine::RowId row_id = id_column ? row[*id_column].integer() : id.value_or(next_bulk_id_);
+  next_bulk_id_ = engine::next_id_after(next_bulk_id_, row_id);
+  batch_->add(row, row_id);
   constexpr std::size_t batch_rows = 256;
-  if (batch_->size() < batch_rows) return;
-  bulk_->add(*batch_);
-  batch_->clear();
+  if (batch_->size() == batch_rows) {
+    bulk_->add(*batch_);
+    batch_->clear();
+  }
+  return row_id;
 }
 
 void TableWriter::finish() {

@@ -54,7 +54,8 @@ class TableWriter {
  public:
   TableWriter(const Context& context, engine::Table& table, double expected_rows);
 
-  void add(RowView row);
+  /// Returns the row's id. In a table without an id column that is `id`, or else the next one.
+  engine::RowId add(RowView row, std::optional<engine::RowId> id = std::nullopt);
   void finish();
 
  private:
@@ -62,6 +63,7 @@ class TableWriter {
   Interruption interruption_;
   std::optional<engine::BulkBuilder> bulk_;
   std::optional<engine::RowBatch> batch_;
+  engine::RowId next_bulk_id_;
 };
 
 }  // namespace hectare::sql

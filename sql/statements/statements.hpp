@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "sql/bind/query.hpp"
+#include "sql/effect.hpp"
 #include "sql/execute/spool.hpp"
 
 namespace hectare::sql {
@@ -25,8 +26,8 @@ struct BufferedRows {
   Spool rows;
 };
 
-// Each returns the number of rows affected.
-std::uint64_t execute(const Context& context, const ast::Insert& insert);
+Effect execute(const Context& context, const ast::Insert& insert);
+// Each of these returns the number of rows affected.
 std::uint64_t execute(const Context& context, const ast::Update& update);
 std::uint64_t execute(const Context& context, const ast::Delete& erase);
 std::uint64_t execute(const Context& context, const ast::CreateTable& create);

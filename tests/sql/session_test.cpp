@@ -36,7 +36,8 @@ TEST(SqlManual, ClosingDemonstration) {
   EXPECT_EQ(db.run("DESCRIBE geom"),
             Lines({"fid | int(11) | NO | PRI | NULL | auto_increment", "g | geometry | NO |  | NULL | "}));
   EXPECT_EQ(db.run("SELECT COUNT(*) FROM geom"), Lines{"32376"});
-  EXPECT_EQ(db.session.run(sql::prepare("ALTER TABLE geom ADD SPATIAL INDEX(g)"))->affected_rows(), 32376U);
+  EXPECT_EQ(db.session.run(sql::prepare("ALTER TABLE geom ADD SPATIAL INDEX(g)"))->effect.affected_rows,
+            32376U);
 
   EXPECT_EQ(db.run("SELECT fid FROM geom LIMIT 2 OFFSET 20000"), Lines({"20001", "20002"}));
 
@@ -151,7 +152,7 @@ TEST(SqlSession, RunsInTheCallersTransaction) {
   const auto run = [&](const char* text) { return db.session.run(sql::prepare(text), {}, write); };
   const auto before = run("SELECT n FROM numbers");
   const auto unread = run("SELECT n FROM numbers");
-  EXPECT_EQ(run("DELETE FROM numbers")->affected_rows(), 3U);
+  EXPECT_EQ(run("DELETE FROM numbers")->effect.affected_rows, 3U);
   EXPECT_EQ(lines_of(*before), Lines({"0", "1", "2"}));
   EXPECT_TRUE(throws(ErrorCode::misuse, [&] { run("COMMIT"); }));
   write->rollback();
