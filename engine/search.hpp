@@ -23,8 +23,8 @@
 
 namespace hectare::engine {
 
-/// Whether a kNN search yields the rows whose geometry is empty, and whose distance is therefore NULL.
-enum class Empties : std::uint8_t { skip, first };
+/// Where a kNN search yields the rows whose geometry is NULL or empty, and whose distance is therefore NULL.
+enum class Empties : std::uint8_t { skip, first, last };
 
 /// A short-lived handle on one spatial index of a table.
 class SpatialIndex {

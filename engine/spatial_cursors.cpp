@@ -148,22 +148,20 @@ class KnnCursor final : public NearestCursor {
         column_(table.schema->indexes.at(index).parts[0].column),
         from_(from),
         search_(nearest_search({reader_.pages, table.roots.indexes[index].tree}, from)),
-        empties_(reader_.pages,
-                 empties == Empties::first ? table.roots.indexes[index].empties : PageNo::none) {}
+        empties_first_(empties == Empties::first),
+        empties_root_(empties != Empties::skip ? table.roots.indexes[index].empties : PageNo::none) {}
 
   const Record* next() override {
     reader_.check_unchanged();
     distance_.reset();
-    if (empties_.valid()) {
-      const RowId id = id_of_key(empties_.key());
-      empties_.next();
-      return reader_.load(id);
+    if (empties_first_) {
+      if (const Record* const empty = next_empty()) return empty;
     }
     if (expected_ > 0) measure_expected();
     while (const auto address = search_.next(measured_.empty() ? infinite : measured_[0].distance)) {
       measure(*reader_.load(*address), *address);
     }
-    if (measured_.empty()) return nullptr;
+    if (measured_.empty()) return next_empty();
     std::ranges::pop_heap(measured_, farther);
     const Measured nearest = measured_.back();
     measured_.pop_back();
@@ -183,6 +181,14 @@ class KnnCursor final : public NearestCursor {
     return a.distance != b.distance ? a.distance > b.distance : a.id > b.id;
   };
   static constexpr double infinite = std::numeric_limits<double>::infinity();
+
+  const Record* next_empty() {
+    if (!empties_) empties_.emplace(reader_.pages, empties_root_);
+    if (!empties_->valid()) return nullptr;
+    const RowId id = id_of_key(empties_->key());
+    empties_->next();
+    return reader_.load(id);
+  }
 
   void measure(const Record& row, RowAddress address) {
     measured_.push_back({from_.to(row.value(column_).geometry()).value_or(0), row.id(), address});
@@ -208,7 +214,9 @@ class KnnCursor final : public NearestCursor {
   std::size_t column_;
   geom::DistanceFrom& from_;
   btree_rtree::NearestSearch search_;
-  BTreeCursor empties_;
+  bool empties_first_;
+  PageNo empties_root_;
+  std::optional<BTreeCursor> empties_;  ///< Opened when their turn comes, which is seldom if they are last.
   std::vector<Measured> measured_;
   std::optional<double> distance_;
 };

@@ -1,5 +1,6 @@
 #include "engine/temporary_index.hpp"
 
+#include <cmath>
 #include <span>
 #include <utility>
 
@@ -12,20 +13,33 @@ namespace {
 
 class NearestInMemory final : public TemporarySpatialIndex::NearestRows {
  public:
-  NearestInMemory(std::span<const std::uint32_t> unindexed, std::span<const std::uint32_t> without_box,
-                  btree_rtree::NearestSearch search)
-      : listed_{unindexed, without_box}, search_(std::move(search)) {}
+  using Rows = std::span<const std::uint32_t>;
+
+  NearestInMemory(Rows unindexed, Rows without_box, Empties empties, btree_rtree::NearestSearch search)
+      : unindexed_(unindexed),
+        before_tree_(empties == Empties::first ? without_box : Rows()),
+        after_tree_(empties == Empties::last ? without_box : Rows()),
+        search_(std::move(search)) {}
 
   std::optional<std::uint32_t> next(double limit) override {
-    for (std::span<const std::uint32_t>& rows : listed_) {
-      if (!rows.empty()) return std::exchange(rows, rows.subspan(1))[0];
-    }
-    const auto address = search_.next(limit);
-    return address ? std::optional(btree_rtree::number_of(address->page)) : std::nullopt;
+    if (!unindexed_.empty()) return take_first(unindexed_);
+    if (!before_tree_.empty()) return take_first(before_tree_);
+    if (const auto address = search_.next(limit)) return btree_rtree::number_of(address->page);
+    // Only a search without a limit shows that the tree has no more rows.
+    if (std::isinf(limit) && !after_tree_.empty()) return take_first(after_tree_);
+    return std::nullopt;
   }
 
  private:
-  std::span<const std::uint32_t> listed_[2];
+  static std::uint32_t take_first(Rows& rows) {
+    const std::uint32_t first = rows.front();
+    rows = rows.subspan(1);
+    return first;
+  }
+
+  Rows unindexed_;
+  Rows before_tree_;
+  Rows after_tree_;
   btree_rtree::NearestSearch search_;
 };
 
@@ -66,9 +80,10 @@ bool TemporarySpatialIndex::append_candidates(geom::Predicate& predicate,
 }
 
 std::unique_ptr<TemporarySpatialIndex::NearestRows> TemporarySpatialIndex::nearest(
-    const geom::DistanceFrom& from) const {
+    const geom::DistanceFrom& from, Empties empties) const {
   if (!srid_ || !from.bounds(*srid_, only_points_)) return nullptr;
-  return std::make_unique<NearestInMemory>(unindexed_, without_box_, nearest_search(tree_->view(), from));
+  return std::make_unique<NearestInMemory>(unindexed_, without_box_, empties,
+                                           nearest_search(tree_->view(), from));
 }
 
 }  // namespace hectare::engine

@@ -10,6 +10,7 @@
 
 #include <hectare/value.hpp>
 
+#include "engine/search.hpp"
 #include "geom/predicate.hpp"
 
 namespace hectare::engine {
@@ -34,8 +35,8 @@ class TemporarySpatialIndex {
   /// Appends the other rows that may pass the predicate. False if the index declines.
   bool append_candidates(geom::Predicate& predicate, std::vector<std::uint32_t>& rows) const;
 
-  /// A kNN search. First come the rows that have no box, then the others in ascending order of a lower bound
-  /// on their distance.
+  /// A kNN search. First come the `unindexed` rows, then the others in ascending order of a lower bound on
+  /// their distance. Those that have no box come where `Empties` says.
   class NearestRows {
    public:
     virtual ~NearestRows() = default;
@@ -43,7 +44,7 @@ class TemporarySpatialIndex {
     virtual std::optional<std::uint32_t> next(double limit) = 0;
   };
   /// Null if the index declines. `from` must outlive the result.
-  [[nodiscard]] std::unique_ptr<NearestRows> nearest(const geom::DistanceFrom& from) const;
+  [[nodiscard]] std::unique_ptr<NearestRows> nearest(const geom::DistanceFrom& from, Empties empties) const;
 
  private:
   struct Tree;

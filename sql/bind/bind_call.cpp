@@ -4,6 +4,7 @@
 
 #include "sql/bind/coercion.hpp"
 #include "sql/bind/collation.hpp"
+#include "sql/bind/distance_order.hpp"
 #include "sql/bind/logical_types.hpp"
 #include "sql/bind/scope.hpp"
 #include "sql/functions/json.hpp"
@@ -158,7 +159,7 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, const Function&
                              position.integer() <= std::ssize(syntax.args);
     const ast::Expr& written =
         by_position ? *syntax.args[static_cast<std::size_t>(position.integer() - 1)] : *key.expr;
-    add_sort_key(scope, {&written, key.descending, key.nulls_high}, std::nullopt, made->order);
+    made->order.push_back(sort_key(scope, {&written, key.descending, key.nulls}, std::nullopt));
   }
   scope.in_aggregate = false;
   if (!made->args.empty() && made->args[0]->tables == outer_rows && made->args[0]->query == nullptr) {
@@ -168,6 +169,7 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, const Function&
   }
 
   const auto places = function.name == "SUM" ? decimal_places(*made->args[0]) : std::nullopt;
+  const bool is_distance = passes_on_distance(function) && made->args[0]->is_distance;
 
   auto& aggregates = scope.query.aggregates;
   // Equal aggregates are computed once, unless dropping the copy would free a subquery that the query lists.
@@ -179,7 +181,9 @@ ExprPtr Binder::aggregate(Scope& scope, const ast::Expr& syntax, const Function&
     throw Error(ErrorCode::too_many_columns,
                 "A query may have at most " + std::to_string(engine::max_columns) + " aggregates");
   }
-  return aggregate_result((*same)->result, type, places);
+  ExprPtr result = aggregate_result((*same)->result, type, places);
+  result->is_distance = is_distance;
+  return result;
 }
 
 LogicalType Binder::aggregate_arguments(Scope& scope, const ast::Expr& syntax, Aggregate& aggregate) {

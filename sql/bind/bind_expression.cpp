@@ -4,6 +4,7 @@
 
 #include "sql/bind/coercion.hpp"
 #include "sql/bind/collation.hpp"
+#include "sql/bind/distance_order.hpp"
 #include "sql/bind/logical_types.hpp"
 #include "sql/bind/parameter_srid.hpp"
 #include "sql/bind/scope.hpp"
@@ -39,6 +40,7 @@ void refuse_geometry_operands(const Expr& connective) {
 }  // namespace
 
 ExprPtr finish_node(ExprPtr expr) {
+  expr->is_distance = gives_distance(*expr);
   for (const ExprPtr& arg : expr->args) expr->tables |= arg->tables;
   if (expr->tables == 0) return expr;
   for (const ExprPtr& arg : expr->args) {
@@ -199,6 +201,7 @@ ExprPtr Binder::column(ColumnRef ref, bool outer) {
   } else {
     expr->logical_type = value_type(*ref.source->parts[0].query->outputs[ref.column]);
   }
+  expr->is_distance = ref.source->table == nullptr && holds_distances(*ref.source, ref.column);
   expr->slot = &ref.source->row[ref.column];
   expr->tables = outer ? outer_rows : ref.source->bit;
   ref.source->read_columns |= engine::column_bit(ref.column);

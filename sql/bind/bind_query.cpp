@@ -4,6 +4,7 @@
 #include "base/assert.hpp"
 #include "sql/bind/coercion.hpp"
 #include "sql/bind/collation.hpp"
+#include "sql/bind/distance_order.hpp"
 #include "sql/bind/logical_types.hpp"
 #include "sql/bind/parameter_srid.hpp"
 #include "sql/bind/scope.hpp"
@@ -171,32 +172,21 @@ void Binder::order_and_limit(Scope& scope) {
   for (const ast::OrderKey& key : scope.syntax.order_by) {
     std::optional<std::size_t> position = position_given(scope, *key.expr);
     if (key.expr->op == Op::column && key.expr->table.empty()) position = scope.find_output(key.expr->name);
-    add_sort_key(scope, key, position, query.order);
+    query.order.push_back(sort_key(scope, key, position));
   }
   if (scope.syntax.limit != nullptr) query.limit = row_count(*scope.syntax.limit);
   if (scope.syntax.offset != nullptr) query.offset = row_count(*scope.syntax.offset);
 }
 
-Expr* Binder::sort_key(Scope& scope, const ast::Expr& syntax, std::optional<std::size_t> position) {
+SortKey Binder::sort_key(Scope& scope, const ast::OrderKey& key, std::optional<std::size_t> position) {
   Query& query = scope.query;
-  if (position && sorts_plainly(*query.outputs[*position])) return query.outputs[*position].get();
-  ExprPtr key = position ? output(scope, *position) : root(scope, syntax);
-  return query.sort_exprs.emplace_back(as_sort_key(std::move(key))).get();
-}
-
-ExprPtr Binder::null_test(ExprPtr value) {
-  ExprPtr test = make(Op::is_null, value->text);
-  test->args.push_back(std::move(value));
-  return finish_node(std::move(test));
-}
-
-void Binder::add_sort_key(Scope& scope, const ast::OrderKey& key, std::optional<std::size_t> position,
-                          std::vector<SortKey>& out) {
-  if (key.nulls_high) {
-    ExprPtr test = null_test(position ? output(scope, *position) : root(scope, *key.expr));
-    out.push_back({scope.query.sort_exprs.emplace_back(std::move(test)).get(), key.descending});
+  if (position && sorts_plainly(*query.outputs[*position])) {
+    Expr& shared = *query.outputs[*position];
+    return {&shared, direction_of(key, shared)};
   }
-  out.push_back({sort_key(scope, *key.expr, position), key.descending});
+  ExprPtr value = position ? output(scope, *position) : root(scope, *key.expr);
+  const SortDirection direction = direction_of(key, *value);
+  return {query.sort_exprs.emplace_back(as_sort_key(std::move(value))).get(), direction};
 }
 
 std::uint64_t Binder::row_count(const ast::Expr& syntax) const {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "sql/bind/coercion.hpp"
+#include "sql/bind/distance_order.hpp"
 #include "sql/bind/logical_types.hpp"
 #include "sql/bind/scope.hpp"
 #include "sql/limits.hpp"
@@ -50,8 +51,7 @@ bool written_alike(const ast::Expr* a, const ast::Expr* b) {
 bool sort_alike(const ast::Window& a, const ast::Window& b) {
   return std::ranges::equal(a.partition, b.partition, written_alike) &&
          std::ranges::equal(a.order, b.order, [](const ast::OrderKey& x, const ast::OrderKey& y) {
-           return written_alike(x.expr, y.expr) && x.descending == y.descending &&
-                  x.nulls_high == y.nulls_high;
+           return written_alike(x.expr, y.expr) && x.descending == y.descending && x.nulls == y.nulls;
          });
 }
 
@@ -103,6 +103,7 @@ ExprPtr Binder::window_call(Scope& scope, const ast::Expr& syntax, const Functio
     call.syntax = &syntax;
     call.operation.function = &function;
     window_arguments(scope, call);
+    call.result.is_distance = passes_on_distance(function) && call.inputs[0]->is_distance;
     const ast::Frame frame = window.frame.value_or(ast::Frame());
     call.operation.counts_rows = frame.counts_rows;
     call.operation.start = frame_bound(scope, window, frame.start, !frame.counts_rows, call);
@@ -111,10 +112,14 @@ ExprPtr Binder::window_call(Scope& scope, const ast::Expr& syntax, const Functio
   scope.in_window = false;
 
   const BoundWindow::Call& call = **found;
-  if (function.aggregate != nullptr)
-    return aggregate_result(call.placeholder, call.aggregate_type, call.decimal_places);
-  ExprPtr result = slot_expression(call.placeholder, volatile_input);
-  result->logical_type = call.result.logical_type;
+  ExprPtr result;
+  if (function.aggregate != nullptr) {
+    result = aggregate_result(call.placeholder, call.aggregate_type, call.decimal_places);
+  } else {
+    result = slot_expression(call.placeholder, volatile_input);
+    result->logical_type = call.result.logical_type;
+  }
+  result->is_distance = call.result.is_distance;
   return result;
 }
 
@@ -126,14 +131,14 @@ BoundWindow& Binder::window_for(Scope& scope, const ast::Window& syntax) {
     throw Error(ErrorCode::too_large, "A query may have at most " + std::to_string(max_windows) + " windows");
   BoundWindow& window = scope.windows.emplace_back();
   window.syntax = syntax;
-  const auto add_key = [&](ExprPtr key, bool descending) {
-    window.keys.push_back(std::move(key));
-    window.descending.push_back(descending);
-  };
-  for (const ast::Expr* key : syntax.partition) add_key(as_sort_key(root(scope, *key)), false);
+  for (const ast::Expr* key : syntax.partition) {
+    window.directions.emplace_back();
+    window.keys.push_back(as_sort_key(root(scope, *key)));
+  }
   for (const ast::OrderKey& key : syntax.order) {
-    if (key.nulls_high) add_key(null_test(root(scope, *key.expr)), key.descending);
-    add_key(as_sort_key(root(scope, *key.expr)), key.descending);
+    ExprPtr value = root(scope, *key.expr);
+    window.directions.push_back(direction_of(key, *value));
+    window.keys.push_back(as_sort_key(std::move(value)));
   }
   return window;
 }

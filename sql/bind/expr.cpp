@@ -24,6 +24,7 @@ void wrap(Expr& expr, Op op) {
   expr.tables = inner->tables;
   expr.text = inner->text;
   expr.pushed_down = inner->pushed_down;
+  expr.is_distance = inner->is_distance;
   expr.logical_type = inner->logical_type;
   expr.args.push_back(std::move(inner));
 }

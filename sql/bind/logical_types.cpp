@@ -22,8 +22,12 @@ using Operands = std::vector<ExprPtr*>;
 /// What a conversion does with text that is not a valid date or time.
 enum class OnInvalid : std::uint8_t { keep, zero, refuse };
 
+/// What it does with text that is only the start of one, such as '2020-06'. A comparison keeps that, so that
+/// it compares as text. Times are ordered as numbers, so there it becomes the number that sorts alike.
+enum class OnStart : std::uint8_t { invalid, text, number };
+
 /// Converts to a temporal type's canonical text. The arguments are the value, the type's name, its fractional
-/// digits and an OnInvalid.
+/// digits, an OnInvalid and an OnStart.
 Value to_temporal(const Call& call) {
   constexpr std::string_view zero_date = "0000-00-00";
   const ValueView value = call.args[0];
@@ -32,6 +36,10 @@ Value to_temporal(const Call& call) {
   const auto on_invalid = static_cast<OnInvalid>(call.args[3].integer());
   if (const auto canonical = comparable_temporal(type, call.args[2].integer(), value)) return *canonical;
   if (is_number(value)) return type == "time" ? Value(value) : Value(text_between_dates(value.real()));
+  if (const auto on_start = static_cast<OnStart>(call.args[4].integer()); on_start != OnStart::invalid) {
+    if (const auto start = as_start_of_temporal(type, value))
+      return on_start == OnStart::text ? Value(*start) : Value(digits_before_time(*start));
+  }
   if (on_invalid == OnInvalid::keep) return value;
   if (on_invalid == OnInvalid::zero || bytes_of(value).starts_with(zero_date)) return zero_date;
   throw Error(ErrorCode::wrong_date,
@@ -52,7 +60,7 @@ Value position(const Call& call) {
   return enum_position(call.args[1].text(), call.args[0].text());
 }
 
-constexpr Function temporal_conversion = {"a date's spelling", "", 4, 4, Type::text, "", "", to_temporal};
+constexpr Function temporal_conversion = {"a date's spelling", "", 5, 5, Type::text, "", "", to_temporal};
 constexpr Function date_digits = {"a date's digits", "", 1, 1, Type::null, "", "", digits};
 constexpr Function member_position = {"an enum's position", "", 2, 2, Type::integer, "", "", position};
 
@@ -83,10 +91,12 @@ std::string_view temporal_name(Kind kind) {
   return kind == Kind::date ? "date" : kind == Kind::time ? "time" : "datetime";
 }
 
-void convert_temporal(ExprPtr& value, LogicalType type, OnInvalid on_invalid) {
+void convert_temporal(ExprPtr& value, LogicalType type, OnInvalid on_invalid,
+                      OnStart on_start = OnStart::invalid) {
   if (value->logical_type == type) return;
-  value = converted(temporal_conversion, std::move(value),
-                    {temporal_name(type.kind), type.places, static_cast<int>(on_invalid)});
+  value = converted(
+      temporal_conversion, std::move(value),
+      {temporal_name(type.kind), type.places, static_cast<int>(on_invalid), static_cast<int>(on_start)});
   value->logical_type = type;
 }
 
@@ -101,7 +111,7 @@ Operands all_operands(Expr& expr) {
 }
 
 /// Converts all the operands of a comparison to `type`.
-void convert_all_temporal(const Operands& operands, LogicalType type, bool ordered) {
+void convert_all_temporal(const Operands& operands, LogicalType type, bool ordered, OnStart on_start) {
   for (ExprPtr* operand : operands) {
     if (is_temporal(operand) && ((*operand)->logical_type.kind == Kind::time) != (type.kind == Kind::time)) {
       throw Error(ErrorCode::not_supported,
@@ -112,7 +122,8 @@ void convert_all_temporal(const Operands& operands, LogicalType type, bool order
     convert_temporal(*operand, type,
                      constant  ? OnInvalid::refuse
                      : ordered ? OnInvalid::zero
-                               : OnInvalid::keep);
+                               : OnInvalid::keep,
+                     on_start);
   }
   if (ordered && type.kind == Kind::time) make_numbers(operands);
 }
@@ -154,7 +165,9 @@ void make_comparable(const Operands& operands, bool ordered) {
   };
   const ExprPtr* dominant = *std::ranges::max_element(operands, {}, priority);
   if (is_temporal(dominant)) {
-    convert_all_temporal(operands, (*dominant)->logical_type, ordered);
+    const LogicalType type = (*dominant)->logical_type;
+    const bool orders_times = ordered && type.kind == Kind::time;
+    convert_all_temporal(operands, type, ordered, orders_times ? OnStart::number : OnStart::text);
     return;
   }
   compare_members(operands);
@@ -182,7 +195,15 @@ void type_extreme(Expr& expr) {
     if (is_temporal(operand)) widest = std::max(widest, (*operand)->logical_type);
   }
   if (widest.kind == Kind::none) return;
-  convert_all_temporal(operands, widest, true);
+  // If the result may be only the start of a date, it is plain text, and the operands compare as that.
+  const auto is_only_a_start = [&](const ExprPtr* operand) {
+    const std::string_view type = temporal_name(widest.kind);
+    const Expr& value = **operand;
+    return value.op == Op::literal && as_start_of_temporal(type, value.view) &&
+           !comparable_temporal(type, widest.places, value.view);
+  };
+  if (std::ranges::any_of(operands, is_only_a_start)) return;
+  convert_all_temporal(operands, widest, true, OnStart::invalid);
   if (widest.kind == Kind::time) {
     ExprPtr number = finish_node(std::make_unique<Expr>(std::move(expr)));
     expr = std::move(*as_time(std::move(number), widest));

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "sql/bind/expr.hpp"
+#include "sql/bind/sort_direction.hpp"
 #include "sql/context.hpp"
 #include "sql/functions/aggregate.hpp"
 #include "sql/syntax/ast.hpp"
@@ -61,8 +62,8 @@ struct Source {
 };
 
 struct SortKey {
-  Expr* expr = nullptr;
-  bool descending = false;
+  Expr* expr = nullptr;  ///< It may be an output too: see execute/keys_and_outputs.hpp.
+  SortDirection direction = {};
 };
 
 struct Aggregate {

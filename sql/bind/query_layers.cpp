@@ -134,8 +134,8 @@ class Binder::ClauseLifter {
     for (std::size_t i = 0; i < window.keys.size(); ++i) {
       const std::size_t column = add_layer_output(rows_, std::move(window.keys[i]));
       (i < window.syntax.partition.size() ? pass.partition : pass.order).push_back(column);
-      pass.descending = window.descending[i];
-      layer.order.emplace_back(column, pass.descending);
+      pass.descending = window.directions[i].descending;
+      layer.order.emplace_back(column, window.directions[i]);
     }
     for (const auto& call : window.calls) {
       std::vector<std::size_t> columns;
@@ -189,8 +189,8 @@ std::unique_ptr<Query> Binder::finish_layers(const Scope& scope, std::unique_ptr
   for (auto& [hole, position] : upper.result_holes)
     upper.holes.emplace_back(hole, rows->outputs.size() + position);
   for (WindowLayer& layer : upper.windows) {
-    for (const auto& [position, descending] : layer.order)
-      rows->order.push_back({rows->outputs[position].get(), descending});
+    for (const auto& [position, direction] : layer.order)
+      rows->order.push_back({rows->outputs[position].get(), direction});
     const std::shared_ptr<Transform> transform = transform_of(*rows);
     transform->columns.insert(transform->columns.end(), layer.results.begin(), layer.results.end());
     transform->operation = std::move(layer.pass);
@@ -290,9 +290,10 @@ void Binder::blank_rolled_keys(Query& query, ExprPtr& expr, std::size_t kept) {
     return;
   }
   unlist_subqueries(query, *expr);
-  const LogicalType type = value_type(*expr);
-  expr = literal(constant);
-  expr->logical_type = type;
+  ExprPtr blank = literal(constant);
+  blank->logical_type = value_type(*expr);
+  blank->is_distance = expr->is_distance;
+  expr = std::move(blank);
 }
 
 std::vector<Query*> unlist_subqueries(Query& query, const Expr& expr) {
@@ -308,8 +309,10 @@ std::vector<Query*> unlist_subqueries(Query& query, const Expr& expr) {
 
 std::shared_ptr<Transform> transform_of(const Query& input) {
   auto transform = std::make_shared<Transform>();
-  for (std::size_t i = 0; i < input.outputs.size(); ++i)
-    transform->columns.push_back({Type::null, value_type(*input.outputs[i]), i});
+  for (std::size_t i = 0; i < input.outputs.size(); ++i) {
+    const Expr& output = *input.outputs[i];
+    transform->columns.push_back({Type::null, value_type(output), i, output.is_distance});
+  }
   return transform;
 }
 

@@ -38,8 +38,8 @@ struct BoundWindow {
     ValueView placeholder;  ///< The slot that expressions read the call's result from, until then.
   };
   ast::Window syntax;
-  std::vector<ExprPtr> keys;  ///< Those of the partition, and then of the order.
-  std::vector<bool> descending;
+  std::vector<ExprPtr> keys;              ///< Those of the partition, and then of the order.
+  std::vector<SortDirection> directions;  ///< One for each key.
   std::vector<std::unique_ptr<Call>> calls;
 };
 
@@ -108,7 +108,7 @@ class Binder {
 
   struct WindowLayer {
     WindowPass pass;
-    std::vector<std::pair<std::size_t, bool>> order;  ///< The columns to sort by, and whether each descends.
+    std::vector<std::pair<std::size_t, SortDirection>> order;  ///< The columns to sort by.
     std::vector<Transform::Column> results;
   };
   /// The clauses that come after a query's rows are known, lifted off it. Each expression that they need from
@@ -131,12 +131,8 @@ class Binder {
   void order_and_limit(Scope& scope);
   std::uint64_t row_count(const ast::Expr& syntax) const;
   /// The key is the output at `position` if that is given, and otherwise the expression.
-  Expr* sort_key(Scope& scope, const ast::Expr& syntax, std::optional<std::size_t> position);
-  /// Adds that key, after one for the place of NULLs if `key` asks for that.
-  void add_sort_key(Scope& scope, const ast::OrderKey& key, std::optional<std::size_t> position,
-                    std::vector<SortKey>& out);
+  SortKey sort_key(Scope& scope, const ast::OrderKey& key, std::optional<std::size_t> position);
   ExprPtr group_key(Scope& scope, const ast::Expr& syntax);
-  ExprPtr null_test(ExprPtr value);
   void conditions(Scope& scope, const ast::Expr& syntax, std::vector<ExprPtr>& out);
   ExprPtr assignment(Scope& scope, const ast::Assignment& syntax, Source*& target);
 
@@ -226,7 +222,8 @@ class Binder {
 /// The function that a call names. Throws `unknown_function` or `wrong_argument_count`.
 const Function& function_called(const ast::Expr& call);
 
-/// Derives a node's dependencies from its arguments, and marks the constant ones to be evaluated only once.
+/// Derives a node's dependencies, and whether it is a distance, from its arguments. Marks the constant ones
+/// to be evaluated only once.
 ExprPtr finish_node(ExprPtr expr);
 
 /// Builds `function(value, constants...)` for an implicit conversion. The constants must outlive the call.

@@ -54,6 +54,7 @@ struct Transform {
     Type type = Type::null;
     LogicalType logical_type = {};
     std::optional<std::size_t> like_input = {};  ///< An input column that has the same type.
+    bool is_distance = false;                    ///< As Expr::is_distance.
   };
   std::vector<Column> columns;
   std::variant<TableFunctionCall, WindowPass, CollatedDistinct> operation;

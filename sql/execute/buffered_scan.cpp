@@ -150,7 +150,10 @@ class BufferedScan final : public Scan {
 class NearestBufferedScan final : public OrderedScan {
  public:
   NearestBufferedScan(const Query& query, const Step& step)
-      : source_(*step.source), probe_(step.access.probes[0]), buffer_(query, step) {}
+      : source_(*step.source),
+        probe_(step.access.probes[0]),
+        empties_(place_of_empties(query)),
+        buffer_(query, step) {}
 
   void open() override {
     search_.reset();
@@ -158,7 +161,7 @@ class NearestBufferedScan final : public OrderedScan {
     if (!buffer_.prepare() || !buffer_.index(0).unindexed().empty()) return;
     from_ = prepared_distance(*probe_.test);
     try {
-      if (from_ != nullptr) search_ = buffer_.index(0).rtree()->nearest(*from_);
+      if (from_ != nullptr) search_ = buffer_.index(0).rtree()->nearest(*from_, empties_);
       // Rows that cannot be measured, such as those out of the range of degrees, come before all others.
       if (search_) measure_nearer();
     } catch (const Error& error) {
@@ -180,10 +183,9 @@ class NearestBufferedScan final : public OrderedScan {
 
  private:
   void measure_nearer() {
-    constexpr double null_distance = -1;
-    const auto limit = [&] {
-      return measured_.empty() ? std::numeric_limits<double>::infinity() : std::max(0.0, measured_[0].first);
-    };
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    const double null_distance = empties_ == engine::Empties::first ? -1 : infinity;
+    const auto limit = [&] { return measured_.empty() ? infinity : std::max(0.0, measured_[0].first); };
     while (const std::optional<std::uint32_t> row = search_->next(limit())) {
       buffer_.load(*row);
       ++source_.generation;
@@ -197,6 +199,7 @@ class NearestBufferedScan final : public OrderedScan {
 
   Source& source_;
   const Probe& probe_;
+  engine::Empties empties_;
   BufferReader buffer_;
   geom::DistanceFrom* from_ = nullptr;
   std::unique_ptr<engine::TemporarySpatialIndex::NearestRows> search_;

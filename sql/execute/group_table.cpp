@@ -44,6 +44,7 @@ GroupTable::GroupTable(const Query& query, GroupPurpose purpose, std::uint32_t n
                        std::size_t partitions)
     : query_(query),
       layout_(query, purpose),
+      expressions_(layout_.rank, layout_.keys),
       number_(number),
       shares_(shares),
       row_(layout_.width()),
@@ -91,13 +92,14 @@ void GroupTable::add_row() {
   }
 }
 
-void GroupTable::evaluate_keys() {
-  for (std::size_t i = 0; i < layout_.keys.size(); ++i) row_[i] = evaluate(*layout_.keys[i]);
+void GroupTable::evaluate_rank() {
+  const std::span<ValueView> rank = std::span(row_).subspan(layout_.keys.size());
+  for (std::size_t i = 0; i < layout_.rank.size(); ++i) rank[i] = expressions_.key(i, rank);
 }
 
-void GroupTable::evaluate_rank() {
-  for (std::size_t i = 0; i < layout_.rank.size(); ++i)
-    row_[layout_.keys.size() + i] = evaluate(*layout_.rank[i].expr);
+void GroupTable::evaluate_keys() {
+  const RowView rank = RowView(row_).subspan(layout_.keys.size());
+  for (std::size_t i = 0; i < layout_.keys.size(); ++i) row_[i] = expressions_.output(i, rank);
 }
 
 void GroupTable::copy_carried() {
@@ -129,8 +131,8 @@ std::size_t GroupTable::find_group() {
 }
 
 std::size_t GroupTable::look_up_keys() {
-  evaluate_keys();
   evaluate_rank();
+  evaluate_keys();
   const std::uint32_t hash = groups_.hash(row_);
   if (const std::optional<std::size_t> known = groups_.find(row_, hash)) return *known;
   copy_carried();
@@ -186,7 +188,7 @@ void GroupTable::add_sorted_value(std::size_t aggregate, std::size_t group) {
   begin_record(group != no_group ? groups_.rows()[group] : RowView(row_),
                GroupRecord::sorted_value + aggregate);
   if (ordered) {
-    for (const SortKey& key : call.order) append_sort_key(record_, evaluate(*key.expr), key.descending);
+    for (const SortKey& key : call.order) append_sort_key(record_, evaluate(*key.expr), key.direction);
   } else {
     for (const ValueView& value : args_) append_sort_key(record_, value);
   }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/external_sort.hpp"
+#include "sql/execute/keys_and_outputs.hpp"
 #include "sql/execute/row_buffer.hpp"
 #include "sql/plan/plan.hpp"
 
@@ -80,8 +81,9 @@ class GroupTable {
   /// Finds or adds the present row's group, and updates its representative. `no_group` if there is no room.
   std::size_t find_group();
   std::size_t look_up_keys();
-  void evaluate_keys();
   void evaluate_rank();
+  /// Only after `evaluate_rank` for the same row, since in DISTINCT the two may share expressions.
+  void evaluate_keys();
   void copy_carried();
   [[nodiscard]] bool is_over_budget() const;
   /// Puts the arguments in `args_`. False if the aggregate skips this row.
@@ -94,6 +96,7 @@ class GroupTable {
 
   const Query& query_;
   GroupLayout layout_;
+  KeysAndOutputs expressions_;  ///< Its keys are the rank, and its outputs the group's keys.
   std::uint32_t number_;
   std::size_t shares_;
   std::vector<ValueView> row_;

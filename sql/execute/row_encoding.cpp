@@ -11,7 +11,7 @@
 namespace hectare::sql {
 namespace {
 
-enum class SortClass : char { null, number, text, binary };
+enum class SortClass : char { low_null, number, text, binary, high_null };
 
 /// A number is keyed by its nearest double. Past 2^53, where integers fall between doubles, the distance from
 /// that double follows.
@@ -46,10 +46,10 @@ void terminate_string_key(std::string& out, std::size_t start) {
 
 }  // namespace
 
-void append_sort_key(std::string& out, ValueView value, bool descending) {
+void append_sort_key(std::string& out, ValueView value, SortDirection direction) {
   const std::size_t start = out.size();
   if (value.is_null()) {
-    out += static_cast<char>(SortClass::null);
+    out += static_cast<char>(direction.nulls_high ? SortClass::high_null : SortClass::low_null);
   } else if (is_number(value)) {
     append_number_key(out, value);
   } else {
@@ -60,7 +60,7 @@ void append_sort_key(std::string& out, ValueView value, bool descending) {
     }
     terminate_string_key(out, start + 1);
   }
-  if (!descending) return;
+  if (!direction.descending) return;
   for (char& byte : std::span(out).subspan(start)) byte = static_cast<char>(~byte);
 }
 

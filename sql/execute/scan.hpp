@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "engine/search.hpp"
 #include "sql/plan/plan.hpp"
 
 namespace hectare::sql {
@@ -71,5 +72,10 @@ class SourceRowFormat {
   std::vector<ValueView*> slots_;
   std::vector<ValueView> row_;
 };
+
+/// Where a kNN search that serves the query's first sort key must yield the rows that have no distance.
+inline engine::Empties place_of_empties(const Query& query) {
+  return query.order[0].direction.nulls_high ? engine::Empties::last : engine::Empties::first;
+}
 
 }  // namespace hectare::sql

@@ -17,7 +17,11 @@ constexpr std::uint64_t most_heap_rows = 50'000;
 
 int key_order(std::span<const SortKey> keys, RowView a, RowView b) {
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    if (const int order = sort_order(a[i], b[i])) return keys[i].descending ? -order : order;
+    const int order = sort_order(a[i], b[i]);
+    if (order == 0) continue;
+    const SortDirection direction = keys[i].direction;
+    const bool moves_null = direction.nulls_high && (a[i].is_null() || b[i].is_null());
+    return direction.descending != moves_null ? -order : order;
   }
   return 0;
 }
@@ -27,13 +31,10 @@ Sorter::Sorter(const Query& query, std::size_t budget_bytes)
       budget_bytes_(budget_bytes),
       wanted_(rows_wanted(query)),
       defers_errors_(query.limit != no_limit && !query.distinct),
+      expressions_(query.order, query.outputs),
       row_(query.outputs.size() + (defers_errors_ ? 2 : 0) + query.order.size()),
       keys_at_(row_.size() - query.order.size()),
       rows_(row_.size()) {
-  for (const ExprPtr& output : query.outputs) {
-    key_of_output_.push_back(static_cast<std::size_t>(
-        std::ranges::find(query.order, output.get(), &SortKey::expr) - query.order.begin()));
-  }
   clear();
 }
 
@@ -47,14 +48,13 @@ void Sorter::clear() {
 }
 
 bool Sorter::evaluate_keys(std::exception_ptr& failure) {
-  ValueView* const keys = row_.data() + keys_at_;
-  keys[0] = evaluate(*query_.order[0].expr);
-  if (is_full() &&
-      key_order(std::span(query_.order).first(1), {keys, 1}, rows_[heap_[0]].subspan(keys_at_)) > 0)
+  const std::span<ValueView> keys = std::span(row_).subspan(keys_at_);
+  keys[0] = expressions_.key(0, keys);
+  if (is_full() && key_order(std::span(query_.order).first(1), keys, rows_[heap_[0]].subspan(keys_at_)) > 0)
     return false;
   for (std::size_t i = 1; i < query_.order.size(); ++i) {
     try {
-      keys[i] = evaluate(*query_.order[i].expr);
+      keys[i] = expressions_.key(i, keys);
     } catch (const Error& error) {
       if (!defers_errors_) throw;
       failure = defer_error(error);
@@ -66,15 +66,13 @@ bool Sorter::evaluate_keys(std::exception_ptr& failure) {
 
 void Sorter::evaluate_outputs(std::exception_ptr& failure) {
   try {
-    for (std::size_t i = 0; i < key_of_output_.size(); ++i) {
-      row_[i] = key_of_output_[i] < query_.order.size() ? row_[keys_at_ + key_of_output_[i]]
-                                                        : evaluate(*query_.outputs[i]);
-    }
+    const RowView keys = RowView(row_).subspan(keys_at_);
+    for (std::size_t i = 0; i < query_.outputs.size(); ++i) row_[i] = expressions_.output(i, keys);
   } catch (const Error& error) {
     if (!defers_errors_) throw;
     const std::exception_ptr caught = defer_error(error);
     if (!failure) failure = caught;
-    std::fill_n(row_.begin(), key_of_output_.size(), ValueView());
+    std::fill_n(row_.begin(), query_.outputs.size(), ValueView());
   }
 }
 
@@ -125,7 +123,7 @@ void Sorter::store_externally(RowView row) {
                       base::ExternalSort::Spilling::foreground);
   record_.clear();
   for (std::size_t i = 0; i < query_.order.size(); ++i)
-    append_sort_key(record_, row[keys_at_ + i], query_.order[i].descending);
+    append_sort_key(record_, row[keys_at_ + i], query_.order[i].direction);
   const auto key_bytes = static_cast<std::uint32_t>(record_.size());
   append_values(record_, row.first(keys_at_));
   base::append<std::uint32_t>(record_, key_bytes);

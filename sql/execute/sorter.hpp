@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/external_sort.hpp"
+#include "sql/execute/keys_and_outputs.hpp"
 #include "sql/execute/row_buffer.hpp"
 #include "sql/plan/plan.hpp"
 
@@ -57,7 +58,7 @@ class Sorter {
   /// Which rows pass through a heap depends on the plan, so under a limit their errors wait until they are
   /// read.
   bool defers_errors_;
-  std::vector<std::size_t> key_of_output_;  ///< The number of keys, for an output that is no key.
+  KeysAndOutputs expressions_;
   /// The outputs; the code and the message of a deferred error, if there can be one; and the keys.
   std::vector<ValueView> row_;
   std::size_t keys_at_;

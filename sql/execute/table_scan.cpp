@@ -227,7 +227,7 @@ class OrderedTableScan final : public OrderedScan {
   bool open_nearest() {
     const auto index = engine::SpatialIndex::at(table_, probe_.index);
     geom::DistanceFrom* const from = index ? prepared_distance(*probe_.test) : nullptr;
-    if (from != nullptr) cursor_ = index->nearest(*from, engine::Empties::first);
+    if (from != nullptr) cursor_ = index->nearest(*from, place_of_empties(query_));
     return cursor_ != nullptr;
   }
 

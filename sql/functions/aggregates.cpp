@@ -92,8 +92,9 @@ struct SpreadState {
     if (degrees_of_freedom <= 0) return {};
     ExactSum numerator;
     for (const double term : squares.terms()) numerator.add_product(term, n);
-    for (const double a : sum.terms()) {
-      for (const double b : sum.terms()) numerator.add_product(-a, b);
+    const std::vector<double> sum_terms = sum.terms();
+    for (const double a : sum_terms) {
+      for (const double b : sum_terms) numerator.add_product(-a, b);
     }
     const double variance = std::max(0.0, finite(numerator.rounded(), call.text)) / (n * degrees_of_freedom);
     return Measure == Spread::variance ? variance : std::sqrt(variance);

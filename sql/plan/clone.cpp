@@ -14,6 +14,7 @@ class Cloner {
     exprs_.emplace(&from, to.get());
     to->pushed_down = from.pushed_down;
     to->builds_point = from.builds_point;
+    to->is_distance = from.is_distance;
     to->axis_order = from.axis_order;
     to->tables = from.tables;
     to->text = from.text;

@@ -16,7 +16,7 @@ bool is_row_id(const Expr& key, const Source& source) {
 /// How many keys are served once the source's id, if it comes next, is counted too. In a query of one table
 /// nothing after the id can matter.
 std::size_t keys_with_id(const Query& query, const Source& source, std::size_t served, bool descending) {
-  if (served == query.order.size() || query.order[served].descending != descending ||
+  if (served == query.order.size() || query.order[served].direction.descending != descending ||
       !is_row_id(*query.order[served].expr, source)) {
     return served;
   }
@@ -28,7 +28,7 @@ std::optional<OrderedAccess> by_distance(const AccessRequest& request) {
   const Source& source = request.source;
   Expr& key = *query.order[0].expr;
   const std::optional<MonotonicDistance> distance = as_monotonic_distance(key);
-  if (!distance || !distance->call->spatial || query.order[0].descending || query.limit == no_limit)
+  if (!distance || !distance->call->spatial || query.order[0].direction.descending || query.limit == no_limit)
     return std::nullopt;
   const SpatialCall& call = *distance->call->spatial;
   const int row = call.geometries[0]->tables == source.bit ? 0 : 1;
@@ -66,8 +66,8 @@ std::optional<OrderedAccess> by_row_id(const AccessRequest& request) {
   OrderedAccess ordered;
   ordered.step.access = btree_range(request, row_id_index);
   ordered.step.access.direction =
-      key.descending ? engine::Direction::descending : engine::Direction::ascending;
-  ordered.sort_keys = keys_with_id(request.query, request.source, 0, key.descending);
+      key.direction.descending ? engine::Direction::descending : engine::Direction::ascending;
+  ordered.sort_keys = keys_with_id(request.query, request.source, 0, key.direction.descending);
   return ordered;
 }
 
@@ -94,14 +94,16 @@ std::optional<OrderedAccess> by_btree(const AccessRequest& request, std::size_t 
     if (std::ranges::any_of(std::span(index.parts).first(fixed), is_key)) continue;
     const std::size_t part = fixed + ordered.index_parts;
     if (!engine::is_ordered_part(schema, index, part) || !is_key(index.parts[part]) ||
-        descending == !key.descending)
+        descending == !key.direction.descending)
       break;
-    descending = key.descending;
+    // A B-tree files NULL below every value.
+    if (key.direction.nulls_high && !schema.columns[index.parts[part].column].not_null) break;
+    descending = key.direction.descending;
     ++ordered.index_parts;
   }
   const std::size_t before_id = ordered.sort_keys;
   if (fixed + ordered.index_parts == index.parts.size() && before_id < keys.size()) {
-    descending = descending.value_or(keys[before_id].descending);
+    descending = descending.value_or(keys[before_id].direction.descending);
     ordered.sort_keys = keys_with_id(request.query, source, before_id, *descending);
   }
   if (ordered.index_parts == 0 && ordered.sort_keys == before_id) return std::nullopt;

@@ -91,7 +91,8 @@ std::unique_ptr<Query> top_row(const Query& rows, std::size_t output, bool desce
   Expr& value = *top->outputs[output];
   top->conditions.push_back(
       unary_expression(Op::logical_not, unary_expression(Op::is_null, clone_expression(value))));
-  top->order.push_back({&value, descending});
+  // The condition rejects NULL, so a kNN search had better leave the rows without a distance until last.
+  top->order.push_back({&value, {.descending = descending, .nulls_high = value.op != Op::column}});
   top->limit = 1;
   if (value.op != Op::column) return top;
   const Type type = value.source->table->schema().columns[value.column].type;
@@ -103,7 +104,8 @@ std::unique_ptr<Query> top_row(const Query& rows, std::size_t output, bool desce
     tie_breaker->function = &tie_break_function;
     tie_breaker->arg_values.resize(1);
   }
-  top->order.push_back({top->sort_exprs.emplace_back(std::move(tie_breaker)).get(), descending});
+  top->order.push_back(
+      {top->sort_exprs.emplace_back(std::move(tie_breaker)).get(), {.descending = descending}});
   return top;
 }
 

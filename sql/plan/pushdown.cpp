@@ -114,7 +114,7 @@ bool push_top_k(const Query& query, const Source& derived) {
       continue;
     for (const SortKey& key : query.order) {
       inner.order.push_back(
-          {inner.sort_exprs.emplace_back(restated(*key.expr, derived, inner)).get(), key.descending});
+          {inner.sort_exprs.emplace_back(restated(*key.expr, derived, inner)).get(), key.direction});
     }
     inner.limit = rows_wanted(query);
   }

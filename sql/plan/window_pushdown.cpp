@@ -47,7 +47,7 @@ bool can_search_nearest(const Query& rows, const WindowPass& pass, const Source&
   for (const std::size_t column : pass.partition) read_elsewhere |= rows.outputs[column]->tables;
   for (const auto& other : rows.sources) read_elsewhere |= other->after;
   const SortKey& first = rows.order[pass.partition.size()];
-  return source.table != nullptr && (read_elsewhere & source.bit) == 0 && !first.descending &&
+  return source.table != nullptr && (read_elsewhere & source.bit) == 0 && !first.direction.descending &&
          is_distance_to(*first.expr, source) && can_become_lateral(rows, source);
 }
 
@@ -55,7 +55,7 @@ void keep_nearest(Query& rows, std::size_t position, std::span<const SortKey> or
   auto nearest = std::make_unique<Query>(static_cast<const QueryEnvironment&>(rows));
   for (const SortKey& key : order) {
     nearest->order.push_back(
-        {nearest->sort_exprs.emplace_back(clone_expression(*key.expr)).get(), key.descending});
+        {nearest->sort_exprs.emplace_back(clone_expression(*key.expr)).get(), key.direction});
   }
   nearest->limit = count;
   Source& derived = move_source_into(rows, position, *nearest);

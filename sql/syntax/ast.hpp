@@ -22,9 +22,10 @@ struct Expr;
 using Name = std::string_view;
 
 struct OrderKey {
+  enum class Nulls : std::uint8_t { unstated, first, last };
   const Expr* expr = nullptr;
   bool descending = false;
-  bool nulls_high = false;  ///< NULLS FIRST or LAST puts NULL above every value, where it is otherwise below.
+  Nulls nulls = Nulls::unstated;
 };
 
 /// One end of a window's frame.

@@ -253,7 +253,7 @@ std::vector<ast::OrderKey> Parser::order_by() {
     ast::OrderKey& added = keys.emplace_back(ast::OrderKey{key, !accept("ASC") && accept("DESC")});
     if (!accept("NULLS")) continue;
     if (!token_.is("FIRST") && !token_.is("LAST")) expected("FIRST or LAST");
-    added.nulls_high = advance().is("LAST") != added.descending;
+    added.nulls = advance().is("LAST") ? ast::OrderKey::Nulls::last : ast::OrderKey::Nulls::first;
   } while (accept(","));
   return keys;
 }

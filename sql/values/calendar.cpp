@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "sql/values/convert.hpp"
 #include "sql/values/text.hpp"
@@ -235,6 +236,27 @@ std::optional<std::string> comparable_temporal(std::string_view type, std::int64
   const std::optional<DateTime> given = parse_datetime(value);
   if (!given) return std::nullopt;
   return format_datetime({given->at, type != "date" || given->at != given->day()}, static_cast<int>(places));
+}
+
+std::optional<std::string> as_start_of_temporal(std::string_view type, ValueView value) {
+  if (value.type() != Type::text) return std::nullopt;
+  // Any start of a valid value is made into a valid value by the rest of these.
+  const std::string_view filler = type == "time" ? "00:00:00" : "0001-01-01 00:00:00";
+  std::string start(value.text().substr(0, filler.size()));
+  if (start.size() == filler.size()) return std::nullopt;
+  if (start.size() > stored_date_length && start[stored_date_length] == 'T') start[stored_date_length] = ' ';
+  const std::string completed = start + std::string(filler.substr(start.size()));
+  if (!parse_stored_form(type == "time" ? "0001-01-01 " + completed : completed)) return std::nullopt;
+  return start;
+}
+
+double digits_before_time(std::string_view start) {
+  if (start.empty()) return std::numeric_limits<double>::lowest();
+  std::string digits(start);
+  std::erase(digits, ':');
+  digits.resize(std::string_view("hhmmss").size(), '0');
+  constexpr double less_than_a_microsecond = 1e-7;
+  return to_real(digits) - less_than_a_microsecond;
 }
 
 std::string text_between_dates(double number) {

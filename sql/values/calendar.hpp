@@ -59,6 +59,12 @@ bool is_temporal(std::string_view type);
 std::optional<std::string> as_temporal(std::string_view type, std::int64_t places, ValueView value);
 /// The same without rounding, so that it compares rightly with that type's values.
 std::optional<std::string> comparable_temporal(std::string_view type, std::int64_t places, ValueView value);
+/// If the value is text that is only the start of that type's canonical form, such as '2020-06' or '', gives
+/// it as it compares with that type's values. Call it for a value that `comparable_temporal` has refused.
+std::optional<std::string> as_start_of_temporal(std::string_view type, ValueView value);
+/// For the start of a time, a number that sorts among the digits of times (hhmmss) as it does among their
+/// texts.
+double digits_before_time(std::string_view start);
 /// For a number such as 20240199 that is not a date, a text that sorts among dates as its digits do.
 std::string text_between_dates(double number);
 

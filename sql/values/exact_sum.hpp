@@ -1,10 +1,13 @@
 // Exact summation of doubles, by Shewchuk's expansions ("Adaptive Precision Floating-Point Arithmetic and
 // Fast Robust Geometric Predicates", 1997). The result does not depend on the order of the terms.
+//
+// Nor does overflow: 1e308 + 1e308 - 1e308 must not fail in one order and succeed in another. So whole
+// multiples of a very large unit are carried out of the expansion into a count, and come back only when it is
+// read.
 #pragma once
 
 #include <cmath>
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -14,19 +17,12 @@ namespace hectare::sql {
 class ExactSum {
  public:
   void add(double x) {
-    std::size_t kept = 0;
-    for (double y : terms_) {
-      if (std::abs(x) < std::abs(y)) std::swap(x, y);
-      const double high = x + y;
-      const double low = y - (high - x);
-      if (low != 0 && std::isfinite(high)) terms_[kept++] = low;
-      x = high;
-    }
-    terms_.resize(kept + 1);
-    terms_[kept] = x;
+    grow(without_carry(x));
+    terms_.back() = without_carry(terms_.back());
   }
 
   void add(const ExactSum& other) {
+    carried_units_ += other.carried_units_;
     for (const double term : other.terms_) add(term);
   }
 
@@ -44,11 +40,53 @@ class ExactSum {
     if (std::isfinite(product)) add(std::fma(a, b, -product));
   }
 
-  [[nodiscard]] std::span<const double> terms() const { return terms_; }
+  /// Numbers whose exact sum this is. One is not finite if the sum is out of range.
+  [[nodiscard]] std::vector<double> terms() const { return with_carry_returned().terms_; }
   [[nodiscard]] std::size_t heap_bytes() const { return terms_.capacity() * sizeof(double); }
   [[nodiscard]] bool empty() const { return terms_.empty(); }
 
+  /// Not finite if the sum is out of range.
   [[nodiscard]] double rounded() const {
+    return carried_units_ == 0 ? rounded_terms() : with_carry_returned().rounded_terms();
+  }
+
+ private:
+  static constexpr double carry_unit = 0x1p1000;
+
+  /// Shewchuk's GROW-EXPANSION, dropping zeros.
+  void grow(double x) {
+    std::size_t kept = 0;
+    for (double y : terms_) {
+      if (std::abs(x) < std::abs(y)) std::swap(x, y);
+      const double high = x + y;
+      const double low = y - (high - x);
+      if (low != 0 && std::isfinite(high)) terms_[kept++] = low;
+      x = high;
+    }
+    terms_.resize(kept + 1);
+    terms_[kept] = x;
+  }
+
+  /// Carries the whole units out of a number, and returns the rest. Both steps are exact.
+  double without_carry(double x) {
+    if (std::abs(x) < carry_unit || !std::isfinite(x)) return x;
+    const double units = std::trunc(x / carry_unit);
+    carried_units_ += units;
+    return x - units * carry_unit;
+  }
+
+  [[nodiscard]] ExactSum with_carry_returned() const {
+    ExactSum whole = *this;
+    if (carried_units_ == 0) return whole;
+    // In two halves, since the units alone may be just out of range where the sum is not.
+    const double half = carried_units_ * (carry_unit / 2);
+    whole.grow(half);
+    whole.grow(half);
+    whole.carried_units_ = 0;
+    return whole;
+  }
+
+  [[nodiscard]] double rounded_terms() const {
     double total = 0;
     double lost = 0;
     std::size_t left = terms_.size();
@@ -62,8 +100,8 @@ class ExactSum {
     return leans && (total + 2 * lost) - total == 2 * lost ? total + 2 * lost : total;
   }
 
- private:
   std::vector<double> terms_;
+  double carried_units_ = 0;  ///< A whole number. It stays exact for 2^29 terms of the largest size.
 };
 
 }  // namespace hectare::sql
