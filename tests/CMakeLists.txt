@@ -18,6 +18,19 @@ function(hectare_test folder)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
+# Marks suites that start threads, for ThreadSanitizer: hectare_threaded_tests(test...). Each is a program of
+# that name, or a script that runs the `hectare` program.
+add_custom_target(threaded_tests)
+add_dependencies(threaded_tests hectare_program)
+function(hectare_threaded_tests)
+  set_property(TEST ${ARGN} APPEND PROPERTY LABELS threads)
+  foreach(name ${ARGN})
+    if(TARGET ${name})
+      add_dependencies(threaded_tests ${name})
+    endif()
+  endforeach()
+endfunction()
+
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)

@@ -134,7 +134,7 @@ bool release_unused_space(const base::File& file, const Position& start, const P
 void shrink_log(const base::File& file) noexcept {
   try {
     if (file.size() > kept_bytes) file.try_truncate(kept_bytes);
-  } catch (const Error&) {
+  } catch (const std::exception&) {
     // A log that stays large is still correct.
   }
 }

@@ -265,7 +265,7 @@ void DatabaseFiles::remove_log(const LogFile& log) const {
   }
 }
 
-void DatabaseFiles::remove_format_1_lock_file() const noexcept { ::unlink((main_.path() + "-lock").c_str()); }
+void DatabaseFiles::remove_format_1_lock_file() const { ::unlink((main_.path() + "-lock").c_str()); }
 
 bool DatabaseFiles::become_last() const {
   // Letting go first means that of two processes closing together, one succeeds.

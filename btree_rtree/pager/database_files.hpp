@@ -76,7 +76,7 @@ class DatabaseFiles {
   /// Only once the main file durably holds every commit, and no process can add to the log.
   void remove_log(const LogFile& log) const;
   /// Removes what the release that wrote format 1 leaves after a crash.
-  void remove_format_1_lock_file() const noexcept;
+  void remove_format_1_lock_file() const;
 
   /// For closing: whether no other process has the database open. If so, none can open it until this ends.
   [[nodiscard]] bool become_last() const;

@@ -1,4 +1,4 @@
-// UniqueNames for columns, from whatever a file or a query calls them.
+// Unique names for columns, from whatever a file or a query calls them.
 #pragma once
 
 #include <algorithm>

@@ -80,7 +80,8 @@ std::unique_ptr<Query> take_upper_clauses(const Context& context, Query& rows) {
 /// Cuts the upper clauses' expressions in two: what needs a window's result stays, and the rest moves down.
 class Binder::ClauseLifter {
  public:
-  ClauseLifter(const Context& context, Scope& scope) : rows_(scope.query), windows_(scope.windows) {
+  ClauseLifter(const Context& context, Scope& scope)
+      : rows_(scope.query), windows_(scope.windows), rolls_up_(scope.syntax.rollup) {
     upper_.query = take_upper_clauses(context, rows_);
     upper_.query->conditions = std::move(scope.qualify);
     for (const BoundWindow& window : windows_) {
@@ -91,7 +92,12 @@ class Binder::ClauseLifter {
   UpperClauses lift() {
     for (auto* exprs : {&upper_.query->outputs, &upper_.query->sort_exprs, &upper_.query->conditions}) {
       for (const ExprPtr& expr : *exprs) {
-        cut(*expr, false);
+        // A constant stays above, unless it is a key that the rows of totals must show as NULL.
+        if (rolls_up_ && expr->tables == 0 && group_key_position(rows_, *expr)) {
+          move_down(*expr);
+        } else {
+          cut(*expr, false);
+        }
         for (Query* inner : unlist_subqueries(rows_, *expr)) upper_.query->subqueries.push_back(inner);
       }
     }
@@ -106,6 +112,13 @@ class Binder::ClauseLifter {
            std::ranges::any_of(expr.args, [&](const ExprPtr& arg) { return reads_window(*arg); });
   }
 
+  /// Makes the expression an output of the rows, and leaves a hole.
+  void move_down(Expr& expr) {
+    auto moved = std::make_unique<Expr>(std::move(expr));
+    if (moved->op == Op::literal) moved->slot = &moved->view;
+    upper_.holes.emplace_back(&expr, add_layer_output(rows_, std::move(moved)));
+  }
+
   /// An expression in a branch that a window's result chooses is `guarded`. Only its columns move down, so
   /// that it is not evaluated, and cannot fail, in rows that do not take the branch.
   void cut(Expr& expr, bool guarded) {
@@ -116,10 +129,7 @@ class Binder::ClauseLifter {
     }
     const bool stays =
         reads_window(expr) || (guarded && !rows_.grouped() && !expr.args.empty() && !expr.query);
-    if (!stays) {
-      upper_.holes.emplace_back(&expr, add_layer_output(rows_, std::make_unique<Expr>(std::move(expr))));
-      return;
-    }
+    if (!stays) return move_down(expr);
     if (expr.query && expr.query->correlated) {
       throw Error(ErrorCode::not_supported,
                   "Hectare does not support a window function before IN with a correlated subquery");
@@ -154,6 +164,7 @@ class Binder::ClauseLifter {
 
   Query& rows_;
   std::span<BoundWindow> windows_;
+  bool rolls_up_;
   std::unordered_map<const ValueView*, std::size_t> results_;  ///< Each call's position among them all.
   UpperClauses upper_;
 };
@@ -284,7 +295,10 @@ void Binder::blank_rolled_keys(Query& query, ExprPtr& expr, std::size_t kept) {
   } else if (const std::optional<std::size_t> position = group_key_position(query, *expr); !position) {
     // A subquery's other arguments only list the columns that it reads.
     const std::size_t operands = !expr->query ? expr->args.size() : expr->op == Op::in_query ? 1 : 0;
-    for (ExprPtr& arg : std::span(expr->args).first(operands)) blank_rolled_keys(query, arg, kept);
+    for (ExprPtr& arg : std::span(expr->args).first(operands)) {
+      // A constant operand, as in SUM(x) + 1, may equal a constant key without being that key.
+      if (arg->tables != 0) blank_rolled_keys(query, arg, kept);
+    }
     return;
   } else if (*position < kept) {
     return;

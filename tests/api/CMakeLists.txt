@@ -1,5 +1,6 @@
 # These see only what the shared library exports.
 hectare_test(api hectare spdlog::spdlog)
+hectare_threaded_tests(test_api)
 
 add_executable(test_c_api c_api_test.c)
 hectare_configure(test_c_api)

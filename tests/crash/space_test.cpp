@@ -13,12 +13,6 @@
 namespace hectare::test {
 namespace {
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr bool can_limit_memory = false;
-#else
-constexpr bool can_limit_memory = true;
-#endif
-
 bool limit(decltype(RLIMIT_AS) resource, rlim_t bytes) {
   const rlimit both = {bytes, bytes};
   return setrlimit(resource, &both) == 0;
@@ -45,6 +39,9 @@ class Space : public testing::Test {
   std::mt19937_64 random = seeded_random();
 };
 
+/// Tests that set a limit on memory. A build with a sanitizer leaves them out, since it needs more.
+using LimitedMemory = Space;
+
 TEST_F(Space, TableUnderSteadyInsertAndDeleteStopsGrowing) {
   const auto database = Database::open(path, small_limits);
   database.execute("CREATE TABLE t (name TEXT, g GEOMETRY NOT NULL, SPATIAL INDEX (g), INDEX (name))");
@@ -69,8 +66,7 @@ TEST_F(Space, TableUnderSteadyInsertAndDeleteStopsGrowing) {
   EXPECT_TRUE(database.check().empty());
 }
 
-TEST_F(Space, TransactionLargerThanMemoryCommitsOrRollsBackWhole) {
-  if (!can_limit_memory) GTEST_SKIP() << "sanitizers need more memory than this allows";
+TEST_F(LimitedMemory, TransactionLargerThanMemoryCommitsOrRollsBackWhole) {
   constexpr std::size_t rows = 40000;
   const auto write_160_mb = [&](bool commits) {
     if (!limit(RLIMIT_DATA, data_bytes() + (80 << 20))) return false;
@@ -156,8 +152,7 @@ TEST_F(Space, LogIsReusedWhileCommitsGoOn) {
   EXPECT_LT(database.statistics().log_bytes, small_limits.checkpoint_bytes);
 }
 
-TEST_F(Space, ThousandsOfDatabasesFitInLittleAddressSpaceAndCanGrow) {
-  if (!can_limit_memory) GTEST_SKIP() << "sanitizers need more address space than this allows";
+TEST_F(LimitedMemory, ThousandsOfDatabasesFitInLittleAddressSpaceAndCanGrow) {
   Database::open(path).execute("CREATE TABLE seed AS SELECT 1 AS n");
   EXPECT_TRUE(Child([&] {
                 rlimit files = {};
@@ -182,8 +177,7 @@ TEST_F(Space, ThousandsOfDatabasesFitInLittleAddressSpaceAndCanGrow) {
               }).succeeds());
 }
 
-TEST_F(Space, WorksInFourGigabytesOfAddressSpace) {
-  if (!can_limit_memory) GTEST_SKIP() << "sanitizers need more address space than this allows";
+TEST_F(LimitedMemory, WorksInFourGigabytesOfAddressSpace) {
   Workload workload(random());
   Child child([&] {
     if (!limit(RLIMIT_AS, rlim_t{4} << 30)) return false;

@@ -90,7 +90,8 @@ ssize_t watched_write(int descriptor, int file, off_t offset, std::string_view b
   const std::scoped_lock order(write_order);
   const ssize_t count =
       call(descriptor, bytes.data(), outcome == write_half ? (bytes.size() + 1) / 2 : bytes.size(), offset);
-  if (count <= 0) return count;
+  // Copying the bytes allocates, which some tests make fail.
+  if (count <= 0 || !watched.load()->settings.record) return count;
   record({(fcntl(descriptor, F_GETFL) & O_DSYNC) != 0 ? Kind::durable_write : Kind::write, file,
           static_cast<std::uint64_t>(offset), std::string(bytes.substr(0, static_cast<std::size_t>(count)))});
   return count;

@@ -2,6 +2,7 @@
 pkg_check_modules(HECTARE_TEST_FORMATS REQUIRED IMPORTED_TARGET shapelib sqlite3)
 hectare_test(io hectare_static PkgConfig::HECTARE_TEST_FORMATS)
 add_dependencies(test_io hectare_program)
+hectare_threaded_tests(test_io)
 
 # These run the program, with GDAL as the other party. They fail rather than skip if gdal-bin is missing.
 foreach(suite load export gdal)

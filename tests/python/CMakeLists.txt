@@ -4,7 +4,7 @@ endif()
 find_package(Python REQUIRED COMPONENTS Interpreter)
 
 function(hectare_python_test name)
-  add_test(NAME python_${name} COMMAND Python::Interpreter -m pytest -q -p no:cacheprovider ${ARGN}
+  add_test(NAME python_${name} COMMAND Python::Interpreter -m pytest -q -rs -p no:cacheprovider ${ARGN}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(python_${name} PROPERTIES LABELS slow
     ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;HECTARE_BUILD_DIR=${PROJECT_BINARY_DIR}")

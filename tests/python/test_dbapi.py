@@ -55,6 +55,18 @@ def test_cursor(cities):
     assert cursor.executemany("DELETE FROM cities WHERE id = ?", [[1], [2], [99]]).rowcount == 2
 
 
+def test_lastrowid_is_the_row_that_was_written(db):
+    db.sql("CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY, code INT UNIQUE, n INT)")
+    for statement, row in [
+        ("INSERT INTO t (code) VALUES (1)", 1),
+        ("INSERT INTO t VALUES (70, 2, 0)", 70),
+        ("INSERT INTO t (code) VALUES (1) ON DUPLICATE KEY UPDATE n = 5", 1),
+        ("INSERT IGNORE INTO t (code) VALUES (2)", None),
+        ("UPDATE t SET n = 0", None),
+    ]:
+        assert db.execute(statement).lastrowid == row, statement
+
+
 def test_execute_opens_a_transaction_and_sql_does_not(cities, tmp_path):
     def write_from_another_thread():
         hectare.connect(tmp_path / "test.hectare", timeout=0).sql("DELETE FROM cities")

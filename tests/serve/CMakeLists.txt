@@ -7,3 +7,4 @@ foreach(suite features tiles safety page)
 endforeach()
 # The sanitizers end a process whose allocation fails, which is how the limit on memory works.
 set_tests_properties(serve_safety serve_page PROPERTIES LABELS slow)
+hectare_threaded_tests(serve_features serve_tiles)

@@ -66,49 +66,80 @@ TEST(GeneratedQueries, GiveOneAnswerByAnyPlan) {
   }
 }
 
-// Spellings that one rewrite each looks for, which random queries would seldom hit.
-TEST(GeneratedQueries, RewrittenSpellingsKeepTheirAnswers) {
-  std::mt19937_64 random = seeded_random();
-  QueryGenerator generator(random, false);
-  const Lines tables = generator.tables();
-  TunedDatabase naive(one_thread, {.rewrites = false, .indexes = false}, tables, {});
-  TunedDatabase usual(one_thread, {}, tables, generator.indexes());
-  TunedDatabase strained(threads_and_little_memory, {.eager_threads = true}, tables, generator.indexes());
-  const std::pair<std::string, std::string> queries_and_plans[] = {
-      {"SELECT b.id, a.id, a.s FROM b, a WHERE a.k <> b.k "
-       "QUALIFY ROW_NUMBER() OVER (PARTITION BY b.id ORDER BY ST_Distance(a.g, b.g)) <= 3",
-       "nearest search"},
-      {"SELECT * FROM (SELECT a.id AS p, b.id AS q, ROW_NUMBER() OVER (PARTITION BY b.k ORDER BY "
-       "ROUND(ST_Distance(b.g, a.g) / 4)) AS n FROM a, b) t WHERE n BETWEEN 2 AND 5",
-       "nearest search"},
-      {"SELECT c.id, b.id, ROW_NUMBER() OVER (PARTITION BY c.id ORDER BY ST_Distance(b.g, c.g), b.x DESC) AS "
-       "n "
-       "FROM c, b QUALIFY n = 2",
-       "temporary R-tree"},
-      {"SELECT * FROM (SELECT id, k, SUM(x) OVER (PARTITION BY k ORDER BY id) AS run FROM a) t WHERE k = 3",
-       "Read a"},
-      {"SELECT * FROM (SELECT id, s, RANK() OVER (PARTITION BY s ORDER BY k) AS r, COUNT(*) OVER () AS n "
-       "FROM a) t "
-       "WHERE s > 'a' AND r < 4",
-       "Read a"},
-      {"SELECT p.id FROM a p LEFT JOIN a q ON q.k = p.k AND q.x > p.x WHERE q.id IS NULL", "B-tree a_kx"},
-      {"SELECT p.id, q.id FROM b p LEFT JOIN a q ON q.k = p.k WHERE q.x IS NULL", "Read p"},
-      {"SELECT id, 0 = (SELECT COUNT(*) FROM a WHERE a.k = b.k), (SELECT COUNT(*) FROM a WHERE a.x = b.x) >= "
-       "1, "
-       "(SELECT COUNT(*) FROM a WHERE a.k = b.k) > 1, (SELECT COUNT(*) FROM c WHERE k > 999) <> 0 FROM b",
-       "Read b"},
-      {"SELECT p.id, q.id FROM a p JOIN a q ON ABS(p.id - q.id) < 2.5", "search of"},
-      {"SELECT b.id, a.id FROM b LEFT JOIN a ON ABS(a.x - b.x) <= 0.25e0", "Read b"},
-      {"SELECT a.id, COUNT(*), GROUP_CONCAT(b.id) FROM a LEFT JOIN b ON b.k < a.k GROUP BY a.id ORDER BY 2",
-       "Group"}};
-  for (const auto& [sql, planned] : queries_and_plans) {
-    const Lines expected = naive.answer({sql, sql.ends_with("ORDER BY 2")});
+/// Hand-written queries on the generator's tables, for the rewrites that random ones would seldom meet.
+class Rewrites : public testing::Test {
+ protected:
+  void expect_one_answer(const std::string& sql) {
+    const QueryGenerator::Query query = {sql, sql.ends_with("ORDER BY 2")};
+    const Lines expected = naive.answer(query);
     EXPECT_FALSE(expected.empty() || is_error(expected)) << sql;
-    EXPECT_EQ(expected, usual.answer({sql, sql.ends_with("ORDER BY 2")})) << sql;
-    EXPECT_EQ(expected, strained.answer({sql, sql.ends_with("ORDER BY 2")})) << sql;
-    std::string plan;
-    for (const std::string& line : usual.run("EXPLAIN ANALYZE " + sql)) plan += line;
-    EXPECT_NE(plan.find(planned), std::string::npos) << plan;
+    EXPECT_EQ(expected, usual.answer(query)) << sql;
+    EXPECT_EQ(expected, strained.answer(query)) << sql;
+  }
+
+  /// How many rows all the steps of the query's plan look at.
+  static std::uint64_t rows_examined(TunedDatabase& db, const std::string& sql) {
+    constexpr std::string_view label = "candidates=";
+    std::uint64_t rows = 0;
+    for (const std::string& line : db.run("EXPLAIN ANALYZE " + sql)) {
+      if (const std::size_t at = line.find(label); at != std::string::npos)
+        rows += std::stoull(line.substr(at + label.size()));
+    }
+    return rows;
+  }
+
+  std::mt19937_64 random = seeded_random();
+  QueryGenerator generator{random, false};
+  const Lines tables = generator.tables();
+  TunedDatabase naive{one_thread, {.rewrites = false, .indexes = false}, tables, {}};
+  /// It differs from `usual` only in that, so any work that `usual` saves is a rewrite's doing.
+  TunedDatabase not_rewritten{one_thread, {.rewrites = false}, tables, generator.indexes()};
+  TunedDatabase usual{one_thread, {}, tables, generator.indexes()};
+  TunedDatabase strained{threads_and_little_memory, {.eager_threads = true}, tables, generator.indexes()};
+};
+
+TEST_F(Rewrites, SaveWorkAndKeepTheAnswer) {
+  const std::pair<const char*, const char*> rewrites_and_queries[] = {
+      {"a limit on a rank, in QUALIFY",
+       "SELECT b.id, a.id, a.s FROM b, a WHERE a.k <> b.k "
+       "QUALIFY ROW_NUMBER() OVER (PARTITION BY b.id ORDER BY ST_Distance(a.g, b.g)) <= 3"},
+      {"a limit on a rank, outside a derived table",
+       "SELECT * FROM (SELECT a.id AS p, b.id AS q, ROW_NUMBER() OVER (PARTITION BY b.k "
+       "ORDER BY ROUND(ST_Distance(b.g, a.g) / 4)) AS n FROM a, b) t WHERE n BETWEEN 2 AND 5"},
+      {"a limit on a rank, without an index",
+       "SELECT a.id, b.id, ROW_NUMBER() OVER (PARTITION BY a.id ORDER BY ST_Distance(b.g, a.g), b.x DESC) AS "
+       "n "
+       "FROM a, b QUALIFY n = 2"},
+      {"a condition on a window's partition",
+       "SELECT * FROM (SELECT id, k, SUM(x) OVER (PARTITION BY k ORDER BY id) AS run FROM a) t WHERE k = 3"},
+      {"an anti-join", "SELECT p.id FROM a p LEFT JOIN a q ON q.k = p.k AND q.x > p.x WHERE q.id IS NULL"},
+      {"COUNT as EXISTS", "SELECT id, 0 = (SELECT COUNT(*) FROM a WHERE a.id > b.id) FROM b"},
+      {"the range that ABS implies", "SELECT p.id, q.id FROM a p JOIN a q ON ABS(p.id - q.id) < 2.5"},
+      {"that range in an outer join", "SELECT b.id, a.id FROM b LEFT JOIN a ON ABS(a.x - b.x) <= 0.25e0"},
+      {"view merging", "SELECT b.id, t.id FROM b JOIN (SELECT * FROM a) t ON t.id = b.id"},
+      {"HAVING into WHERE", "SELECT k, COUNT(*) FROM a GROUP BY k HAVING k = 3"},
+      {"MIN and MAX by an index", "SELECT MIN(x), MAX(x) FROM a"},
+      {"a limit into the parts of a union",
+       "SELECT id FROM (SELECT id FROM a UNION ALL SELECT id FROM b) t ORDER BY id LIMIT 3"}};
+  for (const auto& [rewrite, sql] : rewrites_and_queries) {
+    expect_one_answer(sql);
+    EXPECT_LT(rows_examined(usual, sql), rows_examined(not_rewritten, sql))
+        << "no rewrite fired for " << rewrite;
+  }
+}
+
+TEST_F(Rewrites, KeepTheAnswersOfQueriesThatOnlyResembleTheirs) {
+  for (const char* sql :
+       {"SELECT * FROM (SELECT id, s, RANK() OVER (PARTITION BY s ORDER BY k) AS r, COUNT(*) OVER () AS n "
+        "FROM a) t "
+        "WHERE s > 'a' AND r < 4",
+        "SELECT p.id, q.id FROM b p LEFT JOIN a q ON q.k = p.k WHERE q.x IS NULL",
+        "SELECT id, 0 = (SELECT COUNT(*) FROM a WHERE a.k = b.k), (SELECT COUNT(*) FROM a WHERE a.x = b.x) "
+        ">= 1, "
+        "(SELECT COUNT(*) FROM a WHERE a.k = b.k) > 1, (SELECT COUNT(*) FROM c WHERE k > 999) <> 0 FROM b",
+        "SELECT a.id, COUNT(*), GROUP_CONCAT(b.id) FROM a LEFT JOIN b ON b.k < a.k GROUP BY a.id ORDER BY "
+        "2"}) {
+    expect_one_answer(sql);
   }
 }
 

@@ -271,4 +271,4 @@ class Peers(unittest.TestCase):
 
 if __name__ == "__main__":
     print(f"seed {SEED}")
-    unittest.main(argv=sys.argv[:1])
+    unittest.main(argv=sys.argv[:1], verbosity=2)

@@ -21,16 +21,15 @@ const QueryGenerator::Scope QueryGenerator::table_columns = {
 std::vector<std::string> QueryGenerator::tables() {
   std::vector<std::string> statements;
   for (const auto& [name, rows] : {std::pair("a", 150), std::pair("b", 24), std::pair("c", 12)}) {
-    statements.push_back(
-        fill("CREATE TABLE $ (id INT PRIMARY KEY, k INT, x DOUBLE, s VARCHAR(80), g $ NOT NULL)",
-             {name, portable_ ? "INT" : "GEOMETRY"}));
+    statements.push_back(fill("CREATE TABLE $ (id INT PRIMARY KEY, k INT, x DOUBLE, s VARCHAR(80), g $)",
+                              {name, portable_ ? "INT" : "GEOMETRY"}));
     std::string insert = fill("INSERT INTO $ VALUES ", {name});
     for (int row = 0; row < rows; ++row) {
       const auto nullable = [&](Kind kind) { return one_in(7) ? "NULL" : literal(kind); };
       // The ids are shuffled, so that storage order is not the order of ids.
-      insert += fill("$($, $, $, $, $)",
-                     {row == 0 ? "" : ", ", number_text(row * 37 % 151 - 5), nullable(Kind::integer),
-                      nullable(Kind::real), nullable(Kind::text), literal(Kind::geometry)});
+      insert += fill("$($, $, $, $, $)", {row == 0 ? "" : ", ", number_text(row * 37 % 151 - 5),
+                                          nullable(Kind::integer), nullable(Kind::real), nullable(Kind::text),
+                                          one_in(20) ? "NULL" : literal(Kind::geometry)});
     }
     statements.push_back(insert);
   }
@@ -206,8 +205,15 @@ std::string QueryGenerator::order_and_limit(const Scope& scope, const Scope& out
   std::string keys;
   const std::string direction = pick({"", " DESC"});
   for (int count = 1 + below(2); count > 0; --count) {
-    keys += !portable_ && one_in(3) ? distance(scope, outer)
-                                    : column(scope, scalar_kind()) + (one_in(5) ? "" : direction);
+    if (one_in(4)) {
+      // A position makes the key share its expression with an output, and perhaps with another key.
+      const std::string position = number_text(1 + below(4));
+      keys += fill(one_in(2) ? "$" : "$, $ DESC", {position, position});
+    } else if (!portable_ && one_in(3)) {
+      keys += distance(scope, outer);
+    } else {
+      keys += column(scope, scalar_kind()) + (one_in(5) ? "" : direction);
+    }
     if (one_in(10)) keys += pick({" NULLS FIRST", " NULLS LAST"});
     if (count > 1) keys += ", ";
   }

@@ -1,9 +1,11 @@
 // What scripts cannot show: many rows, limits, threads, and results that outlive things.
 #include <algorithm>
 #include <atomic>
+#include <map>
 #include <thread>
 
 #include "engine/maintenance/maintenance.hpp"
+#include "sql/context.hpp"
 #include "sql/limits.hpp"
 #include "tests/sql/database.hpp"
 
@@ -158,6 +160,73 @@ TEST(SqlSession, RunsInTheCallersTransaction) {
   write->rollback();
   EXPECT_TRUE(throws(ErrorCode::misuse, [&] { unread->next(); }));
   EXPECT_EQ(db.run("SELECT COUNT(*) FROM numbers"), Lines{"3"});
+}
+
+TEST(SqlSession, ForgetsDroppedViewsWhileAResultStillReadsOne) {
+  sql::SessionVariables variables;
+  const std::weak_ptr<sql::StoredSqlCache> first = variables.stored_sql_cache();
+  for (int view = 0; view < 1000; ++view)
+    variables.stored_sql_cache()->parsed("SELECT " + std::to_string(view));
+  EXPECT_TRUE(first.expired());
+
+  SqlDatabase db;
+  create_numbers(db, 2);
+  db.run("CREATE VIEW early AS SELECT CONCAT('text of the view ', n) FROM numbers");
+  const auto result = db.session.run(sql::prepare("SELECT * FROM early"));
+  db.run("BEGIN");
+  for (int view = 0; view < 600; ++view) {
+    db.run("CREATE OR REPLACE VIEW early AS SELECT " + std::to_string(view));
+    ASSERT_EQ(db.run("SELECT * FROM early"), Lines{std::to_string(view)});
+  }
+  EXPECT_EQ(lines_of(*result), Lines({"text of the view 0", "text of the view 1"}));
+}
+
+// Seeded. A few names pass from table to table, and the model is each name's count of rows.
+TEST(SqlSession, SavepointsRestoreTablesThatWereCreatedRenamedAndDropped) {
+  using Tables = std::map<std::string, int>;
+  std::mt19937_64 random = seeded_random();
+  const std::string names[] = {"a", "b", "c", "d"};
+  SqlDatabase db;
+  Tables tables;
+  std::vector<Tables> saved;
+  db.run("BEGIN");
+  for (int step = 0; step < 1500; ++step) {
+    const std::string& name = names[random() % 4];
+    const std::string& other = names[random() % 4];
+    const std::uint64_t choice = random() % 16;
+    if (choice == 0) {
+      db.run("BEGIN");
+      saved.clear();
+    } else if (choice < 4) {
+      db.run("SAVEPOINT s" + std::to_string(saved.size()));
+      saved.push_back(tables);
+    } else if (choice < 6 && !saved.empty()) {
+      saved.resize(1 + random() % saved.size());
+      db.run("ROLLBACK TO s" + std::to_string(saved.size() - 1));
+      tables = saved.back();
+    } else if (!tables.contains(name)) {
+      db.run("CREATE TABLE " + name + " (n INT NOT NULL)");
+      tables[name] = 0;
+    } else if (choice < 8) {
+      db.run("DROP TABLE " + name);
+      tables.erase(name);
+    } else if (choice < 11 && !tables.contains(other)) {
+      db.run("RENAME TABLE " + name + " TO " + other);
+      tables[other] = tables.extract(name).mapped();
+    } else if (choice < 12) {
+      ASSERT_NE(db.outcome("RENAME TABLE " + name + " TO e, missing TO f"), Lines());
+    } else {
+      db.run("INSERT INTO " + name + " VALUES (1)");
+      ++tables[name];
+    }
+    for (const std::string& each : names) {
+      const std::string count = db.outcome("SELECT COUNT(*) FROM " + each).at(0).substr(0, 10);
+      ASSERT_EQ(count, tables.contains(each) ? std::to_string(tables[each]) : "ERROR 1146")
+          << "step " << step;
+    }
+  }
+  db.run("COMMIT");
+  EXPECT_EQ(engine::check(db.engine), Lines());
 }
 
 TEST(SqlSession, AnInterruptedChangeLeavesNoTrace) {

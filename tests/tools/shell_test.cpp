@@ -222,7 +222,7 @@ std::string escaped(std::string_view text, std::string_view specials) {
 std::string function_reference() {
   std::string out =
       "# SQL functions\n\n"
-      "UniqueNames are matched in any letter case. Unless its entry says otherwise, a function gives NULL if "
+      "Names are matched in any letter case. Unless its entry says otherwise, a function gives NULL if "
       "an\n"
       "argument is NULL, and an aggregate skips NULLs. In the shell, `help ST_Within` prints one entry.\n\n"
       "<!-- Generated from sql/functions by: HECTARE_UPDATE_DOCS=1 build/tests/test_tools_shell -->\n";

@@ -61,8 +61,8 @@ SELECT a FROM d3 UNION SELECT b FROM d3 ORDER BY 1;
 --> 2024-03-01 12:00:00
 SELECT a + 0, b + 0, CAST(a AS SIGNED), ABS(a), (SELECT SUM(a) FROM d3) FROM d3 WHERE a = b;
 --> 20240105 | 20240105000000 | 20240105 | 20240105 | 40480406
-SELECT * FROM d3 WHERE a > '2024-01';
---> ERROR 1525: Incorrect date value: '2024-01'
+SELECT * FROM d3 WHERE a > '2024-21';
+--> ERROR 1525: Incorrect date value: '2024-21'
 CREATE TABLE copied AS SELECT DATE(b) AS b, b + INTERVAL 0.5 SECOND AS later FROM d3;
 SELECT later FROM copied WHERE b = '2024-1-5';
 --> 2024-01-05 00:00:00.500000
@@ -91,3 +91,29 @@ SELECT MIN(t), MAX(t), SUM(t > '20:00'), SUM(t = 93000), MIN(t + 0), MAX(LEAST(t
 --> -02:00:00 | 100:00:00 | 1 | 1 | -20000 | 20:00:00
 SELECT * FROM lap WHERE t < NOW();
 --> ERROR 1235
+
+-- A constant that is only the start of a date or a time compares as text, with or without an index.
+CREATE TABLE visit (id INT PRIMARY KEY, day DATE, at DATETIME, hour TIME, INDEX (day), INDEX (hour));
+INSERT INTO visit VALUES (1, '2020-01-02', '2020-06-15 09:59:59', '09:59:59'), (2, '2020-06-01', '2020-06-15 10:00:00', '10:00:00'),
+  (3, '2021-03-14', '2020-06-16 00:00:00', '23:00:00'), (4, NULL, NULL, NULL);
+SELECT GROUP_CONCAT(id) FROM visit FORCE INDEX (day) WHERE day > '2020-06';
+--> 2,3
+SELECT GROUP_CONCAT(id) FROM visit IGNORE INDEX (day) WHERE day > '2020-06';
+--> 2,3
+SELECT GROUP_CONCAT(id) FROM visit WHERE day BETWEEN '2020' AND '2021';
+--> 1,2
+SELECT SUM(day <> ''), SUM(day > ''), SUM(day = '2020-06'), SUM(day IN ('2020', '2020-1-2')), SUM(day < CONCAT(2020, '-0', 6)) FROM visit;
+--> 3 | 3 | 0 | 1 | 1
+SELECT SUM(at >= '2020-06-15 10'), SUM(at < '2020-06-15T10'), SUM(at <= '2020-06-15 10:') FROM visit;
+--> 2 | 1 | 1
+SELECT SUM(hour > '10'), SUM(hour <= '10:'), SUM(hour BETWEEN '1' AND '12:30'), SUM(hour <> ''), SUM(hour > '') FROM visit;
+--> 2 | 1 | 1 | 3 | 3
+SELECT GROUP_CONCAT(id) FROM visit, (SELECT '2020-06' AS month) AS since WHERE day >= month;
+--> 2,3
+SELECT CASE day WHEN '' THEN 'blank' ELSE 'set' END, GREATEST(day, '2020-06'), LEAST(day, '2020-06') FROM visit WHERE id = 1;
+--> set | 2020-06 | 2020-01-02
+-- No date starts so.
+SELECT id FROM visit WHERE day > '2020-13';
+--> ERROR 1525
+SELECT id FROM visit WHERE day > 'June';
+--> ERROR 1525

@@ -137,3 +137,24 @@ EXECUTE by_id;
 --> ERROR 1243
 DROP PREPARE by_id;
 --> ERROR 1243
+
+-- A sum overflows only if its exact value does, whatever the order of the rows.
+CREATE TABLE huge (id INT PRIMARY KEY, k INT, x DOUBLE, INDEX (k));
+INSERT INTO huge VALUES (1, 1, 1e308), (2, 3, 1e308), (3, 2, -1e308), (4, 5, -1e308), (5, 4, 1e-300);
+SELECT SUM(x), AVG(x) = 1e308 / 3 FROM huge IGNORE INDEX (k) WHERE k < 4;
+--> 1e308 | 1
+SELECT SUM(x), AVG(x) = 1e308 / 3 FROM huge FORCE INDEX (k) WHERE k < 4;
+--> 1e308 | 1
+SELECT SUM(x), SUM(DISTINCT x) FROM huge;
+--> 1e-300 | 1e-300
+SELECT DISTINCT SUM(x) OVER () FROM huge;
+--> 1e-300
+SELECT SUM(IF(n <= 40, 1, -1) * 1.7976931348623157e308) FROM generate_series(1, 79) n;
+--> 1.7976931348623157e308
+SELECT SUM(x) FROM huge WHERE x > 0;
+--> ERROR 1690
+
+-- A constant key is NULL in the row of totals, as any other is.
+SELECT 2 AS two, COUNT(*) + 2 FROM huge GROUP BY two WITH ROLLUP;
+--> 2 | 7
+--> NULL | 7

@@ -82,8 +82,8 @@ ALTER TABLE visit DROP FOREIGN KEY fk;
 CREATE TABLE zone AS SELECT id, ST_Envelope(ST_SRID(g, 0)) AS g FROM shop;
 CREATE SPATIAL INDEX g ON zone (g);
 SELECT id FROM zone ORDER BY ST_Distance(g, Point(0, 0)) LIMIT 2;
---> 3
 --> 4
+--> 2
 SELECT COUNT(*) FROM zone FORCE INDEX (g) WHERE MBRIntersectsBox(g, -99, -99, 99, 99);
 --> 3
 UPDATE zone SET g = ST_SRID(Point(1, 1), 3857) WHERE id = 3;

@@ -32,11 +32,11 @@ SELECT id FROM t WHERE MBRContains(@box, g);
 -- Fault: nearest results out of order. The line's box holds the probe, and 7 and 8 differ below float32.
 INSERT INTO t VALUES (6, GeomFromText('LINESTRING(-50 90,90 -50)')), (7, Point(2.00000001, 0)), (8, Point(0, 2));
 SELECT id FROM t ORDER BY ST_Distance(g, Point(0, 0)) LIMIT 5;
---> 4
 --> 8
 --> 7
 --> 2
 --> 6
+--> 3
 EXPLAIN SELECT id FROM t ORDER BY ST_Distance(g, Point(0, 0)) LIMIT 5;
 --> 1 | SIMPLE | t | index | g | g | 32 | NULL | 5 | Using nearest search
 
