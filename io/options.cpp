@@ -69,7 +69,8 @@ bool parse_flag(std::string_view word) {
   throw InvalidValue("true or false");
 }
 
-void set_if_exists(LoadOptions& options, IfExists mode, std::string_view word) {
+template <class Options>
+void set_if_exists(Options& options, IfExists mode, std::string_view word) {
   if (!parse_flag(word)) {
     if (options.if_exists == mode) options.if_exists = IfExists::fail;
     return;
@@ -135,6 +136,8 @@ void ExportOptions::set(std::string_view name, std::string_view value) {
       {"query", [](ExportOptions& o, std::string_view v) { o.query = v; }},
       {"format", [](ExportOptions& o, std::string_view v) { o.format = v; }},
       {"raw", [](ExportOptions& o, std::string_view v) { o.raw = io::parse_flag(v); }},
+      {"append", [](ExportOptions& o, std::string_view v) { io::set_if_exists(o, IfExists::append, v); }},
+      {"replace", [](ExportOptions& o, std::string_view v) { io::set_if_exists(o, IfExists::replace, v); }},
   };
   io::set_option(setters, *this, name, value);
 }

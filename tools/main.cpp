@@ -164,6 +164,7 @@ Command declare_export(CLI::App& program, Paths& paths, ExportOptions& options) 
   Command command(
       program, "export", "Write a table or a query as CSV, GeoJSON, GeoPackage and more",
       "  hectare export world.hectare --table cities cities.gpkg\n"
+      "  hectare export world.hectare --table roads --append cities.gpkg\n"
       "  hectare export world.hectare --query \"SELECT name, g FROM cities LIMIT 9\" nine.geojson");
   declare_rows(command, paths, options);
   command.path("OUT", "The file to write or replace; - is standard output", paths.file);
@@ -172,6 +173,9 @@ Command declare_export(CLI::App& program, Paths& paths, ExportOptions& options) 
                options.format);
   command.flag("--raw", "Write values as stored: no cut at the antimeridian, no apostrophe before formulas",
                options.raw);
+  command.setting("--append", "", "Add the layer to a GeoPackage, or replace the layer of its name there",
+                  options);
+  command.setting("--replace", "", "Replace the file even if it has several layers", options);
   return command;
 }
 

@@ -1,5 +1,6 @@
 #include "tools/maintenance.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -7,6 +8,7 @@
 #include <hectare/operations.hpp>
 #include <hectare/recovery.hpp>
 
+#include "base/file.hpp"
 #include "base/output.hpp"
 #include "base/text.hpp"
 #include "tools/progress_bar.hpp"
@@ -20,6 +22,10 @@ std::string percent_full(double share) { return base::format_fixed(share * 100, 
 std::string line(std::string label, const std::string& text) {
   label.resize(10, ' ');
   return "  " + label + text + "\n";
+}
+
+std::string size_of_file(const std::filesystem::path& path) {
+  return base::format_bytes(base::File(path, O_RDONLY).size());
 }
 
 std::string srid_label(Srid srid) {
@@ -119,8 +125,7 @@ void run_backup(const std::filesystem::path& database, const std::filesystem::pa
   const Database opened = open_for_reading(database);
   const InterruptOnSignal interrupt(opened);
   opened.backup(target);
-  report("Copied " + database.native() + " to " + target.native() + ", " +
-         base::format_bytes(std::filesystem::file_size(target)));
+  report("Copied " + database.native() + " to " + target.native() + ", " + size_of_file(target));
 }
 
 void run_recover(const std::filesystem::path& database, const std::filesystem::path& target) {
@@ -128,7 +133,7 @@ void run_recover(const std::filesystem::path& database, const std::filesystem::p
   base::Output out = base::Output::to_descriptor(STDOUT_FILENO, "standard output");
   for (const std::string& text : recovered.lines()) out.write(base::printable(text) + "\n");
   out.flush();
-  report("Wrote " + target.native() + ", " + base::format_bytes(std::filesystem::file_size(target)));
+  report("Wrote " + target.native() + ", " + size_of_file(target));
 }
 
 std::string version_text() {

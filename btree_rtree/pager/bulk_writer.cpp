@@ -26,7 +26,8 @@ void BulkWriter::submit() {
   std::swap(filling_, writing_);
   filling_.pages.clear();
   try {
-    in_flight_ = std::async(std::launch::async, [this] { store_.write_unreferenced(writing_.pages); });
+    // If no thread can be started, the write is deferred to `wait`.
+    in_flight_ = std::async([this] { store_.write_unreferenced(writing_.pages); });
   } catch (...) {
     std::swap(filling_, writing_);
     throw;

@@ -3,8 +3,9 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
 
+#include "base/paths.hpp"
+#include "base/scratch_folder.hpp"
 #include "engine/maintenance/maintenance.hpp"
 #include "engine/table_packer.hpp"
 #include "engine/transaction_state.hpp"
@@ -31,17 +32,6 @@ void write_draft(const std::string& path, const std::function<void(Transaction&)
   draft.checkpoint();
 }
 
-void remove_database(const std::string& path) {
-  for (const char* suffix : {"", "-wal", "-new"}) ::unlink((path + suffix).c_str());
-}
-
-void rename_unless_taken(const std::string& from, const std::string& to) {
-  if (::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return;
-  // Some file systems lack that flag.
-  if (errno == EINVAL && ::access(to.c_str(), F_OK) != 0 && ::rename(from.c_str(), to.c_str()) == 0) return;
-  throw base::system_error(errno, "create", to, ErrorCode::cannot_open);
-}
-
 }  // namespace
 
 void write_new_database(const std::filesystem::path& original, const std::filesystem::path& target,
@@ -51,21 +41,16 @@ void write_new_database(const std::filesystem::path& original, const std::filesy
     if (::access(path.c_str(), F_OK) == 0)
       throw base::system_error(EEXIST, "create", path, ErrorCode::cannot_open);
   }
-  const std::string draft =
-      target.string() + "-partial-" + std::to_string(btree_rtree::MainFile::random_word() % 1000000);
-  try {
-    std::error_code unknown;
-    const auto permissions = std::filesystem::status(original, unknown).permissions();
-    if (!base::File::try_open(draft, O_WRONLY | O_CREAT | O_EXCL,
-                              (unknown ? 0 : static_cast<unsigned>(permissions) & 0066) | 0600)) {
-      throw base::system_error(errno, "create", target, ErrorCode::cannot_open);
-    }
-    write_draft(draft, fill);
-    rename_unless_taken(draft, target);
-  } catch (...) {
-    remove_database(draft);
-    throw;
+  const base::ScratchFolder folder = base::ScratchFolder::beside(target, ErrorCode::cannot_open);
+  const std::filesystem::path draft = folder / "database";
+  std::error_code unknown;
+  const auto permissions = std::filesystem::status(original, unknown).permissions();
+  if (!base::File::try_open(draft, O_WRONLY | O_CREAT | O_EXCL,
+                            (unknown ? 0 : static_cast<unsigned>(permissions) & 0066) | 0600)) {
+    throw base::system_error(errno, "create", target, ErrorCode::cannot_open);
   }
+  write_draft(draft, fill);
+  base::rename_unless_taken(draft, target);
   base::sync_directory_of(target);
 }
 

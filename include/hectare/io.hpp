@@ -98,6 +98,10 @@ HECTARE_API Summary load_file(const Database& database, const std::filesystem::p
 HECTARE_API Summary load_file(const std::filesystem::path& database, const std::filesystem::path& file,
                               const LoadOptions& options = {});
 
+/// The SRID that a load gives to the reference system with this definition, which may be WKT, PROJJSON, a
+/// PROJ string, a URN or a code. It is 0 if no EPSG system matches, or if several match equally well.
+HECTARE_API Srid identify_srid(const std::string& definition);
+
 /// Rows from the caller, for data that is in no file that `load_file` reads.
 struct RowFeed {
   std::string name = {};  ///< For messages, and the table's default name.
@@ -126,6 +130,10 @@ struct HECTARE_API ExportOptions {
   /// Writes values as they are stored, even where other programs would misread them.
   bool raw = false;
   ProgressHandler on_progress = {};
+  /// What becomes of the layers of a file that exists. By default a file of one layer is replaced, and one of
+  /// several is refused with `table_exists`; `replace` replaces that too. `append` is for a GeoPackage: in
+  /// one transaction it adds the layer, or replaces the layer of that name, and keeps the others.
+  IfExists if_exists = IfExists::fail;
 
   /// As LoadOptions::set, with the names of `hectare export --help`.
   void set(std::string_view name, std::string_view value);

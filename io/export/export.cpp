@@ -1,4 +1,6 @@
 // hectare::export_file: picks the format, and writes the text formats.
+#include <sqlite3.h>
+
 #include <cmath>
 
 #include <hectare/io.hpp>
@@ -6,8 +8,10 @@
 #include "base/utf8.hpp"
 #include "io/export/export_format.hpp"
 #include "io/export/gdal_writer.hpp"
+#include "io/export/geopackage_catalog.hpp"
 #include "io/export/geopackage_writer.hpp"
 #include "io/export/output_file.hpp"
+#include "io/export/replacement.hpp"
 #include "io/export/row_source.hpp"
 #include "io/output/row_writer.hpp"
 #include "io/support/messages.hpp"
@@ -71,12 +75,26 @@ std::vector<std::string> csv_header(const std::vector<std::string>& wanted,
   return header;
 }
 
+/// None unless the file is a GeoPackage that can be read.
+std::vector<std::string> layers_of_old_geopackage(const std::filesystem::path& path,
+                                                  ProgressMonitor& monitor) {
+  try {
+    // Only a connection that may write can undo what a killed writer left.
+    return catalog_layers(
+        Sqlite(base::absolute_path(path), SQLITE_OPEN_READWRITE, printable(path.native()), monitor));
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::io) throw;
+    return {};
+  }
+}
+
 /// One call of `export_file`.
 class Exporter {
  public:
   Exporter(const Database& database, const std::filesystem::path& path, const ExportOptions& options)
       : path_(path),
         raw_(options.raw),
+        if_exists_(options.if_exists),
         format_(choose_export_format(path, options.format)),
         rows_(database, options.table, options.query, options.on_progress),
         geometries_(format_.writer == FormatWriter::geojson ||
@@ -84,18 +102,18 @@ class Exporter {
 
   Summary run() {
     summary_.table = rows_.table_name();
+    if (if_exists_ == IfExists::append && format_.writer != FormatWriter::geopackage)
+      throw_misuse("--append adds a layer to a GeoPackage, so end the name in .gpkg or leave it out");
     std::string name = printable(path_.native());
     if (format_.writer == FormatWriter::gdal) {
-      summary_.rows = write_with_gdal(rows_, path_, format_, geopackage_options(), summary_.notes);
+      summary_.rows =
+          write_with_gdal(rows_, path_, format_, if_exists_, geopackage_options(), summary_.notes);
+    } else if (format_.writer == FormatWriter::geopackage) {
+      write_to_geopackage(name);
     } else {
       OutputFile file(path_, rows_.database_path());
       name = file.name();
-      if (format_.writer == FormatWriter::geopackage) {
-        if (file.temporary_path().empty()) throw_misuse("a GeoPackage can only be written to a regular file");
-        summary_.rows = write_geopackage(rows_, file.temporary_path(), name, geopackage_options()).rows;
-      } else {
-        format_.writer == FormatWriter::csv ? write_csv(file.output()) : write_geojson(file.output());
-      }
+      format_.writer == FormatWriter::csv ? write_csv(file.output()) : write_geojson(file.output());
       file.finish(rows_.monitor());
     }
     geometries_.describe(summary_.notes);
@@ -109,6 +127,39 @@ class Exporter {
     return {.layer = !summary_.table.empty() ? summary_.table : path_.stem().native(),
             .geometries = raw_ ? nullptr : &geometries_,
             .on_row = [this](RowSource::Row row) { lossy_.count(row); }};
+  }
+
+  void write_to_geopackage(const std::string& name) {
+    const GeoPackageOptions options = geopackage_options();
+    std::error_code ignored;
+    if (if_exists_ == IfExists::append && path_ != "-" && std::filesystem::is_regular_file(path_, ignored)) {
+      refuse_to_overwrite(path_, rows_.database_path());
+      const WrittenLayer written = append_to_geopackage(rows_, path_, options);
+      summary_.rows = written.rows;
+      summary_.notes.push_back((written.replaced_layer ? "replaced the layer " : "added the layer ") +
+                               in_quotes(options.layer));
+      return;
+    }
+    OutputFile file(path_, rows_.database_path());
+    if (file.temporary_path().empty()) throw_misuse("a GeoPackage can only be written to a regular file");
+    if (if_exists_ == IfExists::fail) {
+      refuse_to_lose_layers(path_, layers_of_old_geopackage(path_, rows_.monitor()),
+                            "give --append to add or replace one layer, or --replace to replace the file");
+    }
+    summary_.rows = write_geopackage(rows_, file.temporary_path(), name, options).rows;
+    file.finish(rows_.monitor(), [&](const std::filesystem::path& from, const std::filesystem::path& to) {
+      if (if_exists_ != IfExists::append) return replace_sqlite_file(from, to, rows_.monitor());
+      create_sqlite_file(from, to);
+    });
+  }
+
+  /// Such a file is often written by hand, so it is not ours to remove.
+  void note_old_csv_types() {
+    const std::filesystem::path types = std::filesystem::path(path_).replace_extension(".csvt");
+    std::error_code ignored;
+    if (path_ == "-" || !std::filesystem::exists(types, ignored)) return;
+    summary_.notes.push_back("GDAL and QGIS will take the types of the columns from the older " +
+                             printable(types.native()) + "; remove it if the columns have changed");
   }
 
   void note_unnamed_system(Srid srid) {
@@ -145,14 +196,19 @@ class Exporter {
                                " that a spreadsheet would run got a leading apostrophe; --raw leaves it out");
     }
     if (srid.value_or(0) != 0) note_unnamed_system(*srid);
+    note_old_csv_types();
   }
 
   void write_geojson(base::Output& out) {
     const std::optional<std::size_t> geometry = rows_.find_geometry_column();
     const bool lines = format_.writer == FormatWriter::geojson_lines;
     const auto writer = geojson_writer(out, rows_.names(),
-                                       {lines, geometry, feature_id_column(rows_),
-                                        logical_types_of(rows_.columns()), raw_ ? nullptr : &geometries_});
+                                       {.lines = lines,
+                                        .geometry_column = geometry,
+                                        .id_column = feature_id_column(rows_),
+                                        .types = logical_types_of(rows_.columns()),
+                                        .geometries = raw_ ? nullptr : &geometries_,
+                                        .srid = geometry ? rows_.columns()[*geometry].srid : std::nullopt});
     std::optional<Srid> srid;
     summary_.rows = rows_.each("Writing", RowSource::Order::by_id, [&](RowSource::Row row) {
       if (geometry) note_srid(row[*geometry], srid);
@@ -170,6 +226,7 @@ class Exporter {
 
   const std::filesystem::path& path_;
   bool raw_;
+  IfExists if_exists_;
   const ExportFormat& format_;
   RowSource rows_;
   MapGeometries geometries_;

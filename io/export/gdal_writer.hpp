@@ -2,7 +2,7 @@
 // that.
 //
 // The result may be several files, or a folder. It is made in a hidden folder beside its place, and moved
-// there only once it is whole.
+// there only once it has been read back and found to hold every row.
 #pragma once
 
 #include <filesystem>
@@ -14,8 +14,8 @@
 
 namespace hectare::io {
 
-/// Returns the number of rows, and adds GDAL's warnings to `notes`.
+/// Returns the number of rows, and adds GDAL's warnings to `notes`. `if_exists` is not `append`.
 std::uint64_t write_with_gdal(RowSource& rows, const std::filesystem::path& path, const ExportFormat& format,
-                              GeoPackageOptions options, std::vector<std::string>& notes);
+                              IfExists if_exists, GeoPackageOptions options, std::vector<std::string>& notes);
 
 }  // namespace hectare::io

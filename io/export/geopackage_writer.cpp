@@ -2,44 +2,26 @@
 
 #include <sqlite3.h>
 
+#include <algorithm>
 #include <set>
 
 #include <hectare/operations.hpp>
 
+#include "base/paths.hpp"
 #include "geom/box.hpp"
 #include "geom/formats.hpp"
-#include "geom/reprojection.hpp"
 #include "geom/srs.hpp"
+#include "io/export/geopackage_catalog.hpp"
 #include "io/input/cell.hpp"
 #include "io/input/packed.hpp"
-#include "io/output/escape.hpp"
 #include "io/support/geopackage.hpp"
+#include "io/support/long_json.hpp"
+#include "io/support/messages.hpp"
 #include "io/support/sqlite.hpp"
 #include "io/support/unique_names.hpp"
 
 namespace hectare::io {
 namespace {
-
-// The file is discarded unless it is finished, so it needs no journal.
-constexpr const char* preamble = R"(
-PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -131072;
-PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10200;
-BEGIN;
-CREATE TABLE gpkg_spatial_ref_sys (srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY,
-  organization TEXT NOT NULL, organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL,
-  description TEXT);
-CREATE TABLE gpkg_contents (table_name TEXT NOT NULL PRIMARY KEY, data_type TEXT NOT NULL,
-  identifier TEXT UNIQUE, description TEXT DEFAULT '',
-  last_change DATETIME NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')),
-  min_x DOUBLE, min_y DOUBLE, max_x DOUBLE, max_y DOUBLE,
-  srs_id INTEGER REFERENCES gpkg_spatial_ref_sys (srs_id));
-CREATE TABLE gpkg_geometry_columns (table_name TEXT NOT NULL UNIQUE REFERENCES gpkg_contents (table_name),
-  column_name TEXT NOT NULL, geometry_type_name TEXT NOT NULL,
-  srs_id INTEGER NOT NULL REFERENCES gpkg_spatial_ref_sys (srs_id), z TINYINT NOT NULL, m TINYINT NOT NULL,
-  PRIMARY KEY (table_name, column_name));
-INSERT INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
-  ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);
-)";
 
 constexpr const char* extensions_table = R"(
 CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL,
@@ -48,14 +30,15 @@ CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, e
 
 // The tables of the schema extension, in which a text column is marked as JSON or as WKT.
 constexpr const char* schema_extension = R"(
-CREATE TABLE gpkg_data_columns (table_name TEXT NOT NULL, column_name TEXT NOT NULL, name TEXT, title TEXT,
+CREATE TABLE IF NOT EXISTS gpkg_data_columns (table_name TEXT NOT NULL, column_name TEXT NOT NULL, name TEXT, title TEXT,
   description TEXT, mime_type TEXT, constraint_name TEXT, CONSTRAINT pk_gdc PRIMARY KEY (table_name, column_name),
   CONSTRAINT gdc_tn UNIQUE (table_name, name));
-CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT NOT NULL, constraint_type TEXT NOT NULL, value TEXT,
-  min NUMERIC, min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN, description TEXT,
+CREATE TABLE IF NOT EXISTS gpkg_data_column_constraints (constraint_name TEXT NOT NULL, constraint_type TEXT NOT NULL,
+  value TEXT, min NUMERIC, min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN, description TEXT,
   CONSTRAINT gdcc_ntv UNIQUE (constraint_name, constraint_type, value));
 INSERT INTO gpkg_extensions SELECT column1, NULL, 'gpkg_schema', 'http://www.geopackage.org/spec120/#extension_schema',
-  'read-write' FROM (VALUES ('gpkg_data_columns'), ('gpkg_data_column_constraints'));
+  'read-write' FROM (VALUES ('gpkg_data_columns'), ('gpkg_data_column_constraints'))
+  WHERE NOT EXISTS (SELECT 1 FROM gpkg_extensions WHERE table_name = column1 AND extension_name = 'gpkg_schema');
 )";
 
 struct LayerColumn {
@@ -75,12 +58,7 @@ struct LayerSchema {
   std::string type_name = "GEOMETRY";
   bool to_multi =
       false;  ///< Single geometries are written as their multi type, so that the layer has one type.
-  bool has_null_geometry = false;
   Box extent = geom::empty_box;
-
-  [[nodiscard]] std::int32_t srs_id() const {
-    return srid && srid != 0U && geom::find_srs(*srid) != nullptr ? static_cast<std::int32_t>(*srid) : -1;
-  }
 };
 
 Kinds kinds_of_type(Type type) {
@@ -139,8 +117,7 @@ LayerSchema layer_schema_of(RowSource& rows, const GeoPackageOptions& options) {
     note_srid(value, schema.srid);
     Geometry owner;
     const ValueView shape = options.geometries != nullptr ? uncounted.prepare(value, owner) : value;
-    schema.has_null_geometry |= shape.is_null();
-    if (shape.is_null()) return true;
+    if (shape.is_null() || (options.with_placeholders && shape.geometry().empty())) return true;
     stored.insert(value.geometry().type());
     written.insert(shape.geometry().type());
     schema.extent = geom::box_union(schema.extent, geom::vertex_box(shape.geometry()));
@@ -256,34 +233,29 @@ class LayerIndex {
   std::optional<Sqlite::Statement> insert_;
 };
 
-void register_system(const Sqlite& file, Srid srid) {
-  const std::string definition = geom::system_wkt(srid);
-  Sqlite::Statement(file, "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, 'EPSG', ?2, ?3, NULL)")
-      .bind(0, geom::srs_name(srid))
-      .bind(1, srid)
-      .bind(2, definition)
-      .step();
-}
-
-void register_layer(const Sqlite& file, const std::string& layer, const LayerSchema& schema) {
-  register_system(file, 4326);  // The standard wants it in every file.
-  if (schema.srs_id() > 0 && schema.srid != 4326U) register_system(file, *schema.srid);
+/// Returns the file's number for the layer's reference system.
+std::int32_t register_layer(const Sqlite& file, const std::string& layer, const LayerSchema& schema) {
+  constexpr std::int32_t undefined_system = -1;
+  const Srid srid = schema.srid.value_or(0);
+  const std::int32_t srs_id =
+      srid != 0 && geom::find_srs(srid) != nullptr ? register_system(file, srid) : undefined_system;
   Sqlite::Statement contents(
       file,
       "INSERT INTO gpkg_contents (table_name, identifier, data_type, srs_id, min_x, min_y, "
       "max_x, max_y) VALUES (?1, ?1, ?2, ?3, ?4, ?5, ?6, ?7)");
-  contents.bind(0, layer).bind(1, schema.geometry ? "features" : "attributes").bind(2, schema.srs_id());
+  contents.bind(0, layer).bind(1, schema.geometry ? "features" : "attributes").bind(2, srs_id);
   if (const Box& box = schema.extent; !geom::is_empty(box)) {
     contents.bind(3, box.min_x).bind(4, box.min_y).bind(5, box.max_x).bind(6, box.max_y);
   }
   contents.step();
-  if (!schema.geometry) return;
+  if (!schema.geometry) return srs_id;
   Sqlite::Statement(file, "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)")
       .bind(0, layer)
       .bind(1, schema.columns[*schema.geometry].name)
       .bind(2, schema.type_name)
-      .bind(3, schema.srs_id())
+      .bind(3, srs_id)
       .step();
+  return srs_id;
 }
 
 Blob geometry_blob(GeometryView geometry, std::int32_t srs_id, std::string& out) {
@@ -314,15 +286,30 @@ ValueView attribute_value(ValueView value, const LayerColumn& column, std::optio
   return has_time && !value.is_null() ? iso_datetime(value.text(), true, true, buffer) : value;
 }
 
-}  // namespace
+/// A geometry of the layer's type, all of whose vertices are at one corner of the layer's extent.
+Geometry placeholder_for(const LayerSchema& schema) {
+  const Point corner =
+      geom::is_empty(schema.extent) ? Point{0, 0} : Point{schema.extent.min_x, schema.extent.min_y};
+  const std::string vertex = format_real(corner.x) + " " + format_real(corner.y);
+  const std::string line = "(" + vertex + "," + vertex + "," + vertex + "," + vertex + ")";
+  const std::string& type = schema.type_name;
+  if (type == "GEOMETRYCOLLECTION") return Geometry::from_wkt(type + "(POINT(" + vertex + "))");
+  const Geometry single = Geometry::from_wkt(type.ends_with("POLYGON")      ? "POLYGON(" + line + ")"
+                                             : type.ends_with("LINESTRING") ? "LINESTRING" + line
+                                                                            : "POINT(" + vertex + ")");
+  return type.starts_with("MULTI") ? to_multi(single) : single;
+}
 
-WrittenLayer write_geopackage(RowSource& rows, const std::string& path, const std::string& name,
-                              const GeoPackageOptions& options) {
-  const LayerSchema schema = layer_schema_of(rows, options);
-  const Sqlite file(path, SQLITE_OPEN_READWRITE, name, rows.monitor());
-  file.run(preamble);
+bool is_blank_cell(ValueView value) {
+  if (value.type() == Type::text) return value.text().empty();
+  return value.is_null() || (value.type() == Type::blob && value.blob().empty());
+}
+
+/// The transaction is the caller's.
+WrittenLayer write_layer(RowSource& rows, const Sqlite& file, const LayerSchema& schema,
+                         const GeoPackageOptions& options) {
   create_layer_table(file, schema, options);
-  register_layer(file, options.layer, schema);
+  const std::int32_t srs_id = register_layer(file, options.layer, schema);
   register_mime_types(file, options.layer, schema);
   std::optional<LayerIndex> index;
   if (schema.geometry && !options.for_conversion) index.emplace(file, options.layer, schema);
@@ -331,33 +318,73 @@ WrittenLayer write_geopackage(RowSource& rows, const std::string& path, const st
   Sqlite::Statement insert(file, "INSERT INTO " + sqlite_name(options.layer) + " VALUES (" + marks +
                                      (schema.id ? ")" : ", NULL)"));
   std::vector<std::string> buffers(schema.columns.size());
-  const std::int32_t srs_id = schema.srs_id();
-  std::int64_t number = 0;
-  const std::uint64_t count = rows.each("Writing", RowSource::Order::by_id, [&](RowSource::Row row) {
-    ++number;
+  const Geometry placeholder = options.with_placeholders ? placeholder_for(schema) : Geometry();
+  WrittenLayer written;
+  if (schema.geometry) written.geometry_column = schema.columns[*schema.geometry].name;
+
+  // Indexes and counts the layer's geometry of one row, and returns what is stored for it.
+  const auto layer_geometry = [&](ValueView value, std::int64_t id, std::string& buffer) -> ValueView {
+    const bool is_missing = value.is_null() || value.geometry().empty();
+    if (options.with_placeholders) written.is_placeholder.push_back(is_missing);
+    if (options.with_placeholders && is_missing) return geometry_blob(placeholder, srs_id, buffer);
+    if (value.is_null()) return value;
+    if (!is_missing) ++written.geometries;
+    if (index && !is_missing) index->add(id, geom::vertex_box(value.geometry()));
+    if (schema.to_multi) return geometry_blob(to_multi(value.geometry()), srs_id, buffer);
+    return geometry_blob(value.geometry(), srs_id, buffer);
+  };
+  rows.each("Writing", RowSource::Order::by_id, [&](RowSource::Row row) {
+    ++written.rows;
+    const std::int64_t id = schema.id ? row[*schema.id].integer() : static_cast<std::int64_t>(written.rows);
+    bool is_blank = true;
     for (std::size_t i = 0; i < row.size(); ++i) {
       Geometry owner;
       ValueView value = options.geometries != nullptr ? options.geometries->prepare(row[i], owner) : row[i];
-      if (i == schema.geometry && !value.is_null()) {
-        const GeometryView shape = schema.to_multi ? owner = to_multi(value.geometry()) : value.geometry();
-        if (index && !shape.empty())
-          index->add(schema.id ? row[*schema.id].integer() : number, geom::vertex_box(shape));
-        value = geometry_blob(shape, srs_id, buffers[i]);
-      } else {
-        value = attribute_value(value, schema.columns[i], schema.srid, buffers[i]);
-      }
+      value = i == schema.geometry ? layer_geometry(value, id, buffers[i])
+                                   : attribute_value(value, schema.columns[i], schema.srid, buffers[i]);
+      is_blank = is_blank && is_blank_cell(value);
       // GDAL's OpenDocument driver writes such text as a formula.
       if (options.as_wkt && value.type() == Type::text && value.text().starts_with("of:="))
         value = buffers[i] = "'" + std::string(value.text());
       insert.bind(static_cast<int>(i), value);
     }
     insert.step();
+    written.trailing_blank_rows = is_blank ? written.trailing_blank_rows + 1 : 0;
     if (options.on_row) options.on_row(row);
     return true;
   });
   if (index) index->finish();
+  return written;
+}
+
+}  // namespace
+
+WrittenLayer write_geopackage(RowSource& rows, const std::filesystem::path& path, const std::string& name,
+                              const GeoPackageOptions& options) {
+  const LayerSchema schema = layer_schema_of(rows, options);
+  const Sqlite file(path, SQLITE_OPEN_READWRITE, name, rows.monitor());
+  // The file is discarded unless it is finished, so it needs no journal.
+  file.run("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -131072; BEGIN");
+  prepare_catalog(file, name);
+  WrittenLayer written = write_layer(rows, file, schema, options);
   file.run("COMMIT");
-  return {count, schema.has_null_geometry};
+  return written;
+}
+
+WrittenLayer append_to_geopackage(RowSource& rows, const std::filesystem::path& path,
+                                  const GeoPackageOptions& options) {
+  const LayerSchema schema = layer_schema_of(rows, options);
+  const std::string name = printable(path.native());
+  // After an error, closing the connection rolls back.
+  const Sqlite file(base::absolute_path(path), SQLITE_OPEN_READWRITE, name, rows.monitor());
+  file.run("PRAGMA cache_size = -131072; BEGIN IMMEDIATE");
+  prepare_catalog(file, name);
+  const bool replaced_layer = drop_layer(file, name, options.layer);
+  WrittenLayer written = write_layer(rows, file, schema, options);
+  written.replaced_layer = replaced_layer;
+  rows.monitor().check_now();
+  file.run("COMMIT");
+  return written;
 }
 
 }  // namespace hectare::io

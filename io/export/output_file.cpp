@@ -5,26 +5,12 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <random>
 
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
-namespace {
 
 namespace fs = std::filesystem;
-
-/// Creates a hidden file with a random name in `folder`. Unlike mkstemp it leaves the permissions to the
-/// umask.
-std::optional<base::File> create_hidden_file(const fs::path& folder) {
-  for (std::random_device random;;) {
-    auto file =
-        base::File::try_open(folder / (".hectare-" + std::to_string(random())), O_WRONLY | O_CREAT | O_EXCL);
-    if (file || errno != EEXIST) return file;
-  }
-}
-
-}  // namespace
 
 void refuse_to_overwrite(const fs::path& path, const fs::path& database) {
   for (const char* suffix : {"", "-wal", "-lock"}) {
@@ -46,29 +32,25 @@ OutputFile::OutputFile(const fs::path& path, const fs::path& database)
   if (exists && !S_ISREG(old.st_mode)) {
     file_ = base::File::try_open(path, O_WRONLY);
   } else {
-    path_ = exists ? fs::canonical(path) : path;
-    file_ = create_hidden_file(fs::absolute(folder_of(path_)));
+    std::error_code failure;
+    path_ = exists ? fs::canonical(path, failure) : path;
+    if (failure) throw base::system_error(failure.value(), "create", name_);
+    scratch_.emplace(base::ScratchFolder::beside(path_));
+    temporary_path_ = *scratch_ / "draft";
+    file_ = base::File::try_open(temporary_path_, O_WRONLY | O_CREAT | O_EXCL);
   }
   if (!file_) throw base::system_error(errno, "create", name_);
-  if (!path_.empty()) {
-    temporary_path_ = file_->path();
-    file_->set_path(name_);
-    if (exists) ::fchmod(file_->descriptor(), old.st_mode & 0777);
-  }
+  file_->set_path(name_);
+  if (scratch_ && exists) ::fchmod(file_->descriptor(), old.st_mode & 0777);
   output_ = base::Output::to_descriptor(file_->descriptor(), name_);
 }
 
-OutputFile::~OutputFile() {
-  if (!temporary_path_.empty()) ::unlink(temporary_path_.c_str());
-}
-
-void OutputFile::finish(ProgressMonitor& monitor) {
+void OutputFile::finish(ProgressMonitor& monitor, const Rename& rename) {
   output_.flush();
-  if (temporary_path_.empty()) return;
+  if (!scratch_) return;
   file_->sync();
   monitor.check_now();
-  if (::rename(temporary_path_.c_str(), path_.c_str()) != 0) throw base::system_error(errno, "create", name_);
-  temporary_path_.clear();
+  rename(temporary_path_, path_);
 }
 
 }  // namespace hectare::io

@@ -1,11 +1,14 @@
-// An output file that appears atomically: it is written under a temporary name, and renamed once it is whole.
+// An output file that appears atomically: it is written in a scratch folder, and renamed once it is whole.
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 
 #include "base/output.hpp"
-#include "io/input/input_file.hpp"
+#include "base/paths.hpp"
+#include "base/scratch_folder.hpp"
+#include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {
 
@@ -19,19 +22,20 @@ class OutputFile {
   OutputFile(const std::filesystem::path& path, const std::filesystem::path& database);
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
-  /// Removes the temporary file, unless `finish` has renamed it.
-  ~OutputFile();
 
   [[nodiscard]] base::Output& output() { return output_; }
   [[nodiscard]] const std::string& name() const { return name_; }
   /// Where the bytes are until `finish`; empty if they go straight out.
   [[nodiscard]] const std::string& temporary_path() const { return temporary_path_; }
-  /// Flushes, syncs, and replaces any file of the name.
-  void finish(ProgressMonitor& monitor);
+
+  using Rename = std::function<void(const std::filesystem::path& from, const std::filesystem::path& to)>;
+  /// Flushes, syncs, and then has `rename` give the file its name.
+  void finish(ProgressMonitor& monitor, const Rename& rename = base::rename_over);
 
  private:
   std::string name_;
   std::filesystem::path path_;
+  std::optional<base::ScratchFolder> scratch_;
   std::string temporary_path_;
   std::optional<base::File> file_;
   base::Output output_;

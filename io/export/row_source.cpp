@@ -111,10 +111,20 @@ std::optional<std::size_t> RowSource::find_geometry_column() {
     if (const auto index = schema.spatial_index()) return schema.indexes[*index].parts[0].column;
     return first_geometry(columns_);
   }
+  // A NULL says nothing of its column, so we read on until each column before the best so far has had a
+  // value.
+  std::vector<std::size_t> undecided;
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    if (columns_[i].type == Type::null || columns_[i].type == Type::geometry) undecided.push_back(i);
+  }
   each("Reading", Order::any, [&](Row row) {
-    const auto value = std::ranges::find(row, Type::geometry, &ValueView::type);
-    if (value != row.end()) found = static_cast<std::size_t>(value - row.begin());
-    return !found && std::ranges::any_of(row, &ValueView::is_null);
+    for (const std::size_t i : undecided) {
+      if (row[i].type() != Type::geometry) continue;
+      found = i;
+      break;
+    }
+    std::erase_if(undecided, [&](std::size_t i) { return !row[i].is_null() || (found && i > *found); });
+    return !undecided.empty();
   });
   return found ? found : first_geometry(columns_);
 }

@@ -95,3 +95,7 @@ SourceCrs SourceCrs::defined_by(const std::string& definition) {
 }
 
 }  // namespace hectare::io
+
+hectare::Srid hectare::identify_srid(const std::string& definition) {
+  return io::SourceCrs::defined_by(definition).stated.value_or(0);
+}

@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "base/output.hpp"
+#include "base/paths.hpp"
 #include "base/shared_library.hpp"
 #include "io/input/input_stream.hpp"
 #include "io/support/messages.hpp"
@@ -19,9 +20,9 @@ namespace fs = std::filesystem;
 class Folder final : public FileSet {
  public:
   explicit Folder(fs::path folder) : folder_(std::move(folder)) {
-    for (const auto& entry : fs::directory_iterator(folder_.empty() ? "." : folder_)) {
+    for (const fs::path& entry : base::entries_of(folder_.empty() ? "." : folder_)) {
       std::error_code ignored;
-      if (entry.is_regular_file(ignored)) add_name(entry.path().filename());
+      if (fs::is_regular_file(entry, ignored)) add_name(entry.filename());
     }
     std::ranges::sort(names_);
   }

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "io/input/csv_syntax.hpp"
 #include "io/input/encoding.hpp"
@@ -13,52 +12,50 @@
 namespace hectare::io {
 namespace {
 
-constexpr GdalFormat gdal_formats[] = {{"FlatGeobuf", ".fgb"},
-                                       {"KML", ".kml"},
-                                       {"KMZ", ".kmz"},
-                                       {"GPX", ".gpx"},
-                                       {"GML", ".gml"},
-                                       {"XML", ".xml"},
-                                       {"File Geodatabase", ".gdb"},
-                                       {"Excel", ".xlsx", true},
-                                       {"Excel", ".xlsm", true},
-                                       {"Excel", ".xls", true},
-                                       {"OpenDocument", ".ods", true},
-                                       {"MapInfo", ".tab"},
-                                       {"MapInfo", ".mif"},
-                                       {"DXF", ".dxf"},
-                                       {"DWG", ".dwg"},
-                                       {"DGN", ".dgn"},
-                                       {"SQLite", ".sqlite"},
-                                       {"TopoJSON", ".topojson"},
-                                       {"Esri JSON", ".esrijson"},
-                                       {"OpenStreetMap", ".osm"},
-                                       {"OpenStreetMap", ".pbf"},
-                                       {"MBTiles", ".mbtiles"},
-                                       {"GMT", ".gmt"},
-                                       {"JML", ".jml"},
-                                       {"Arc/Info E00", ".e00"},
-                                       {"S-57", ".000"},
-                                       {"netCDF", ".nc"},
-                                       {"Access", ".mdb"}};
+// A format has several drivers where builds of GDAL differ in which they have, or where its extension is
+// shared.
+constexpr GdalFormat gdal_formats[] = {
+    {"FlatGeobuf", ".fgb", "FlatGeobuf"},
+    {"KML", ".kml", "LIBKML,KML"},
+    {"KMZ", ".kmz", "LIBKML"},
+    {"GPX", ".gpx", "GPX"},
+    {"GML", ".gml", "GML,NAS"},
+    {"XML", ".xml", "GML,NAS,GeoRSS,LVBAG,Interlis 2,JML,MapML,SVG,LIBKML,KML,GPX,OSM"},
+    {"File Geodatabase", ".gdb", "OpenFileGDB"},
+    {"Excel", ".xlsx", "XLSX", true},
+    {"Excel", ".xlsm", "XLSX", true},
+    {"Excel", ".xls", "XLS", true},
+    {"OpenDocument", ".ods", "ODS", true},
+    {"MapInfo", ".tab", "MapInfo File"},
+    {"MapInfo", ".mif", "MapInfo File"},
+    {"DXF", ".dxf", "DXF"},
+    {"DWG", ".dwg", "CAD,DWG"},
+    {"DGN", ".dgn", "DGN,DGNv8"},
+    {"SQLite", ".sqlite", "SQLite"},
+    {"TopoJSON", ".topojson", "TopoJSON"},
+    {"Esri JSON", ".esrijson", "ESRIJSON"},
+    {"OpenStreetMap", ".osm", "OSM"},
+    {"OpenStreetMap", ".pbf", "OSM,MVT"},
+    {"MBTiles", ".mbtiles", "MBTiles,MVT"},
+    {"GMT", ".gmt", "OGR_GMT"},
+    {"JML", ".jml", "JML"},
+    {"Arc/Info E00", ".e00", "AVCE00"},
+    {"S-57", ".000", "S57"},
+    {"netCDF", ".nc", "netCDF"},
+    {"Access", ".mdb", "PGeo"}};
 
 /// The key of the temporary GeoPackage, if the layer has none of its own.
 constexpr const char* added_key = "hectare_row";
-
-struct GdalLayer {
-  std::string name;
-  std::string key;  ///< The column of its own ids, if it has one.
-  bool empty = false;
-};
 
 /// One conversion. Messages call the data set `name`.
 class GdalImport {
  public:
   GdalImport(std::string name, const GdalFormat& format, const ReadContext& context)
-      : name_(std::move(name)), format_(format), context_(context), folder_(context.scratch, true) {
-    for (const char* program : {"ogr2ogr", "ogrinfo"})
-      require_gdal(program, name_ + ": reading " + std::string(format.title));
-  }
+      : name_(std::move(name)),
+        format_(format),
+        context_(context),
+        folder_(base::ScratchFolder::temporary(context.scratch)),
+        gdal_(name_ + ": reading " + std::string(format.title), folder_, context.monitor) {}
 
   /// Returns the path of a copy that has the format's extension.
   [[nodiscard]] std::string copy(const base::File& file, std::string_view extension) const {
@@ -79,6 +76,9 @@ class GdalImport {
     }
     // GDAL would leave the schema that it worked out beside the file.
     if (format_.extension == ".gml") input_.insert(input_.begin(), {"-oo", "WRITE_GFS=NO"});
+    // With SpatiaLite's library, a virtual table in the file could stand for any Shapefile or workbook on the
+    // machine. GDAL reads SpatiaLite's geometries without it.
+    input_.insert(input_.begin(), {"--config", "SPATIALITE_LOAD", "NO"});
     const GdalLayer layer = choose(list_layers());
     std::unique_ptr<Source> source = format_.is_workbook ? open_sheet(layer) : open_features(layer);
     source->notes.insert(source->notes.begin(),
@@ -91,25 +91,19 @@ class GdalImport {
   GdalRun run(std::vector<std::string> arguments, const std::vector<std::string>& after_input = {}) const {
     arguments.insert(arguments.end(), input_.begin(), input_.end());
     arguments.insert(arguments.end(), after_input.begin(), after_input.end());
-    GdalRun result = run_gdal(arguments, folder_, context_.monitor);
-    if (!result.succeeded || (result.reported_errors && arguments[0] == "ogr2ogr")) {
+    const bool converts = arguments[0] == "ogr2ogr";
+    GdalRun result = converts ? gdal_.run(arguments, {format_.drivers, format_.is_workbook ? "CSV" : "GPKG"})
+                              : gdal_.run(arguments, {format_.drivers});
+    if (!result.succeeded || (result.reported_errors && converts)) {
       throw_bad_input(name_ + ": GDAL cannot read it as " + std::string(format_.title) + ": " +
-                      (result.messages.empty() ? "it is damaged, or in a format that GDAL does not know"
-                                               : result.cause()));
+                      (result.messages.empty() ? "it is damaged, or in another format" : result.cause()));
     }
     return result;
   }
 
   [[nodiscard]] std::vector<GdalLayer> list_layers() const {
-    std::vector<GdalLayer> layers;
-    std::istringstream lines(run({"ogrinfo", "-ro", "-so", "-al", "-nomd", "-noextent"}).output);
-    for (std::string line; std::getline(lines, line);) {
-      constexpr std::string_view name = "Layer name: ";
-      constexpr std::string_view key = "FID Column = ";
-      if (line.starts_with(name)) layers.push_back({line.substr(name.size()), {}});
-      if (line.starts_with(key) && !layers.empty()) layers.back().key = line.substr(key.size());
-      if (line == "Feature Count: 0" && !layers.empty()) layers.back().empty = true;
-    }
+    std::vector<GdalLayer> layers =
+        layers_described_by(run({"ogrinfo", "-ro", "-so", "-al", "-nomd", "-noextent"}));
     if (layers.empty()) throw_bad_input(name_ + ": GDAL finds no layer in it; it may be damaged");
     return layers;
   }
@@ -188,7 +182,8 @@ class GdalImport {
   std::string name_;
   GdalFormat format_;
   const ReadContext& context_;
-  TemporaryFolder folder_;
+  base::ScratchFolder folder_;
+  Gdal gdal_;
   std::vector<std::string> input_;  ///< The arguments that open the data set.
   bool only_layer_ = false;
   std::vector<std::string> warnings_;

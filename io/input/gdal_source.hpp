@@ -17,6 +17,7 @@ namespace hectare::io {
 struct GdalFormat {
   std::string_view title;      ///< For messages, such as "FlatGeobuf".
   std::string_view extension;  ///< One by which GDAL knows it.
+  std::string_view drivers;    ///< The only ones of GDAL's that may read it, as Gdal::run takes them.
   bool is_workbook = false;
 };
 

@@ -12,6 +12,7 @@
 #include "io/input/json_repair.hpp"
 #include "io/input/json_splitter.hpp"
 #include "io/input/source.hpp"
+#include "io/support/long_json.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -47,7 +48,8 @@ class GeoJsonParser final : public FeatureParser {
     ++read_;
     const std::string_view text = rest_.substr(0, rest_.find(record_separator));
     rest_.remove_prefix(text.size() + 1);
-    const Json root = parse(text, feature);
+    long_properties_.clear();
+    const Json root = text.size() <= json_piece_bytes ? parse(text, feature) : parse_long(text, feature);
     feature.cells.assign(names_.size(), {});
     texts_.clear();
     geometry_.clear();
@@ -103,13 +105,14 @@ class GeoJsonParser final : public FeatureParser {
     return members;
   }
 
+  /// The text must be followed by the parser's padding. The result lives until the next call.
   Json parse(std::string_view text, Feature& feature) {
     Json root;
     simdjson::error_code error = json_.parse(text.data(), text.size(), false).get(root);
     if (error != simdjson::SUCCESS && error != simdjson::DEPTH_ERROR) {
       const RepairedJson repaired = repair_json(text);
-      feature.not_finite = repaired.not_finite;
-      feature.broken_character = repaired.lone_surrogate;
+      feature.not_finite |= repaired.not_finite;
+      feature.broken_character |= repaired.lone_surrogate;
       error = json_.parse(repaired.text.data(), repaired.text.size(), true).get(root);
     }
     if (error == simdjson::MEMALLOC) throw std::bad_alloc();
@@ -122,6 +125,48 @@ class GeoJsonParser final : public FeatureParser {
     return root;
   }
 
+  Json parse_unpadded(std::string text, Feature& feature) {
+    const std::size_t size = text.size();
+    text.append(simdjson::SIMDJSON_PADDING, ' ');
+    return parse({text.data(), size}, feature);
+  }
+
+  /// Parses a feature without its long properties and long foreign members, which are taken a piece at a
+  /// time. Those properties are null in the result, and their text is in `long_properties_`.
+  Json parse_long(std::string_view text, Feature& feature) {
+    constexpr std::string_view parsed_whole[] = {"geometry", "geometries", "coordinates", "id"};
+    std::vector<JsonMember> left_out;
+    for (const JsonMember& member : long_members_of(text)) {
+      const bool may_be_any_name = member.key.find('\\') != std::string_view::npos;
+      if (member.key == "properties") {
+        long_properties_.clear();
+        for (const JsonMember& property : long_members_of(member.value)) {
+          long_properties_[property.position] = minify_long(property.value, feature);
+          left_out.push_back(property);
+        }
+      } else if (!may_be_any_name && std::ranges::count(parsed_whole, member.key) == 0) {
+        each_json_piece(member.value, [&](const JsonPiece& piece) {
+          parse_unpadded(piece.document, feature);
+          return true;
+        });
+        left_out.push_back(member);
+      }
+    }
+    return left_out.empty() ? parse(text, feature) : parse_unpadded(with_nulls_for(text, left_out), feature);
+  }
+
+  /// Gives what `simdjson::minify` would for the whole value.
+  std::string minify_long(std::string_view value, Feature& feature) {
+    std::string minified;
+    minified.reserve(value.size());
+    each_json_piece(value, [&](const JsonPiece& piece) {
+      const std::string document = simdjson::minify(parse_unpadded(piece.document, feature));
+      minified.append(document, piece.added_before, document.size() - piece.added_before - piece.added_after);
+      return true;
+    });
+    return minified;
+  }
+
   void read_properties(Json properties, std::vector<Cell>& cells) {
     simdjson::dom::object object;
     if (properties.get(object) != simdjson::SUCCESS) {
@@ -130,6 +175,7 @@ class GeoJsonParser final : public FeatureParser {
       throw_bad_input("\"properties\" is not an object");
     }
     std::size_t place = 0;
+    std::size_t position = 0;
     for (const auto [key, value] : object) {
       // Most features list their properties in the order of the first.
       if (++place >= names_.size() || names_[place] != key) {
@@ -138,7 +184,9 @@ class GeoJsonParser final : public FeatureParser {
         cells.resize(names_.size());
       }
       if (cells[place].kind != 0) throw_bad_input("the property " + in_quotes(key) + " is given twice");
-      cells[place] = cell_of(value);
+      const auto long_value = long_properties_.find(position++);
+      cells[place] =
+          long_value != long_properties_.end() ? Cell{kind::json, long_value->second} : cell_of(value);
     }
   }
 
@@ -182,6 +230,8 @@ class GeoJsonParser final : public FeatureParser {
   std::string_view rest_;
   std::size_t read_ = 0;
   std::deque<std::string> texts_;
+  std::map<std::size_t, std::string>
+      long_properties_;  ///< By their positions among the feature's properties.
   std::string geometry_;
 };
 

@@ -7,10 +7,11 @@
 #include <deque>
 
 #include "base/ascii.hpp"
+#include "base/paths.hpp"
 #include "io/input/packed.hpp"
 #include "io/input/source.hpp"
-#include "io/output/escape.hpp"
 #include "io/support/geopackage.hpp"
+#include "io/support/long_json.hpp"
 #include "io/support/messages.hpp"
 #include "io/support/sqlite.hpp"
 #include "io/support/sqlite_library.hpp"
@@ -134,14 +135,14 @@ class GeoPackageSource final : public Source {
   GeoPackageSource(const base::File& file, ProgressMonitor& monitor) {
     name = file.path();
     if (opens_by_name(file)) {
-      database_.emplace(std::filesystem::absolute(name), SQLITE_OPEN_READONLY, name, monitor);
+      database_.emplace(base::absolute_path(name), SQLITE_OPEN_READONLY, name, monitor);
     } else {
       open_mapped(file, monitor);
     }
-    if (has_table("gpkg_geometry_columns"))
+    if (database_->has_table("gpkg_geometry_columns"))
       list_layers("SELECT table_name FROM gpkg_geometry_columns ORDER BY 1");
     feature_layers_ = layers_.size();
-    if (has_table("gpkg_contents")) {
+    if (database_->has_table("gpkg_contents")) {
       // QGIS keeps its styles in a table of attributes.
       list_layers(
           "SELECT table_name FROM gpkg_contents WHERE lower(data_type) IN ('attributes', 'aspatial') "
@@ -209,10 +210,6 @@ class GeoPackageSource final : public Source {
                                                   SQLITE_DESERIALIZE_READONLY));
   }
 
-  [[nodiscard]] bool has_table(const char* table) const {
-    return Sqlite::Statement(*database_, "SELECT 1 FROM sqlite_master WHERE name = ?").bind(0, table).step();
-  }
-
   void list_layers(const std::string& query) {
     for (Sqlite::Statement list(*database_, query); list.step();) layers_.push_back(list.text(0));
   }
@@ -220,10 +217,7 @@ class GeoPackageSource final : public Source {
   /// Sets the reference system, and returns the name of the layer's geometry column.
   std::string describe_geometry(const std::string& layer) {
     // An extension adds a column for WKT 2, and `definition` may then be "undefined".
-    const bool has_wkt2 = Sqlite::Statement(*database_,
-                                            "SELECT 1 FROM pragma_table_info('gpkg_spatial_ref_sys') "
-                                            "WHERE name = 'definition_12_063'")
-                              .step();
+    const bool has_wkt2 = database_->has_column("gpkg_spatial_ref_sys", "definition_12_063");
     Sqlite::Statement about(
         *database_,
         std::string("SELECT column_name, srs_id, organization, organization_coordsys_id, definition, ") +
@@ -244,7 +238,7 @@ class GeoPackageSource final : public Source {
     std::string select = "SELECT " + (has_geometry ? sqlite_name(geometry) : "NULL");
     std::string order;
     const std::string mime_type =
-        has_table("gpkg_data_columns")
+        database_->has_table("gpkg_data_columns")
             ? "(SELECT mime_type FROM gpkg_data_columns d WHERE d.table_name = ?1 AND d.column_name = c.name)"
             : "NULL";
     // Unlike table_info, table_xinfo lists generated columns. A `hidden` of 1 marks the internals of a

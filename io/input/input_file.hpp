@@ -29,9 +29,4 @@ std::size_t read_pipe(const base::File& pipe, std::span<char> out, ProgressMonit
 /// At most the first `size` bytes.
 std::string read_head(const base::File& file, std::size_t size);
 
-/// The folder that holds `path`; never empty.
-inline std::filesystem::path folder_of(const std::filesystem::path& path) {
-  return path.has_parent_path() ? path.parent_path() : ".";
-}
-
 }  // namespace hectare::io

@@ -6,6 +6,7 @@
 #include "io/input/encoding.hpp"
 #include "io/input/json_repair.hpp"
 #include "io/input/source.hpp"
+#include "io/support/long_json.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -27,7 +28,9 @@ bool ends_with_features_key(std::string_view text) {
   return text.ends_with(':') && trimmed(text.substr(0, text.size() - 1)).ends_with("\"features\"");
 }
 
-bool parse_members(simdjson::dom::parser& parser, std::string object, simdjson::dom::element& root) {
+/// None of the members that matter here is long, so those that are long are not read.
+bool parse_members(simdjson::dom::parser& parser, std::string_view text, simdjson::dom::element& root) {
+  std::string object = with_nulls_for(text, long_members_of(text));
   Utf8Repairer().repair(object);
   return parser.parse(object).get(root) == simdjson::SUCCESS ||
          parser.parse(repair_json(object).text).get(root) == simdjson::SUCCESS;

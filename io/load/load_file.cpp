@@ -5,6 +5,7 @@
 #include <hectare/io.hpp>
 
 #include "api/handles.hpp"
+#include "base/paths.hpp"
 #include "geom/srs.hpp"
 #include "io/load/encoder.hpp"
 #include "io/load/loader.hpp"
@@ -19,7 +20,7 @@ std::string default_table_name(const std::filesystem::path& file, const LoadOpti
   std::string name = options.layer;
   if (name.empty()) {
     if (file == "-") throw_misuse("standard input has no name; give the table one with --table");
-    std::filesystem::path path = std::filesystem::absolute(file).lexically_normal();
+    std::filesystem::path path = base::absolute_path(file).lexically_normal();
     if (!path.has_filename()) path = path.parent_path();
     const std::string extension = lowercase(path.extension().native());
     name = (extension == ".gz" || extension == ".zip" ? path.stem() : path).stem();
@@ -62,7 +63,7 @@ class PendingLoad {
   template <class Input>
   PendingLoad(const std::filesystem::path& database, const Input& input, const LoadOptions& options,
               std::optional<base::Interruption> interruption)
-      : monitor_(options.on_progress, interruption), context_{options, folder_of(database), monitor_} {
+      : monitor_(options.on_progress, interruption), context_{options, base::folder_of(database), monitor_} {
     check_options(options);
     if (options.table.empty()) context_.options.table = default_table_name(input, options);
     source_ = open_source(input, context_);

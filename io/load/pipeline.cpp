@@ -1,6 +1,7 @@
 #include "io/load/pipeline.hpp"
 
 #include <algorithm>
+#include <system_error>
 
 #include "base/assert.hpp"
 
@@ -24,8 +25,15 @@ Pipeline::Pipeline(Source& source, const SchemaInference& inference, const Table
   source.rewind();
   while (encoders_.size() * slots_per_thread < slots_.size())
     encoders_.emplace_back(source, inference, &mapping, options);
-  for (Encoder& encoder : encoders_) {
-    threads_.emplace_back([this, &encoder](const std::stop_token& stop) { work(stop, encoder); });
+  try {
+    for (Encoder& encoder : encoders_)
+      threads_.emplace_back([this, &encoder](const std::stop_token& stop) { work(stop, encoder); });
+  } catch (const std::system_error& error) {
+    // The threads that did start share all the chunks.
+    if (!threads_.empty()) return;
+    throw Error(ErrorCode::out_of_memory, "Cannot start a thread to read " + source.name + ": " +
+                                              error.code().message() +
+                                              "; raise the limit on processes or on memory");
   }
 }
 

@@ -1,7 +1,5 @@
 #include "io/output/escape.hpp"
 
-#include <simdjson.h>
-
 #include <algorithm>
 
 #include "base/utf8.hpp"
@@ -30,11 +28,6 @@ void append_json_string(std::string& out, std::string_view text) {
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   out += '"';
-}
-
-bool is_json(std::string_view text) {
-  thread_local simdjson::dom::parser parser;
-  return parser.parse(text.data(), text.size(), true).error() == simdjson::SUCCESS;
 }
 
 void append_csv_field(std::string& out, std::string_view text) {

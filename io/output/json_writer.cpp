@@ -3,6 +3,7 @@
 
 #include "io/output/escape.hpp"
 #include "io/output/row_writer.hpp"
+#include "io/support/long_json.hpp"
 
 namespace hectare::io {
 namespace {
@@ -79,7 +80,8 @@ class GeoJsonWriter final : public RowWriter {
     std::string& text = out_.buffer();
     if (!options_.lines) {
       if (begun_) text += ',';
-      begin_collection(geometry.is_null() ? 0 : geometry.geometry().srid());
+      note_system(geometry);
+      begin_collection();
       text += '\n';
     }
     text += R"({"type":"Feature",)";
@@ -94,19 +96,34 @@ class GeoJsonWriter final : public RowWriter {
 
   void finish() override {
     if (options_.lines) return;
-    begin_collection(0);
-    out_.write("\n]}\n");
+    begin_collection();
+    out_.write("\n]");
+    if (const std::string crs = crs_member(); !has_named_system_ && !crs.empty()) out_.write("," + crs);
+    out_.write("}\n");
   }
 
  private:
-  void begin_collection(Srid srid) {
-    if (std::exchange(begun_, true)) return;
-    out_.write(R"({"type":"FeatureCollection",)");
-    if (srid != 0 && srid != 4326) {
-      out_.write(R"("crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::)" +
-                 std::to_string(srid) + R"("}},)");
-    }
-    out_.write(R"("features":[)");
+  void note_system(ValueView geometry) {
+    if (options_.srid || geometry.type() != Type::geometry) return;
+    const GeometryView shape = geometry.geometry();
+    // An empty geometry often stands for a missing one, without the SRID of its neighbours.
+    if (!shape.empty() || shape.srid() != 0) options_.srid = shape.srid();
+  }
+
+  /// Empty if the system needs none, or is not yet known.
+  [[nodiscard]] std::string crs_member() const {
+    const Srid srid = options_.srid.value_or(0);
+    if (srid == 0 || srid == 4326) return {};
+    return R"("crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::)" + std::to_string(srid) +
+           R"("}})";
+  }
+
+  void begin_collection() {
+    if (begun_) return;
+    begun_ = true;
+    const std::string crs = crs_member();
+    has_named_system_ = !crs.empty();
+    out_.write(R"({"type":"FeatureCollection",)" + (has_named_system_ ? crs + "," : "") + R"("features":[)");
   }
 
   void append_geometry(std::string& text, ValueView value) const {
@@ -147,6 +164,7 @@ class GeoJsonWriter final : public RowWriter {
   std::vector<std::string> keys_;
   GeoJsonOptions options_;
   bool begun_ = false;
+  bool has_named_system_ = false;
 };
 
 }  // namespace

@@ -54,9 +54,12 @@ struct GeoJsonOptions {
   /// What makes geometries follow RFC 7946. It must outlive the writer. Without it they are written as
   /// stored.
   MapGeometries* geometries = nullptr;
+  /// The system of the geometries, if it is known before any is seen.
+  std::optional<Srid> srid = {};
 };
 
-/// A collection whose first geometry has an SRID other than 0 and 4326 names it in a "crs" member.
+/// A collection in a system other than 0 and 4326 names it in a "crs" member. Unless the options give the
+/// system it is that of the first geometry, and the member follows the features if the first has none.
 std::unique_ptr<RowWriter> geojson_writer(base::Output& out, const std::vector<std::string>& columns,
                                           const GeoJsonOptions& options = {});
 

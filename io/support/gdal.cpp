@@ -12,21 +12,38 @@
 #include <sstream>
 #include <thread>
 
-#include "base/file.hpp"
+#include "base/paths.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
 namespace {
 
-/// Settings for the child. GDAL_SKIP takes effect only from the environment.
-constexpr const char* gdal_environment[] = {
-    "GDAL_SKIP=OGR_VRT VRT HTTP WFS OAPIF OGCAPI CSW GMLAS GPSBabel ODBC",
-    "GML_DOWNLOAD_WFS_SCHEMA=NO",
-    "GML_SKIP_RESOLVE_ELEMS=ALL",
-    "GDAL_PAM_ENABLED=NO",
-    "PROJ_NETWORK=OFF",
-    "CPL_DEBUG=OFF",
-    "OGR_SQLITE_SYNCHRONOUS=OFF"};
+/// Settings for the child. The first two are one setting, under its names before and since GDAL 3.10.
+constexpr const char* gdal_environment[] = {"GML_DOWNLOAD_WFS_SCHEMA=NO", "GML_DOWNLOAD_SCHEMA=NO",
+                                            "GML_SKIP_RESOLVE_ELEMS=ALL", "GDAL_PAM_ENABLED=NO",
+                                            "PROJ_NETWORK=OFF",           "CPL_DEBUG=OFF",
+                                            "OGR_SQLITE_SYNCHRONOUS=OFF"};
+
+/// Ours, with the settings above in place of any of the same names. GDAL_SKIP takes effect only from there.
+std::vector<std::string> child_environment(const std::string& skipped_drivers) {
+  std::vector<std::string> variables(std::begin(gdal_environment), std::end(gdal_environment));
+  variables.push_back("GDAL_SKIP=" + skipped_drivers);
+  for (char** inherited = environ; *inherited != nullptr; ++inherited) {
+    const std::string_view variable = *inherited;
+    const std::string_view name = variable.substr(0, variable.find('=') + 1);
+    if (std::ranges::none_of(variables, [&](const std::string& each) { return each.starts_with(name); }))
+      variables.emplace_back(variable);
+  }
+  return variables;
+}
+
+/// The array that ends in a null pointer, as posix_spawn takes it.
+std::vector<char*> c_strings(const std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  for (const std::string& each : strings) pointers.push_back(const_cast<char*>(each.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
 
 /// Empty if it is not there. Only absolute folders are searched, so a file among the data is never run.
 std::filesystem::path find_program(const std::string& program) {
@@ -42,16 +59,10 @@ std::filesystem::path find_program(const std::string& program) {
 /// A running program, which is killed if it is not waited for.
 class ChildProcess {
  public:
-  ChildProcess(const std::vector<std::string>& arguments, const base::File& output,
-               const base::File& errors) {
-    std::vector<char*> argv;
-    for (const std::string& argument : arguments) argv.push_back(const_cast<char*>(argument.c_str()));
-    argv.push_back(nullptr);
-    // Of two variables with one name, the first counts.
-    std::vector<char*> environment;
-    for (const char* setting : gdal_environment) environment.push_back(const_cast<char*>(setting));
-    for (char** variable = environ; *variable != nullptr; ++variable) environment.push_back(*variable);
-    environment.push_back(nullptr);
+  ChildProcess(const std::vector<std::string>& arguments, const std::vector<std::string>& variables,
+               const base::File& output, const base::File& errors) {
+    const std::vector<char*> argv = c_strings(arguments);
+    const std::vector<char*> environment = c_strings(variables);
     posix_spawn_file_actions_t actions;
     ::posix_spawn_file_actions_init(&actions);
     ::posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
@@ -87,40 +98,31 @@ class ChildProcess {
   pid_t id_ = 0;
 };
 
-std::string captured_text(const base::File& file) {
-  std::string text(std::min<std::uint64_t>(file.size(), 64 << 20), '\0');
-  text.resize(file.read(0, text));
-  return text;
+void each_line_of(const base::File& file, const std::function<void(std::string_view)>& visit) {
+  std::string block(std::size_t{64} << 10, '\0');
+  std::string line;
+  for (std::uint64_t at = 0; const std::size_t got = file.read(at, block); at += got) {
+    std::string_view rest(block.data(), got);
+    for (std::size_t end = rest.find('\n'); end != std::string_view::npos; end = rest.find('\n')) {
+      visit(line.append(rest.substr(0, end)));
+      line.clear();
+      rest.remove_prefix(end + 1);
+    }
+    line += rest;
+  }
+  if (!line.empty()) visit(line);
+}
+
+/// `list` has commas between its names.
+bool lists_driver(std::string_view list, const std::string& driver) {
+  return ("," + std::string(list) + ",").find("," + driver + ",") != std::string::npos;
 }
 
 }  // namespace
 
-TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent, bool may_move) {
-  std::string name = std::filesystem::absolute(parent) / ".hectare-XXXXXX";
-  bool made = ::mkdtemp(name.data()) != nullptr;
-  if (!made && may_move) {
-    name = std::filesystem::absolute(std::filesystem::temp_directory_path()) / ".hectare-XXXXXX";
-    made = ::mkdtemp(name.data()) != nullptr;
-  }
-  if (!made) throw base::system_error(errno, "create a file in", parent);
-  path_ = name;
-}
-
-TemporaryFolder::~TemporaryFolder() {
-  std::error_code ignored;
-  std::filesystem::remove_all(path_, ignored);
-}
-
 std::string gdal_path(const std::filesystem::path& path) {
-  const std::string absolute = std::filesystem::absolute(path);
+  const std::string absolute = base::absolute_path(path);
   return absolute.starts_with("/vsi") ? "/." + absolute : absolute;
-}
-
-void require_gdal(const std::string& program, const std::string& purpose) {
-  if (!find_program(program).empty()) return;
-  throw Error(ErrorCode::cannot_open, purpose + " needs GDAL's " + program +
-                                          ", which is not on the PATH. Install it: `sudo apt install "
-                                          "gdal-bin` on Debian or Ubuntu, or `conda install gdal`");
 }
 
 std::string GdalRun::cause() const {
@@ -129,27 +131,74 @@ std::string GdalRun::cause() const {
   return text.empty() ? "it gave no reason" : text;
 }
 
-GdalRun run_gdal(const std::vector<std::string>& arguments, const TemporaryFolder& folder,
-                 ProgressMonitor& monitor) {
+void GdalRun::each_line(const std::function<void(std::string_view)>& visit) const {
+  each_line_of(output, visit);
+}
+
+std::vector<GdalLayer> layers_described_by(const GdalRun& run) {
+  std::vector<GdalLayer> layers;
+  run.each_line([&](std::string_view line) {
+    constexpr std::string_view name = "Layer name: ";
+    constexpr std::string_view key = "FID Column = ";
+    if (line.starts_with(name)) layers.push_back({std::string(line.substr(name.size())), {}});
+    if (line.starts_with(key) && !layers.empty()) layers.back().key = line.substr(key.size());
+    if (line == "Feature Count: 0" && !layers.empty()) layers.back().empty = true;
+  });
+  return layers;
+}
+
+Gdal::Gdal(std::string purpose, const base::ScratchFolder& folder, ProgressMonitor& monitor)
+    : purpose_(std::move(purpose)), folder_(folder), monitor_(monitor) {
+  for (const char* program : {"ogr2ogr", "ogrinfo"}) {
+    if (!find_program(program).empty()) continue;
+    throw Error(ErrorCode::cannot_open, purpose_ + " needs GDAL's " + program +
+                                            ", which is not on the PATH. Install it: `sudo apt install "
+                                            "gdal-bin` on Debian or Ubuntu, or `conda install gdal`");
+  }
+  const GdalRun listing = run_skipping({"ogr2ogr", "--formats"}, "");
+  if (!listing.succeeded) {
+    throw Error(ErrorCode::cannot_open,
+                purpose_ + " needs GDAL, but `ogr2ogr --formats` fails: " + listing.cause());
+  }
+  // After a heading, each line is such as "  ESRI Shapefile -vector- (rw+v): ESRI Shapefile".
+  listing.each_line([&](std::string_view line) {
+    if (line.starts_with("  ")) drivers_.emplace_back(trimmed(line.substr(0, line.find(" -"))));
+  });
+}
+
+GdalRun Gdal::run(const std::vector<std::string>& arguments,
+                  std::initializer_list<std::string_view> formats) const {
+  std::vector<std::string> others = drivers_;
+  for (const std::string_view format : formats) {
+    const auto is_wanted = [&](const std::string& driver) { return lists_driver(format, driver); };
+    if (std::ranges::none_of(drivers_, is_wanted)) {
+      throw Error(ErrorCode::cannot_open,
+                  purpose_ + " needs GDAL's driver " + std::string(format.substr(0, format.find(','))) +
+                      ", which `ogr2ogr --formats` does not list. Install a GDAL that has it");
+    }
+    std::erase_if(others, is_wanted);
+  }
+  std::string skipped;
+  for (const std::string& driver : others) skipped += driver + ",";
+  return run_skipping(arguments, skipped);
+}
+
+GdalRun Gdal::run_skipping(const std::vector<std::string>& arguments,
+                           const std::string& skipped_drivers) const {
   constexpr std::size_t max_messages = 12;
-  const base::File output = base::File::temporary(folder.path());
-  const base::File errors = base::File::temporary(folder.path());
-  GdalRun run;
-  run.succeeded = ChildProcess(arguments, output, errors).wait(monitor);
-  run.output = captured_text(output);
-  std::istringstream lines(captured_text(errors));
-  for (std::string line; std::getline(lines, line);) {
+  GdalRun run = {.output = base::File::temporary(folder_.path())};
+  const base::File errors = base::File::temporary(folder_.path());
+  run.succeeded =
+      ChildProcess(arguments, child_environment(skipped_drivers), run.output, errors).wait(monitor_);
+  each_line_of(errors, [&](std::string_view line) {
     const bool error = line.starts_with("ERROR");
     run.reported_errors |= error;
     const std::size_t colon = line.find(": ");
-    // A GDAL that was built without one of the skipped drivers complains of that.
-    if ((!error && !line.starts_with("Warning")) || colon == std::string::npos ||
-        line.find("GDAL_SKIP") != std::string::npos)
-      continue;
+    if ((!error && !line.starts_with("Warning")) || colon == std::string_view::npos) return;
     const std::string message = printable(line.substr(colon + 2, 400));
     if (run.messages.size() < max_messages && std::ranges::count(run.messages, message) == 0)
       run.messages.push_back(message);
-  }
+  });
   return run;
 }
 

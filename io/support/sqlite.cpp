@@ -40,9 +40,23 @@ void Sqlite::run(const std::string& sql) const {
   check(sqlite().sqlite3_exec(handle(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
+bool Sqlite::has_table(std::string_view table) const {
+  return Statement(*this, "SELECT 1 FROM sqlite_master WHERE name = ?").bind(0, table).step();
+}
+
+bool Sqlite::has_column(std::string_view table, std::string_view column) const {
+  return Statement(*this, "SELECT 1 FROM pragma_table_info(?) WHERE name = ?")
+      .bind(0, table)
+      .bind(1, column)
+      .step();
+}
+
 void Sqlite::check(int status) const {
   if (status == SQLITE_OK) return;
   monitor_->check();
+  if (status == SQLITE_BUSY)
+    throw Error(ErrorCode::lock_timeout,
+                name_ + " is in use by another program; close it there and try again");
   throw Error(status == SQLITE_FULL ? ErrorCode::disk_full : ErrorCode::io,
               name_ + ": " + printable(sqlite().sqlite3_errmsg(handle())));
 }

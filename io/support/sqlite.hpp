@@ -39,7 +39,9 @@ class Sqlite {
   Sqlite(const std::string& location, int flags, std::string name, ProgressMonitor& monitor);
   [[nodiscard]] sqlite3* handle() const { return handle_.get(); }
   void run(const std::string& sql) const;
-  /// Throws unless `status` is SQLITE_OK.
+  [[nodiscard]] bool has_table(std::string_view table) const;
+  [[nodiscard]] bool has_column(std::string_view table, std::string_view column) const;
+  /// Throws unless `status` is SQLITE_OK. A lock that another connection holds is `lock_timeout`.
   void check(int status) const;
 
  private:

@@ -37,10 +37,21 @@ bool install_interrupt_handler() {
   return ::sigaction(SIGINT, &action, nullptr) == 0;
 }
 
+/// PyGILState_Check will not do: once any subinterpreter has been made, it says yes for ever.
+bool holds_gil() {
+#if PY_VERSION_HEX >= 0x030D0000
+  const PyThreadState* const running = PyThreadState_GetUnchecked();
+#else
+  const PyThreadState* const running = _PyThreadState_UncheckedGet();
+#endif
+  // Before Python 3.12 that is the state of whichever thread holds the GIL, and not only of this one.
+  return running != nullptr && (PY_VERSION_HEX >= 0x030C0000 || running == PyGILState_GetThisThreadState());
+}
+
 }  // namespace
 
 BlockingCall::BlockingCall(const Database* database)
-    : thread_state_(PyGILState_Check() != 0 ? PyEval_SaveThread() : nullptr) {
+    : thread_state_(holds_gil() ? PyEval_SaveThread() : nullptr) {
   if (database == nullptr || ::gettid() != ::getpid()) return;
   outer_database_ = watched_database;
   watching_ = outer_database_ != nullptr || install_interrupt_handler();

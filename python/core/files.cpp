@@ -1,6 +1,7 @@
 // Bindings of <hectare/io.hpp>. Options arrive as pairs of text, so the library alone knows which there are.
 #include <hectare/io.hpp>
 
+#include "base/scratch_folder.hpp"
 #include "python/core/arrow_import.hpp"
 #include "python/core/bindings.hpp"
 
@@ -149,6 +150,15 @@ void bind_files(nb::module_& module) {
   module.def("load_file", &load_path, any, any, any, callback, callback);
   module.def("export_file", &export_path, any, any, any, callback);
   module.def("plot_file", &plot_path);
+  module.def("identify_srid", &identify_srid, nb::call_guard<nb::gil_scoped_release>());
+  nb::class_<base::ScratchFolder>(module, "ScratchFolder")
+      .def_static("beside",
+                  [](const std::filesystem::path& target) {
+                    const BlockingCall call(nullptr);
+                    return base::ScratchFolder::beside(target, ErrorCode::cannot_open);
+                  })
+      .def_prop_ro("path", &base::ScratchFolder::path)
+      .def("close", &base::ScratchFolder::remove, nb::call_guard<nb::gil_scoped_release>());
 }
 
 }  // namespace hectare::python

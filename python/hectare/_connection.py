@@ -126,7 +126,11 @@ class Connection:
 
     def export(self, path: Path, table: str | None = None, *, query: str | None = None,
                on_progress: ProgressHandler | None = None, **options: Any) -> Summary:
-        """Writes a table or a query as GeoParquet, or in any format of `hectare export`, by the extension."""
+        """Writes a table or a query as GeoParquet, or in any format of `hectare export`, by the extension.
+
+        The options are those of `hectare export`. With append=True a GeoPackage keeps its other layers, and
+        with replace=True a file of several layers is replaced.
+        """
         self._checked()
         return _files.export(self, path, {"table": table, "query": query, **options}, on_progress)
 

@@ -1,6 +1,7 @@
 # The extension module, whose source is in python/core. It is not part of the package's interface.
 import enum
 import os
+import pathlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -59,6 +60,15 @@ class Database:
     def backup(self, target: _Path, /) -> None: ...
 
 
+class ScratchFolder:
+    @staticmethod
+    def beside(target: _Path, /) -> ScratchFolder: ...
+    @property
+    def path(self) -> pathlib.Path: ...
+    def close(self) -> None: ...
+
+
+def identify_srid(definition: str, /) -> int: ...
 def srid_name(srid: int, /) -> str: ...
 def load_file(database: Database, file: _Path, settings: _Settings, on_progress: _OnProgress,
               on_bad_row: _OnBadRow, /) -> _Summary: ...

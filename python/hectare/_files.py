@@ -80,7 +80,10 @@ def export(connection: Connection, path: Path, options: dict[str, Any],
            on_progress: ProgressHandler | None) -> Summary:
     if not writes_parquet(path, options.get("format")):
         return Summary(*_core.export_file(connection._checked(), path, to_settings(options), on_progress))
-    unknown = [name for name, _ in to_settings(options) if name not in ("table", "query", "format")]
+    # A Parquet file has one layer, so it is always replaced.
+    known = ("table", "query", "format", "replace")
+    unknown = [name for name, value in to_settings(options)
+               if name not in known and (name, value) != ("append", "False")]
     if unknown:
         raise ProgrammingError(MISUSE, f"There is no option --{unknown[0]} for Parquet")
     from . import _parquet_writer

@@ -94,25 +94,8 @@ def geometry_field(name: str, data_type: pa.DataType, info: GeometryInfo) -> pa.
 
 @functools.lru_cache(maxsize=64)
 def srid_of(crs: str | None) -> int | None:
-    """The EPSG code: 0 if the system has none that Hectare knows, and None if there is no definition."""
-    if not crs:
-        return None
-    authority, _, code = crs.upper().partition(":")
-    if authority in ("EPSG", "SRID") and code.isdecimal() and len(code) < 9 and _core.srid_name(int(code)):
-        return int(code)
-    if crs == LONGITUDE_LATITUDE:
-        return 4326
-    import pyproj
-    try:
-        system = pyproj.CRS.from_user_input(crs).to_2d()
-    except pyproj.exceptions.CRSError:
-        return 0
-    if system.is_bound:
-        system = system.source_crs
-    if system.equals("EPSG:4326", ignore_axis_order=True):
-        return 4326
-    srid = system.to_epsg() or 0
-    return srid if _core.srid_name(srid) else 0
+    """The SRID that the loader gives to this definition, which may be 0; None if there is no definition."""
+    return _core.identify_srid(crs) if crs else None
 
 
 def geoparquet_columns(schema: pa.Schema, name: str) -> tuple[dict[str, GeometryInfo], set[str]]:

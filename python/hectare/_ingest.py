@@ -98,8 +98,11 @@ def load(target: _core.Database | Path, data: Any, options: dict[str, Any],
         info = geometry_info(field)
         plan = plan_column(field, source.notes) if info is None else _plan_geometry(info)
         srid = None if info is None else srid_of(info.crs)
-        if primary is not None and srid == 0:
+        if info is not None and primary is not None and srid == 0:
             source.notes.append(f"the system of the column {field.name!r} has no EPSG code, so it has SRID 0")
+            # The loader takes equal SRIDs for one system, and would reproject this column from the primary's.
+            if info.crs != primary.crs and srid_of(primary.crs) == 0:
+                srid = None
         primary = primary or info
         plans.append(plan)
         columns.append((field.name, plan.type, plan.declared_type, srid,

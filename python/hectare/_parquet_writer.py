@@ -10,7 +10,6 @@ import json
 import math
 import os
 import sys
-import uuid
 from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING, Any
 
@@ -20,6 +19,7 @@ import pyarrow.parquet as pq
 import pyproj
 import shapely
 
+from . import _core
 from ._errors import CANNOT_OPEN, MISUSE, OperationalError, ProgrammingError
 from ._files import Path, ProgressHandler, Summary
 from ._geoarrow import GeometryInfo, geometry_info, storage
@@ -98,8 +98,8 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
             yield device
         return
     path = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(path), f".hectare-{uuid.uuid4().hex}.tmp")
-    try:
+    with contextlib.closing(_core.ScratchFolder.beside(path)) as folder:
+        draft = folder.path / "draft"
         with open(draft, "xb") as file:
             if os.path.exists(path):
                 os.chmod(draft, os.stat(path).st_mode & 0o777)
@@ -107,9 +107,6 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
-    finally:
-        with contextlib.suppress(FileNotFoundError):
-            os.remove(draft)
 
 
 def _is_database(path: str) -> bool:

@@ -23,6 +23,7 @@ import fsspec
 import numpy as np
 import pyarrow as pa
 
+from .. import _core
 from .._connection import Connection, connect
 from .._errors import BAD_INPUT, CANNOT_OPEN, NEWER_FORMAT, DataError, OperationalError
 from .._files import Path
@@ -175,8 +176,8 @@ class Store:
         cached = os.path.join(folder, os.path.basename(file))
         if not os.path.exists(cached):
             os.makedirs(folder, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=folder) as drafts:
-                draft = os.path.join(drafts, "draft")
+            with contextlib.closing(_core.ScratchFolder.beside(cached)) as drafts:
+                draft = os.path.join(drafts.path, "draft")
                 self.copy_out(file, draft)
                 _sync(draft)
                 # Unlike a rename, a link never replaces a copy that another worker has open.

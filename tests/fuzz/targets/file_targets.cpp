@@ -4,9 +4,9 @@
 #include <fstream>
 #include <stdexcept>
 
+#include "base/scratch_folder.hpp"
 #include "io/input/dates.hpp"
 #include "io/input/source.hpp"
-#include "io/support/gdal.hpp"
 #include "tests/fuzz/targets/targets.hpp"
 
 namespace hectare::test {
@@ -55,7 +55,7 @@ void read_every_row(const std::filesystem::path& file) {
 
 void fuzz_files(std::initializer_list<const char*> names, std::string_view input) {
   ::setenv("PATH", "", 1);  // So GDAL's programs are not found: they are not what is being tested.
-  const io::TemporaryFolder folder(std::filesystem::temp_directory_path(), false);
+  const auto folder = base::ScratchFolder::temporary(base::system_temporary_folder());
   for (const char* name : names) {
     const std::size_t end = names.size() > 1 ? input.find(next_file) : std::string_view::npos;
     std::ofstream(folder / name, std::ios::binary) << input.substr(0, end);
