@@ -38,6 +38,7 @@ struct ProjLibrary : base::SharedLibrary {
   HECTARE_IMPORT(proj_get_type);
   HECTARE_IMPORT(proj_identify);
   HECTARE_IMPORT(proj_int_list_destroy);
+  HECTARE_IMPORT(proj_is_equivalent_to);
   HECTARE_IMPORT(proj_list_destroy);
   HECTARE_IMPORT(proj_list_get);
   HECTARE_IMPORT(proj_list_get_count);
@@ -125,6 +126,11 @@ std::optional<Srid> identify_system(const std::string& definition) {
   const auto context = open_context();
   const auto system = horizontal_part(context.get(), std::string(base::trimmed(definition)));
   if (!system) return {};
+  // PROJ matches nothing to WGS 84 with longitude first, which is how GeoParquet spells it.
+  const Owned<PJ> wgs84(proj().proj_create(context.get(), "EPSG:4326"));
+  if (wgs84 && proj().proj_is_equivalent_to(system.get(), wgs84.get(),
+                                            PJ_COMP_EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS) != 0)
+    return 4326;
   int* scores = nullptr;
   const Owned<PJ_OBJ_LIST> matches(
       proj().proj_identify(context.get(), system.get(), "EPSG", nullptr, &scores));

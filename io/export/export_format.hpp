@@ -31,7 +31,7 @@ struct ExportFormat {
 
   /// Those that GDAL needs to write and read it, as Gdal::run takes them.
   [[nodiscard]] std::string_view gdal_drivers() const {
-    return gdal_driver == "MBTiles" ? "MBTiles,MVT" : gdal_driver;
+    return gdal_driver == "MBTiles" ? "MBTiles,MVT,SQLite" : gdal_driver;
   }
 };
 

@@ -77,7 +77,8 @@ std::optional<std::string> compare_with_rows(const Gdal& gdal, const std::filesy
   // There is nothing to lose, and some drivers cannot open a file without features.
   if (given.rows == 0) return std::nullopt;
   const GdalRun listing = gdal.run(listing_arguments(path, layer, format), {format.gdal_drivers()});
-  if (!listing.succeeded) return "it cannot read back what it wrote (" + listing.cause() + ")";
+  if (!listing.succeeded)
+    return "it finds no rows in what it wrote" + (listing.messages.empty() ? "" : "; " + listing.cause());
   FeatureTally found(format, given.rows);
   listing.each_line([&](std::string_view line) { found.add(line); });
 

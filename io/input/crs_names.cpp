@@ -24,11 +24,13 @@ std::optional<Srid> srid_of_alias(const std::string& lower) {
   return {};
 }
 
-/// The code in such forms as "4326", "EPSG 4326", ".../epsg.xml#4326", ".../epsg/4326/proj4/" and
+/// The code in such forms as "4326", "EPSG 4326", Parquet's "srid:4326", ".../epsg.xml#4326",
+/// ".../epsg/4326/proj4/" and
 /// "+init=epsg:4326".
 std::string epsg_code_in(const std::string& lower) {
   constexpr const char* digits = "0123456789";
   if (lower.find_first_not_of(digits) == std::string::npos) return lower;
+  if (lower.starts_with("srid:")) return lower.substr(5);
   if (lower.find("epsg") == std::string::npos || lower.find_first_of("[(") != std::string::npos) return {};
   for (std::size_t at = lower.find("epsg"); (at = lower.find_first_of(digits, at)) != std::string::npos;) {
     const std::size_t end = std::min(lower.find_first_not_of(digits, at), lower.size());

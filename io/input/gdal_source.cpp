@@ -12,37 +12,39 @@
 namespace hectare::io {
 namespace {
 
-// A format has several drivers where builds of GDAL differ in which they have, or where its extension is
-// shared.
-constexpr GdalFormat gdal_formats[] = {
-    {"FlatGeobuf", ".fgb", "FlatGeobuf"},
-    {"KML", ".kml", "LIBKML,KML"},
-    {"KMZ", ".kmz", "LIBKML"},
-    {"GPX", ".gpx", "GPX"},
-    {"GML", ".gml", "GML,NAS"},
-    {"XML", ".xml", "GML,NAS,GeoRSS,LVBAG,Interlis 2,JML,MapML,SVG,LIBKML,KML,GPX,OSM"},
-    {"File Geodatabase", ".gdb", "OpenFileGDB"},
-    {"Excel", ".xlsx", "XLSX", true},
-    {"Excel", ".xlsm", "XLSX", true},
-    {"Excel", ".xls", "XLS", true},
-    {"OpenDocument", ".ods", "ODS", true},
-    {"MapInfo", ".tab", "MapInfo File"},
-    {"MapInfo", ".mif", "MapInfo File"},
-    {"DXF", ".dxf", "DXF"},
-    {"DWG", ".dwg", "CAD,DWG"},
-    {"DGN", ".dgn", "DGN,DGNv8"},
-    {"SQLite", ".sqlite", "SQLite"},
-    {"TopoJSON", ".topojson", "TopoJSON"},
-    {"Esri JSON", ".esrijson", "ESRIJSON"},
-    {"OpenStreetMap", ".osm", "OSM"},
-    {"OpenStreetMap", ".pbf", "OSM,MVT"},
-    {"MBTiles", ".mbtiles", "MBTiles,MVT"},
-    {"GMT", ".gmt", "OGR_GMT"},
-    {"JML", ".jml", "JML"},
-    {"Arc/Info E00", ".e00", "AVCE00"},
-    {"S-57", ".000", "S57"},
-    {"netCDF", ".nc", "netCDF"},
-    {"Access", ".mdb", "PGeo"}};
+/// For XML that does not show its format at once. Several of these formats embed GML.
+constexpr std::string_view xml_drivers = "GML,NAS,GeoRSS,LVBAG,Interlis 2,JML,MapML,SVG,LIBKML,KML,GPX,OSM";
+
+// A format has several drivers where builds of GDAL differ in which they have, where one works through
+// another, or where the extension is shared.
+constexpr GdalFormat gdal_formats[] = {{"FlatGeobuf", ".fgb", "FlatGeobuf"},
+                                       {"KML", ".kml", "LIBKML,KML"},
+                                       {"KMZ", ".kmz", "LIBKML"},
+                                       {"GPX", ".gpx", "GPX"},
+                                       {"GML", ".gml", xml_drivers},
+                                       {"XML", ".xml", xml_drivers},
+                                       {"File Geodatabase", ".gdb", "OpenFileGDB"},
+                                       {"Excel", ".xlsx", "XLSX", true},
+                                       {"Excel", ".xlsm", "XLSX", true},
+                                       {"Excel", ".xls", "XLS", true},
+                                       {"OpenDocument", ".ods", "ODS", true},
+                                       {"MapInfo", ".tab", "MapInfo File"},
+                                       {"MapInfo", ".mif", "MapInfo File"},
+                                       {"DXF", ".dxf", "DXF"},
+                                       {"DWG", ".dwg", "CAD,DWG"},
+                                       {"DGN", ".dgn", "DGN,DGNv8"},
+                                       {"SQLite", ".sqlite", "SQLite"},
+                                       {"TopoJSON", ".topojson", "TopoJSON"},
+                                       {"Esri JSON", ".esrijson", "ESRIJSON"},
+                                       {"OpenStreetMap", ".osm", "OSM"},
+                                       {"OpenStreetMap", ".pbf", "OSM,MVT"},
+                                       {"MBTiles", ".mbtiles", "MBTiles,MVT,SQLite"},
+                                       {"GMT", ".gmt", "OGR_GMT"},
+                                       {"JML", ".jml", "JML"},
+                                       {"Arc/Info E00", ".e00", "AVCE00"},
+                                       {"S-57", ".000", "S57"},
+                                       {"netCDF", ".nc", "netCDF"},
+                                       {"Access", ".mdb", "PGeo"}};
 
 /// The key of the temporary GeoPackage, if the layer has none of its own.
 constexpr const char* added_key = "hectare_row";

@@ -112,7 +112,8 @@ def _as_shapes(column: pd.Series) -> tuple[Any, str | None] | None:
     if column.dtype.name == "geometry":
         shapes, crs = np.asarray(column.array), column.array.crs
         if crs is not None:
-            return shapes, crs.srs
+            # `srs` is what the user gave. The loader looks up no bare name, but pyproj already has.
+            return shapes, crs.srs if any(mark in crs.srs for mark in ":[=") else crs.to_wkt()
     elif column.dtype == object and isinstance(next(iter(column.dropna()), None), shapely.Geometry):
         shapes = column.to_numpy(na_value=None)
         if not shapely.is_valid_input(shapes).all():

@@ -78,6 +78,49 @@ TEST_F(Files, AHandlerThatThrowsChangesNothing) {
   }
 }
 
+TEST_F(Files, AnAppendThatIsCancelledKeepsTheOldLayer) {
+  load_file(db, towns, {.skip_bad = true});
+  load_file(db, towns, {.table = "others", .skip_bad = true});
+  const std::filesystem::path file = folder / "out.gpkg";
+  for (const char* table : {"towns", "others"})
+    export_file(db, file, {.table = table, .if_exists = IfExists::append});
+  const std::string before = read_file(file);
+  db.execute("DELETE FROM towns");
+  const ProgressHandler cancel = [](const Progress& progress) {
+    if (progress.stage == "Writing") throw Cancelled();
+  };
+  EXPECT_THROW(
+      export_file(db, file, {.table = "towns", .on_progress = cancel, .if_exists = IfExists::append}),
+      Cancelled);
+  EXPECT_TRUE(
+      throws(ErrorCode::table_exists, [&] { export_file(db, file, {.table = "towns"}); }, "--append"));
+  EXPECT_EQ(read_file(file), before);
+  EXPECT_FALSE(exists(folder / "out.gpkg-journal"));
+}
+
+TEST_F(Files, FaultsOfTheFileSystemAreErrors) {
+  load_file(db, towns, {.skip_bad = true});
+  const std::filesystem::path working_folder = std::filesystem::current_path();
+  create_directory(folder / "gone");
+  current_path(folder / "gone");
+  remove(folder / "gone");
+  EXPECT_THROW(load_file(db, "a.csv"), Error);
+  EXPECT_THROW(export_file(db, "a.csv"), Error);
+  EXPECT_THROW(export_file(db, "a.shp"), Error);
+  EXPECT_THROW(plot_file(db, "a.svg"), Error);
+  EXPECT_THROW(db.backup("copy"), Error);
+  current_path(working_folder);
+  EXPECT_THROW(load_file(db, ""), Error);
+}
+
+TEST_F(Files, ASystemIsIdentifiedOnlyIfOneMatches) {
+  EXPECT_EQ(identify_srid("+proj=utm +zone=32 +datum=WGS84"), 32632U);
+  EXPECT_EQ(identify_srid("urn:ogc:def:crs:EPSG::25832"), 25832U);
+  EXPECT_EQ(identify_srid("+proj=utm +zone=29 +ellps=intl"), 0U);
+  EXPECT_EQ(identify_srid("+proj=longlat +ellps=WGS84 +towgs84=100,0,0"), 0U);
+  EXPECT_EQ(identify_srid(""), 0U);
+}
+
 TEST_F(Files, ALoadThatWaitsForAPipeCanBeCancelled) {
   ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
   const ProgressHandler interrupt = [&](const Progress&) { std::thread([&] { db.interrupt(); }).join(); };

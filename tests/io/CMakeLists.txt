@@ -4,7 +4,7 @@ hectare_test(io hectare_static PkgConfig::HECTARE_TEST_FORMATS)
 add_dependencies(test_io hectare_program)
 
 # These run the program, with GDAL as the other party. They fail rather than skip if gdal-bin is missing.
-foreach(suite load export gdal)
+foreach(suite load export gdal limits)
   add_test(NAME io_${suite} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
   set_tests_properties(io_${suite} PROPERTIES
     ENVIRONMENT "HECTARE=$<TARGET_FILE:hectare_program>;PYTHONDONTWRITEBYTECODE=1")

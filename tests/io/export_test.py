@@ -131,6 +131,92 @@ class Exports(FileTest):
         self.load_file("out.gpkg")
         self.assertEqual((self.types(), self.sql("SELECT * FROM t")), ({**types, "utc": "datetime"}, rows))
 
+    def test_a_null_does_not_pass_the_geometry_to_a_later_column(self):
+        self.sql("CREATE TABLE t (n INT PRIMARY KEY, a POINT, b POINT)")
+        self.sql("INSERT INTO t VALUES (1, NULL, Point(9, 9)), (2, Point(1, 2), Point(9, 9))")
+        features = self.features("--query", "SELECT a, b FROM t ORDER BY n")
+        self.assertEqual([f["geometry"] and f["geometry"]["coordinates"] for f in features], [None, [1, 2]])
+
+    def test_old_types_beside_a_csv_file_are_reported_and_kept(self):
+        self.load("x,y\n1,2\n")
+        self.write("a.csvt", "Integer")
+        self.assertIn("a.csvt", self.export("a.csv"))
+        self.assertEqual((self.folder / "a.csvt").read_text(), "Integer")
+
+
+class GeoPackages(FileTest):
+    def setUp(self):
+        super().setUp()
+        self.sql("CREATE TABLE shop (name TEXT, g POINT SRID 4230); CREATE TABLE kiosk (name TEXT)")
+        self.sql("INSERT INTO shop VALUES ('new', ST_Point(10, 59, 4230)); INSERT INTO kiosk VALUES ('new')")
+
+    def layers(self):
+        """The names in each layer of a.gpkg, which must be sound."""
+        file = self.sqlite("a.gpkg")
+        self.assertEqual(file.execute("PRAGMA integrity_check").fetchall(), [("ok",)])
+        found = {}
+        for (layer,) in file.execute("SELECT table_name FROM gpkg_contents").fetchall():
+            quoted = layer.replace('"', '""')
+            found[layer] = [name for (name,) in file.execute(f'SELECT name FROM "{quoted}"')]
+        file.close()
+        return found
+
+    def test_a_log_that_was_left_is_not_applied_to_the_new_file(self):
+        spill = "WITH n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n LIMIT 99) SELECT zeroblob(9999) FROM n"
+        for script in (
+            "PRAGMA journal_mode = WAL; UPDATE kiosk SET name = 'old'",
+            f"PRAGMA cache_size = 1; BEGIN; INSERT INTO kiosk (name) {spill}",
+        ):
+            for removes_file in (False, True):
+                for options in ([], ["--replace"], ["--append"] if removes_file else []):
+                    with self.subTest(script=script, removes_file=removes_file, options=options):
+                        self.export("a.gpkg", "--table", "kiosk")
+                        self.die_editing("a.gpkg", script)
+                        if removes_file:
+                            (self.folder / "a.gpkg").unlink()
+                        self.export("a.gpkg", "--table", "shop", *options)
+                        self.assertEqual([path.name for path in self.folder.glob("a.*")], ["a.gpkg"])
+                        self.assertEqual(self.layers(), {"shop": ["new"]})
+
+    def test_a_file_that_an_editor_has_open_can_be_added_to_but_not_replaced(self):
+        self.export("a.gpkg", "--table", "kiosk")
+        editor = self.sqlite("a.gpkg", "PRAGMA journal_mode = WAL; UPDATE kiosk SET name = 'edited'")
+        self.assertIn("in use by another program", self.export("a.gpkg", "--table", "shop", status=1))
+        self.export("a.gpkg", "--table", "shop", "--append")
+        self.assertEqual(editor.execute("SELECT name FROM shop").fetchall(), [("new",)])
+        self.assertEqual(self.layers(), {"kiosk": ["edited"], "shop": ["new"]})
+
+    def test_several_layers_need_append_or_replace(self):
+        self.export("a.gpkg", "--table", "shop", "--append")
+        self.assertIn("added the layer 'kiosk'", self.export("a.gpkg", "--table", "kiosk", "--append"))
+        self.sql("UPDATE shop SET name = 'newer'")
+        refusal = self.export("a.gpkg", "--table", "shop", status=1)
+        self.assertIn("'kiosk', 'shop', which would all be lost; give --append", refusal)
+        self.assertEqual(self.layers(), {"shop": ["new"], "kiosk": ["new"]})
+        self.assertIn("replaced the layer 'shop'", self.export("a.gpkg", "--table", "shop", "--append"))
+        self.assertEqual(self.layers(), {"shop": ["newer"], "kiosk": ["new"]})
+        self.export("a.gpkg", "--table", "shop", "--append", "--replace", status=2)
+        self.export("a.gpkg", "--table", "shop", "--replace")
+        self.assertEqual(self.layers(), {"shop": ["newer"]})
+
+    def test_a_layers_name_stays_text(self):
+        name = "x\"; DROP TABLE kiosk; --'"
+        self.sql(f"CREATE VIEW `{name}` AS SELECT * FROM shop")
+        for table in ("kiosk", name, name):
+            self.export("a.gpkg", "--table", table, "--append")
+        self.assertEqual(self.layers(), {"kiosk": ["new"], name: ["new"]})
+
+    def test_append_takes_the_place_of_nothing_but_a_layer(self):
+        self.export("a.gpkg", "--table", "kiosk")
+        self.sqlite("a.gpkg", "CREATE TABLE Shop (own)")
+        self.sqlite("plain.gpkg", "CREATE TABLE own (n)")
+        self.write("text.gpkg", "not a database")
+        for name, words in [("a", "no layer"), ("plain", "not a GeoPackage"), ("text", "not a database")]:
+            path = self.folder / f"{name}.gpkg"
+            before = path.read_bytes()
+            self.assertIn(words, self.export(path.name, "--table", "shop", "--append", status=1))
+            self.assertEqual(path.read_bytes(), before)
+
 
 if __name__ == "__main__":
     unittest.main()

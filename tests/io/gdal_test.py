@@ -3,7 +3,9 @@
 
 import gzip
 import json
+import os
 import shutil
+import struct
 import unittest
 
 from support import FileTest, box, collection, feature
@@ -21,6 +23,17 @@ class Gdal(FileTest):
 
     def listing(self):
         return sorted(path.name for path in self.folder.iterdir() if not path.name.startswith("db"))
+
+    def read_by_gdal(self, name, *options):
+        done = self.run_program("ogr2ogr", "-f", "GeoJSON", "/vsistdout/", name, *options)
+        return json.loads(done.stdout)
+
+    def with_wrapper(self, script):
+        """An environment whose ogr2ogr is this shell script, in which $real is GDAL's."""
+        (self.folder / "db-tools").mkdir(exist_ok=True)
+        self.write("db-tools/ogr2ogr", f"#!/bin/sh\nreal='{shutil.which('ogr2ogr')}'\n{script}\n")
+        (self.folder / "db-tools/ogr2ogr").chmod(0o755)
+        return {**os.environ, "PATH": f"{self.folder}/db-tools:{os.environ['PATH']}"}
 
     def test_gdal_reads_our_types_our_nulls_and_our_index(self):
         values = {"d": "2024-01-05", "at": "2024-01-05T10:00:00Z", "b": True, "j": {"k": [1]}}
@@ -73,7 +86,7 @@ class Gdal(FileTest):
         self.assertFalse([name for name in self.listing() if name.startswith(".")])
 
     def test_points_in_other_formats(self):
-        for name in ("a.fgb", "a.kmz", "a.gpx", "a.gml", "a.xlsx"):
+        for name in ("a.fgb", "a.kmz", "a.gpx", "a.gml", "a.jml", "a.tab", "a.xlsx"):
             with self.subTest(name):
                 self.load_places()
                 self.export(name)
@@ -131,6 +144,161 @@ class Gdal(FileTest):
             f"<SrcDataSource>{self.folder}/private.csv</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
         )
         self.assertIn("GDAL cannot read it", self.load(text, status=1))
+
+    def test_only_the_driver_of_the_named_format_reads_a_file(self):
+        self.write("private.geojson", collection(feature("Point", [1, 2])))
+        pipeline = f"gdal vector pipeline ! read {self.folder}/private.geojson"
+        # GDAL follows the first from version 3.11 on. Every version has a driver that knows the second.
+        for content in (
+            json.dumps({"type": "gdal_streamed_alg", "command_line": pipeline}),
+            collection(feature("Point", [1, 2])),
+        ):
+            for name in ("x.fgb", "x.gml", "x.dxf"):
+                self.assertIn("GDAL cannot read it", self.load_file(self.write(name, content), status=1))
+
+    def test_a_virtual_table_cannot_stand_for_another_file(self):
+        self.load_places()
+        self.export("private.shp")
+        self.export("a.sqlite")
+        table = f"CREATE VIRTUAL TABLE other USING VirtualShape('{self.folder}/private', 'UTF-8', 4326)"
+        self.run_program("ogrinfo", "a.sqlite", "-sql", table)
+        self.assertIn("other", self.run_program("ogrinfo", "-ro", "a.sqlite").stdout)
+        self.assertIn("no layer 'other'", self.load_file("a.sqlite", "--layer", "other", status=1))
+
+    def test_flatgeobuf_keeps_rows_without_geometry(self):
+        ring = box(1, 2, 3, 4)
+        for kind, coordinates in [
+            ("Point", [1, 2]),
+            ("LineString", ring),
+            ("Polygon", [ring]),
+            ("MultiPoint", ring),
+            ("MultiLineString", [ring, ring]),
+            ("MultiPolygon", [[ring], [box(5, 5, 6, 6)]]),
+            (None, None),
+        ]:
+            features = [feature(n=1), feature(kind, coordinates, n=2), feature(n=None)]
+            self.load(collection(*features))
+            for options in ([], ["--raw"]):
+                with self.subTest(kind=kind, options=options):
+                    query = "SELECT n, g FROM t ORDER BY fid"
+                    self.assertIn("Exported 3 rows", self.export("a.fgb", "--query", query, *options))
+                    self.assertEqual(
+                        [(f["properties"].get("n"), f["geometry"]) for f in self.read_by_gdal("a.fgb")["features"]],
+                        [(f["properties"]["n"], f["geometry"]) for f in features],
+                    )
+
+    def test_rows_without_geometry_are_written_or_refused(self):
+        self.load(collection(feature(n=1), feature("Point", [1, 2], n=2), feature(n=3)))
+        for name in ("a.shp", "a.gdb", "a.kml", "a.gml", "a.tab", "a.mif", "a.sqlite", "a.xlsx", "a.ods"):
+            with self.subTest(name):
+                self.export(name)
+                self.assertEqual(self.run_program("ogrinfo", "-al", name).stdout.count("OGRFeature"), 3)
+        before = self.listing()
+        self.assertIn("wrote 1 feature for 3 rows", self.export("a.mbtiles", status=1))
+        self.assertEqual(self.listing(), before)
+
+    def test_formats_that_split_a_row(self):
+        self.load(collection(feature("LineString", [[1, 1], [50, 40]]), feature("LineString", [[1, 1], [2, 2]])))
+        for name in ("a.mbtiles", "a.dxf", "a.gpx"):
+            self.assertIn("Exported 2 rows", self.export(name))
+        self.assertIn("Loaded", self.load_file("a.mbtiles"))
+        # The many tiles of one row must not hide that another is too small to be drawn.
+        self.load(collection(feature("Polygon", [box(1, 1, 50, 40)]), feature("Polygon", [box(1, 1, 1.0001, 1.0001)])))
+        self.assertIn("wrote 1 feature for 2 rows", self.export("b.mbtiles", status=1))
+        self.load(collection(feature("MultiPoint", [[1, 1], [2, 2]])))
+        self.assertIn("1 row became 2 features", self.export("a.mif"))
+
+    def test_a_sheet_may_end_in_blank_rows(self):
+        self.sql("CREATE TABLE t (s TEXT); INSERT INTO t VALUES (NULL), ('a'), (''), (NULL)")
+        for name in ("a.xlsx", "a.ods"):
+            self.assertIn("Exported 4 rows", self.export(name))
+
+    def test_what_gdal_drops_in_silence_fails_the_export(self):
+        self.load_places()
+        for dropping, message in [("-limit 1", "1 feature for 2 rows"), ("-nlt NONE", "0 of the 2 geometries")]:
+            script = f'[ "$1" = --formats ] && exec "$real" "$@"; exec "$real" {dropping} "$@"'
+            for name in ("a.gml", "a.sqlite"):
+                self.write(name, "kept")
+                self.assertIn(message, self.export(name, env=self.with_wrapper(script), status=1))
+                self.assertEqual((self.folder / name).read_text(), "kept")
+        self.assertEqual(self.listing(), ["a.gml", "a.sqlite", "input"])
+
+    def test_nothing_of_an_old_data_set_is_left_beside_the_new(self):
+        self.load_places()
+        self.export("s.shp")
+        self.run_program("ogrinfo", "s.shp", "-sql", "CREATE SPATIAL INDEX ON s")
+        for name in ("s.PRJ", "s.sbn", "s.txt", "s.gfs"):
+            self.write(name, "old")
+        self.export("s.shp", "--query", "SELECT 'other' AS k")
+        self.assertEqual(self.listing(), ["input", "s.cpg", "s.dbf", "s.gfs", "s.shp", "s.shx", "s.txt"])
+        features = self.read_by_gdal("s.shp")["features"]
+        self.assertEqual([(f["properties"], f["geometry"]) for f in features], [({"k": "other"}, None)])
+        self.export("s.gml")
+        self.assertNotIn("s.gfs", self.listing())
+
+    def test_a_shapefile_in_capitals_is_replaced_whole(self):
+        self.load_places()
+        self.export("S.shp")
+        for path in list(self.folder.glob("S.*")):
+            path.rename(path.with_suffix(path.suffix.upper()))
+        self.export("S.SHP", "--query", "SELECT ST_Point(7, 8, 4326) AS g, 1 AS k")
+        self.assertEqual(self.listing(), ["S.SHP", "S.cpg", "S.dbf", "S.prj", "S.shx", "input"])
+        self.assertEqual(struct.unpack("<2d", (self.folder / "S.SHP").read_bytes()[-16:]), (7, 8))
+
+    def test_spatialite_is_not_paired_with_an_old_log(self):
+        self.load_places()
+        self.export("a.sqlite")
+        self.die_editing("a.sqlite", "PRAGMA journal_mode = WAL; CREATE TABLE old (n)")
+        self.export("a.sqlite")
+        self.assertEqual(self.listing(), ["a.sqlite", "input"])
+
+    def test_other_files_of_several_layers_need_replace(self):
+        self.load_places()
+        self.export("more.geojson", "--query", "SELECT name, g FROM t")
+        for name in ("a.sqlite", "a.gdb", "a.xlsx"):
+            with self.subTest(name):
+                self.export(name)
+                self.export(name)
+                self.run_program("ogr2ogr", "-update", name, "more.geojson")
+                self.assertIn("'more', which would all be lost; give --replace", self.export(name, status=1))
+                self.assertIn("GeoPackage", self.export(name, "--append", status=2))
+                self.export(name, "--replace")
+                self.assertNotIn("more", self.run_program("ogrinfo", "-ro", name).stdout)
+
+    def test_append_to_a_geopackage_of_gdals(self):
+        self.load_places()
+        self.export("a.geojson")
+        # The file numbers a system of its own as EPSG numbers ours, and caches its counts of rows.
+        self.run_program("ogr2ogr", "a.gpkg", "a.geojson", "-nln", "kept")
+        self.run_program("ogr2ogr", "-update", "a.gpkg", "a.geojson", "-nln", "T")
+        self.sqlite(
+            "a.gpkg",
+            "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, "
+            "definition) VALUES ('Site grid', 25832, 'NONE', 1, 'undefined');"
+            "ALTER TABLE gpkg_spatial_ref_sys ADD definition_12_063 TEXT NOT NULL DEFAULT 'undefined'",
+        )
+        self.load(collection(feature("Point", [5e5, 6e6], j=[1]), crs="EPSG:25832"))
+        for _ in range(2):
+            self.assertIn("replaced the layer 't'", self.export("a.gpkg", "--append"))
+        self.assertEqual(len(self.read_by_gdal("a.gpkg", "kept", "-spat", "10", "59", "12", "61")["features"]), 2)
+        read = self.run_program("ogrinfo", "a.gpkg", "t", "-spat", "4e5", "5e6", "6e5", "7e6")
+        self.assertEqual(read.stderr, "")
+        for words in ("Feature Count: 1", "UTM zone 32N", "j (String(JSON))", "POINT (500000 6000000)"):
+            self.assertIn(words, read.stdout)
+        self.assertIn("Feature Count: 1", self.run_program("ogrinfo", "-so", "a.gpkg", "t").stdout)
+        self.assertEqual(self.sqlite("a.gpkg").execute("PRAGMA foreign_key_check").fetchall(), [])
+
+    def test_geojson_names_its_system_after_a_null(self):
+        self.sql("CREATE TABLE t (fid INT PRIMARY KEY, g POINT SRID 4230)")
+        self.sql("INSERT INTO t VALUES (1, NULL), (2, ST_Point(10, 59, 4230))")
+        computed = "SELECT ST_Centroid(g) AS g FROM t ORDER BY fid"
+        self.export("table.geojson")
+        self.export("computed.geojson", "--query", computed)
+        self.export("nulls.geojson", "--query", "SELECT g FROM t WHERE fid = 1")
+        self.write("printed.geojson", self.hectare("sql", "db", "--format", "geojson", computed).stdout)
+        for name in ("table.geojson", "computed.geojson", "nulls.geojson", "printed.geojson"):
+            self.assertIn('ID["EPSG",4230]', self.run_program("ogrinfo", "-so", "-al", name).stdout, name)
+            self.assertIn("SRID 4230", self.load_file(name))
 
     def test_a_failed_conversion_leaves_the_old_file(self):
         self.load(collection(feature("Point", [1, 2]), feature("Polygon", [box(0, 0, 1, 1)])))

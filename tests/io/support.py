@@ -6,6 +6,7 @@ import random
 import sqlite3
 import struct
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -100,6 +101,13 @@ class FileTest(unittest.TestCase):
 
     def export(self, name, *options, **how):
         return self.hectare("export", "db", *options, "--", name, **how).stderr
+
+    def die_editing(self, name, script):
+        """Runs SQL on an SQLite file in a process that ends without closing it, and so leaves its log."""
+        code = "import os, sqlite3, sys; (c := sqlite3.connect(sys.argv[1])).executescript(sys.argv[2])"
+        code += "; os._exit(0)"
+        self.run_program(sys.executable, "-c", code, name, script)
+        self.assertTrue(list(self.folder.glob(f"{name}-*")))
 
     def sqlite(self, name, script=""):
         connection = sqlite3.connect(self.folder / name)

@@ -2,6 +2,8 @@
 import datetime as dt
 import decimal
 import json
+import subprocess
+import sys
 
 import duckdb
 import geopandas
@@ -9,6 +11,7 @@ import numpy as np
 import pandas as pd
 import polars
 import pyarrow as pa
+import pyproj
 import pytest
 import shapely
 
@@ -117,6 +120,52 @@ def test_a_system_without_a_code_is_reported_and_can_be_reprojected(db):
     assert stored(db).to_geopandas().crs is None
     db.load(frame, table="t", to_srid=4326, replace=True)
     assert stored(db).fetchone()[1].distance(shapely.Point(7, 51)) < 1e-9
+
+
+def test_a_datum_is_not_guessed(db):
+    """Several EPSG systems have the projection and the ellipsoid of each, and lie hundreds of metres apart."""
+    frame = geopandas.GeoDataFrame(geometry=[shapely.Point(540000, 4500000)],
+                                   crs="+proj=utm +zone=29 +ellps=intl +towgs84=-87,-98,-121")
+    frame["other"] = frame.geometry.set_crs("+proj=utm +zone=32 +ellps=intl", allow_override=True)
+    db.load(frame, table="t", to_srid=4326)
+    place, other = db.sql("SELECT g, other FROM t").fetchone()
+    right = frame.to_crs(4326).geometry[0]
+    assert pyproj.Geod(ellps="WGS84").inv(place.x, place.y, right.x, right.y)[2] < 0.01
+    assert other == frame.other[0] and shapely.get_srid(other) == 0
+
+
+@pytest.mark.parametrize("definition, srid", [
+    (pyproj.CRS("OGC:CRS84").to_json(), 4326), (pyproj.CRS(7415).to_json(), 28992),
+    (pyproj.CRS(3035).to_wkt("WKT1_ESRI"), 3035), ("srid:2154", 2154), ("no system", 0)])
+def test_the_spellings_of_a_system(db, definition, srid):
+    field = pa.field("g", pa.binary(), metadata={
+        "ARROW:extension:name": "geoarrow.wkb", "ARROW:extension:metadata": json.dumps({"crs": definition})})
+    db.load(pa.table([[SHAPES[0].wkb]], schema=pa.schema([field])), table="t")
+    assert db.sql("SELECT ST_SRID(g) FROM t").fetchone() == (srid,)
+
+
+def test_a_frame_may_give_its_system_by_name(db):
+    db.load(geopandas.GeoDataFrame(geometry=[SHAPES[0]], crs="WGS 84 / UTM zone 32N"), table="t")
+    assert stored(db).to_geopandas().crs == 32632
+
+
+def test_streams_after_a_subinterpreter_has_existed(tmp_path):
+    """In a process of its own, since the interpreter never forgets it. The thread competes for the GIL."""
+    script = """if True:
+        import sys, threading, hectare
+        interpreters = __import__("_interpreters" if sys.version_info >= (3, 13) else "_xxsubinterpreters")
+        interpreters.destroy(interpreters.create())
+        done = threading.Event()
+        def spin():
+            while not done.is_set():
+                pass
+        db = hectare.connect("db")
+        db.sql("SELECT 1").to_arrow()
+        threading.Thread(target=spin, daemon=True).start()
+        print(sum(db.sql("SELECT * FROM generate_series(1, 9) n").to_arrow().num_rows for _ in range(5)))
+        done.set()"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "45\n"), done.stderr
 
 
 def test_a_plain_frame(db):

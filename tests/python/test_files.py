@@ -145,6 +145,32 @@ def test_other_formats_go_through_the_library(cities, tmp_path):
         cities.load(tmp_path / "towns.gpkg", colour="red")
 
 
+def test_layers_of_a_geopackage(cities, tmp_path):
+    file = tmp_path / "town.gpkg"
+    cities.sql("CREATE VIEW first AS SELECT * FROM cities WHERE id = 1")
+    cities.export(file, "cities")
+    cities.export(file, "first", append=True)
+    with pytest.raises(hectare.ProgrammingError, match="--append"):
+        cities.export(file, "cities")
+    assert [len(geopandas.read_file(file, layer=name)) for name in ("cities", "first")] == [3, 1]
+    cities.export(file, "first", replace=True)
+    assert geopandas.list_layers(file).name.tolist() == ["first"]
+    cities.export(tmp_path / "t.parquet", "cities", replace=True, append=False)
+    with pytest.raises(hectare.ProgrammingError, match="--append"):
+        cities.export(tmp_path / "t.parquet", "cities", append=True)
+
+
+def test_the_next_export_removes_what_a_killed_one_left(cities, tmp_path):
+    folder = tmp_path / "out"
+    folder.mkdir()
+    script = ("import hectare, os; hectare.connect('../test.hectare')"
+              ".export('t.parquet', on_progress=lambda *_: os.kill(os.getpid(), 9))")
+    assert command(folder, "-c", script, program=[sys.executable]).returncode == -9
+    assert len(os.listdir(folder)) == 1
+    cities.export(folder / "u.parquet")
+    assert os.listdir(folder) == ["u.parquet"]
+
+
 def test_the_command(tmp_path):
     points(3).to_parquet(tmp_path / "in.parquet")
     failed = command(tmp_path, "load", "db", "in.parquet", "--srid", "1")

@@ -1,4 +1,10 @@
 // The program as a whole: its command line, what a load may change, and the shared data.
+#include <unistd.h>
+
+#include <csignal>
+
+#include <hectare/recovery.hpp>
+
 #include "tests/io/fixture.hpp"
 
 namespace hectare::test {
@@ -172,6 +178,37 @@ TEST_F(Program, SignalsAndAFullDiskChangeNothing) {
   load_file("input");
   EXPECT_EQ(query("SELECT COUNT(*) FROM t"), "200000\n");
   EXPECT_EQ(files(), before);
+}
+
+TEST_F(Program, TheNextRunRemovesWhatAKilledOneLeft) {
+  load("x,y\n1,2\n");
+  const auto kill_part_way = [&](const std::function<void(const Database&)>& work) {
+    const pid_t child = ::fork();
+    if (child == 0) {
+      try {
+        work(Database::open(database, {.mode = OpenMode::read_only}));
+      } catch (...) {
+        ::_exit(1);
+      }
+      ::_exit(0);
+    }
+    int status = 0;
+    ::waitpid(child, &status, 0);
+    ASSERT_TRUE(WIFSIGNALED(status)) << status;
+    ASSERT_TRUE(mentions(files(), ".hectare-partial-"));
+  };
+  const ExportOptions dying = {.on_progress = [](const Progress& progress) {
+    if (progress.stage == "Writing") std::raise(SIGKILL);
+  }};
+  kill_part_way([&](const Database& db) { export_file(db, folder / "a.csv", dying); });
+  ASSERT_TRUE(succeeds("hectare backup db copy"));
+  EXPECT_EQ(files(), "copy db input\n");
+  kill_part_way([&](const Database& db) { export_file(db, folder / "a.gpkg", dying); });
+  ASSERT_TRUE(succeeds("hectare export db a.csv"));
+  EXPECT_EQ(files(), "a.csv copy db input\n");
+  kill_part_way([&](const Database&) { recover(database, folder / "saved", [] { std::raise(SIGKILL); }); });
+  ASSERT_TRUE(succeeds("hectare recover db saved"));
+  EXPECT_EQ(files(), "a.csv copy db input saved\n");
 }
 
 TEST_F(Program, AFullDiskLosesNoSpace) {
