@@ -161,7 +161,9 @@ class Gdal(FileTest):
         self.export("private.shp")
         self.export("a.sqlite")
         table = f"CREATE VIRTUAL TABLE other USING VirtualShape('{self.folder}/private', 'UTF-8', 4326)"
-        self.run_program("ogrinfo", "a.sqlite", "-sql", table)
+        file = self.sqlite("a.sqlite", "PRAGMA writable_schema = ON")
+        file.execute("INSERT INTO sqlite_master VALUES ('table', 'other', 'other', 0, ?)", [table])
+        file.commit()
         self.assertIn("other", self.run_program("ogrinfo", "-ro", "a.sqlite").stdout)
         self.assertIn("no layer 'other'", self.load_file("a.sqlite", "--layer", "other", status=1))
 
@@ -182,8 +184,9 @@ class Gdal(FileTest):
                 with self.subTest(kind=kind, options=options):
                     query = "SELECT n, g FROM t ORDER BY fid"
                     self.assertIn("Exported 3 rows", self.export("a.fgb", "--query", query, *options))
+                    found = self.read_by_gdal("a.fgb")["features"]
                     self.assertEqual(
-                        [(f["properties"].get("n"), f["geometry"]) for f in self.read_by_gdal("a.fgb")["features"]],
+                        [(f["properties"].get("n"), f["geometry"]) for f in found],
                         [(f["properties"]["n"], f["geometry"]) for f in features],
                     )
 
@@ -198,12 +201,12 @@ class Gdal(FileTest):
         self.assertEqual(self.listing(), before)
 
     def test_formats_that_split_a_row(self):
-        self.load(collection(feature("LineString", [[1, 1], [50, 40]]), feature("LineString", [[1, 1], [2, 2]])))
+        self.load(collection(*(feature("LineString", [[1, 1], [end, end]]) for end in (50, 2))))
         for name in ("a.mbtiles", "a.dxf", "a.gpx"):
             self.assertIn("Exported 2 rows", self.export(name))
         self.assertIn("Loaded", self.load_file("a.mbtiles"))
         # The many tiles of one row must not hide that another is too small to be drawn.
-        self.load(collection(feature("Polygon", [box(1, 1, 50, 40)]), feature("Polygon", [box(1, 1, 1.0001, 1.0001)])))
+        self.load(collection(*(feature("Polygon", [box(1, 1, end, end)]) for end in (50, 1.0001))))
         self.assertIn("wrote 1 feature for 2 rows", self.export("b.mbtiles", status=1))
         self.load(collection(feature("MultiPoint", [[1, 1], [2, 2]])))
         self.assertIn("1 row became 2 features", self.export("a.mif"))
@@ -215,7 +218,7 @@ class Gdal(FileTest):
 
     def test_what_gdal_drops_in_silence_fails_the_export(self):
         self.load_places()
-        for dropping, message in [("-limit 1", "1 feature for 2 rows"), ("-nlt NONE", "0 of the 2 geometries")]:
+        for dropping, message in [("-limit 1", "1 feature for 2 rows"), ("-nlt NONE", "0 of the 2 geom")]:
             script = f'[ "$1" = --formats ] && exec "$real" "$@"; exec "$real" {dropping} "$@"'
             for name in ("a.gml", "a.sqlite"):
                 self.write(name, "kept")
@@ -280,7 +283,8 @@ class Gdal(FileTest):
         self.load(collection(feature("Point", [5e5, 6e6], j=[1]), crs="EPSG:25832"))
         for _ in range(2):
             self.assertIn("replaced the layer 't'", self.export("a.gpkg", "--append"))
-        self.assertEqual(len(self.read_by_gdal("a.gpkg", "kept", "-spat", "10", "59", "12", "61")["features"]), 2)
+        kept = self.read_by_gdal("a.gpkg", "kept", "-spat", "10", "59", "12", "61")
+        self.assertEqual(len(kept["features"]), 2)
         read = self.run_program("ogrinfo", "a.gpkg", "t", "-spat", "4e5", "5e6", "6e5", "7e6")
         self.assertEqual(read.stderr, "")
         for words in ("Feature Count: 1", "UTM zone 32N", "j (String(JSON))", "POINT (500000 6000000)"):

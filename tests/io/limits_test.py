@@ -5,7 +5,7 @@ import json
 import resource
 import unittest
 
-from support import PROGRAM, FileTest, collection, feature, seeded_random
+from support import PROGRAM, FileTest, feature, seeded_random
 
 
 def limited(**megabytes):
@@ -52,7 +52,8 @@ class LongJson(FileTest):
         for length in range(piece - 6, piece + 2):
             start = '["' + "x" * (length - 3) + '"'
             for rest in (",,1]", ",[,1]]", ',{"k",1}]', ",1 2]", ",[1},2]"):
-                self.assertIn("invalid JSON", self.load(with_property(start + rest), status=1), (length, rest))
+                refusal = self.load(with_property(start + rest), status=1)
+                self.assertIn("invalid JSON", refusal, (length, rest))
             self.assertIn("NaN", self.load(with_property(start + ",NaN,[1,],]")))
             self.assertEqual((self.stored("a")[1:], self.stored("after")), ([None, [1]], [2]))
 
@@ -66,16 +67,17 @@ class Limits(FileTest):
         self.limited = (lambda **_: {}) if b"__asan_init" in content or b"__tsan_init" in content else limited
 
     def test_a_long_array_needs_little_more_memory_than_its_text(self):
-        self.load(with_property("[" + "0," * 15_000_000 + "0]"), "--memory", "8M", **self.limited(DATA=300))
+        self.load(with_property("[" + "0," * 15_000_000 + "0]"), "--memory", "8M", **self.limited(DATA=200))
         self.assertEqual(self.sql("SELECT LENGTH(a) FROM t"), "30000003")
-        self.export("out.geojson", **self.limited(DATA=300))
+        self.export("out.geojson", **self.limited(DATA=200))
 
     def test_backup_and_recover_need_no_further_thread(self):
-        self.load(collection(feature("Point", [1, 2])))
+        self.sql("CREATE TABLE t AS SELECT REPEAT(MD5(n), 30) s FROM generate_series(1, 3000) n")
         # A new thread's stack is as large as the limit on the stack, and so cannot be had.
         for command in ("backup", "recover"):
             self.hectare(command, "db", command, **self.limited(STACK=2000, DATA=1000))
-            self.assertEqual(self.hectare("sql", command, "--no-header", "SELECT COUNT(*) FROM t").stdout, "1\n")
+            counted = self.hectare("sql", command, "--no-header", "SELECT COUNT(*) FROM t")
+            self.assertEqual(counted.stdout, "3000\n")
 
 
 if __name__ == "__main__":

@@ -123,7 +123,7 @@ def test_a_system_without_a_code_is_reported_and_can_be_reprojected(db):
 
 
 def test_a_datum_is_not_guessed(db):
-    """Several EPSG systems have the projection and the ellipsoid of each, and lie hundreds of metres apart."""
+    """Several EPSG systems have the projection and the ellipsoid of each, but other datums."""
     frame = geopandas.GeoDataFrame(geometry=[shapely.Point(540000, 4500000)],
                                    crs="+proj=utm +zone=29 +ellps=intl +towgs84=-87,-98,-121")
     frame["other"] = frame.geometry.set_crs("+proj=utm +zone=32 +ellps=intl", allow_override=True)

@@ -174,6 +174,11 @@ def test_joins_report_each_pair_once(sites, one, zones, folder, partitioned):
         assert assert_same(sites.sjoin(other, **arguments), expected) > 100
 
 
+def test_a_join_does_not_relabel_a_system_without_a_code(sites, zones):
+    with pytest.raises(hectare.DataError, match=r"to_crs\(4326\)"):
+        sites.sjoin(zones.set_crs("+proj=longlat +ellps=intl", allow_override=True))
+
+
 @pytest.mark.parametrize("encoding", ["WKB", "geoarrow"])
 def test_on_the_plane_through_a_url(db, tmp_path, seed, encoding):
     """Run without the cluster, since a memory:// store exists in only one process."""

@@ -217,12 +217,17 @@ class _SmallTable:
 
     def __init__(self, source: Any, default_srid: int) -> None:
         with scratch_folder() as folder, connect(os.path.join(folder, "small.hectare")) as connection:
-            connection.load(source, "small")
+            notes = connection.load(source, "small").notes
             rows = connection.sql("SELECT * FROM small").to_arrow()
             info = geometry_info(rows.field("g")) if "g" in rows.schema.names else None
             if info is None:
                 raise ProgrammingError(MISUSE, "The other table of a spatial join has no geometry")
             if info.crs is None and default_srid != 0:
+                # It takes the table's system only if it names none of its own.
+                if any("could not be identified" in note for note in notes):
+                    raise DataError(
+                        DIFFERENT_SRIDS, "The system of the other table matches no one EPSG code; reproject "
+                        f"it with to_crs({default_srid})")
                 connection.load(rows, "small", replace=True, srid=default_srid)
                 rows = connection.sql("SELECT * FROM small").to_arrow()
             self._boxes = index_boxes(connection, "small")
