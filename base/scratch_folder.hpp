@@ -10,8 +10,7 @@
 //    name only once it is locked, so a folder that is being set up never looks abandoned. It is removed last,
 //    so a removal that was cut short is taken up again.
 //  - Some network file systems keep locks to each machine. So the file holds the boot id of the maker's
-//  kernel,
-//    and a folder from another kernel must also have lain unchanged for a day.
+//    kernel, and a folder from another kernel must also have lain unchanged for a day.
 #pragma once
 
 #include <sys/types.h>

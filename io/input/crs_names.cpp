@@ -25,8 +25,7 @@ std::optional<Srid> srid_of_alias(const std::string& lower) {
 }
 
 /// The code in such forms as "4326", "EPSG 4326", Parquet's "srid:4326", ".../epsg.xml#4326",
-/// ".../epsg/4326/proj4/" and
-/// "+init=epsg:4326".
+/// ".../epsg/4326/proj4/" and "+init=epsg:4326".
 std::string epsg_code_in(const std::string& lower) {
   constexpr const char* digits = "0123456789";
   if (lower.find_first_not_of(digits) == std::string::npos) return lower;
