@@ -16,8 +16,8 @@ case ${1:-} in
     preset=tsan
     selection=(--label-regex threads)
     tools/setup.sh --install clang-19 libclang-rt-19-dev llvm-19
-    # The crash tests fork while threads run, and the child then starts its own.
-    export TSAN_OPTIONS=halt_on_error=1:die_after_fork=0
+    # The crash tests fork while threads run. The child starts its own, and can never join its parent's.
+    export TSAN_OPTIONS=halt_on_error=1:die_after_fork=0:report_thread_leaks=0
     ;;
   *)
     echo "usage: tests/sanitize.sh address|thread [ARGUMENTS OF CTEST]" >&2

@@ -224,6 +224,8 @@ ExprPtr Binder::subquery(Scope& scope, const ast::Expr& syntax) {
   expr->query = query(*syntax.query, &scope);
   scope.outer_references = nullptr;
   scope.query.subqueries.push_back(expr->query.get());
+  expr->query->seeks_one_row =
+      syntax.op == Op::exists || (syntax.op == Op::in_query && expr->query->correlated);
   if (syntax.op != Op::exists && expr->query->outputs.size() != 1) {
     throw Error(ErrorCode::subquery_column_count,
                 "Operand should contain 1 column: " + in_quotes(syntax.text));

@@ -112,6 +112,7 @@ struct Query : QueryEnvironment {
 
   std::vector<Query*> subqueries;  ///< Those inside its expressions, which own them.
   bool correlated = false;
+  bool seeks_one_row = false;  ///< Its reader stops at the first row that suits it, as EXISTS does.
   bool combination = false;    ///< It only orders and limits a UNION or the like.
   Generation generation = 1;   ///< Ticks at each opening.
   std::shared_ptr<Plan> plan;  ///< Null until it is planned.

@@ -63,6 +63,7 @@ void Join::start(Scan& first) {
   running_ = 1;
   state_ = State::running;
   in_order_ = false;
+  passed_over_ = nullptr;
   first_rows_ = 0;
   stride_ = 1;
   next_review_ = query_.correlated ? no_review : 1;
@@ -150,11 +151,15 @@ bool Join::next() {
     } else if (running_ < loops_.size()) {
       Loop& inner = loops_[running_++];
       restart(inner, own_scan(inner));
-    } else {
-      if (any_failure_ && !plan_.may_stop_early && failure()) std::rethrow_exception(failure());
+    } else if (!any_failure_ || plan_.may_stop_early || !failure()) {
       return true;
+    } else if (!plan_.throws_at_end) {
+      std::rethrow_exception(failure());
+    } else if (!passed_over_) {
+      passed_over_ = failure();
     }
   }
+  if (passed_over_) std::rethrow_exception(std::exchange(passed_over_, nullptr));
   return false;
 }
 

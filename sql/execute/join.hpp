@@ -78,7 +78,8 @@ class Join {
   Query& query_;
   const Plan& plan_;
   std::vector<Loop> loops_;
-  std::size_t running_ = 0;  ///< How many loops are open.
+  std::size_t running_ = 0;         ///< How many loops are open.
+  std::exception_ptr passed_over_;  ///< The first error that waits because of Plan::throws_at_end.
   bool any_failure_ = false;
   State state_ = State::running;
 

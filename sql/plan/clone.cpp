@@ -68,6 +68,7 @@ class Cloner {
     to->limit = from.limit;
     to->offset = from.offset;
     to->correlated = from.correlated;
+    to->seeks_one_row = from.seeks_one_row;
     to->combination = from.combination;
     if (from.plan) redirect(*(to->plan = std::make_shared<Plan>(*from.plan)));
     return to;

@@ -48,6 +48,7 @@ bool turn_counts_into_exists(Expr& expr) {
   const bool wants_none = holds_for(0);
   auto exists = std::make_unique<Expr>(std::move(*test->subject));
   exists->op = Op::exists;
+  exists->query->seeks_one_row = true;
   exists->query->outputs[0] = null_expression();
   exists->query->aggregates.clear();
   if (wants_none) exists = unary_expression(Op::logical_not, std::move(exists));

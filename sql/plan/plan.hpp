@@ -142,6 +142,9 @@ struct Plan {
   /// The query sorts and has a limit, so some access could stop early. A condition's error then counts only
   /// in a row that makes it into the result, whichever access is used.
   bool may_stop_early = false;
+  /// Its reader may stop at any row, and which rows come before that depends on the access. So a row whose
+  /// condition fails is passed over, and its error is thrown only if the reader goes on to the end.
+  bool throws_at_end = false;
   bool counts_table = false;  ///< Every aggregate is COUNT(*) of one whole table.
   bool uses_random = false;   ///< It, or a query inside it, calls RAND.
   bool may_use_threads = false;

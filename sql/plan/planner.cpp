@@ -129,7 +129,8 @@ void choose_accesses(Query& query, PlanOptions options) {
 /// Threads share out the first step's rows. That pays only if there is more to do with a row than copy it.
 bool may_use_threads(const Query& query) {
   const Plan& plan = *query.plan;
-  if (query.threads == 1 || query.correlated || plan.uses_random || plan.steps.empty()) return false;
+  if (query.threads == 1 || query.correlated || plan.throws_at_end || plan.uses_random || plan.steps.empty())
+    return false;
   const Source& first = *plan.steps[0].source;
   if (first.outer_joined) return false;
   bool works = plan.steps.size() > 1 || query.tuning.eager_threads;
@@ -184,6 +185,7 @@ void plan_one(Query& query, const Evaluator& evaluator, PlanOptions options) {
   break_ties(query, sorts);
   plan.may_stop_early = query.limit != no_limit && !query.order.empty() && !query.grouped() &&
                         !query.distinct && !query.sources.empty();
+  plan.throws_at_end = query.seeks_one_row && !query.grouped() && !sorts;
 
   if (!query.sources.empty() || query.correlated) each_expression(query, mark_spatial_calls);
   if (!query.sources.empty()) {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <chrono>
 #include <functional>
+#include <mutex>
 
 #include "tools/serve/listener.hpp"
 #include "tools/serve/request_parser.hpp"
@@ -12,7 +13,7 @@ namespace hectare::tools::serve {
 
 using Clock = std::chrono::steady_clock;
 
-/// One thread at a time calls `advance`. Another may call `expire` meanwhile.
+/// One thread at a time calls `advance`, while it holds the `turn`. Another may call `expire` meanwhile.
 class Connection {
  public:
   enum class Wait : std::uint8_t { readable, writable, closed };
@@ -21,6 +22,9 @@ class Connection {
   Connection(Descriptor socket, Clock::duration timeout);
 
   [[nodiscard]] int socket() const { return socket_.get(); }
+  /// The system gives a socket's events to one worker at a time. This lock also makes what one worker wrote
+  /// visible to the next, in a way that the language and ThreadSanitizer recognise.
+  [[nodiscard]] std::unique_lock<std::mutex> turn() { return std::unique_lock(turn_mutex_); }
   /// Does all that the socket allows, and returns what must happen before the next call.
   Wait advance(const std::function<Response(const Request&)>& respond);
   /// Answers with an error, whatever the client asks, and then closes.
@@ -35,6 +39,7 @@ class Connection {
   std::optional<Wait> receive();
   void wait_at_most(Clock::duration time) { deadline_ = Clock::now() + time; }
 
+  std::mutex turn_mutex_;
   Descriptor socket_;
   Clock::duration timeout_;
   std::atomic<Clock::time_point> deadline_;

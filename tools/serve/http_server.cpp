@@ -112,14 +112,17 @@ void HttpServer::accept_clients() {
 
 void HttpServer::serve(Worker& worker, Connection& connection) {
   try {
+    const auto turn = connection.turn();
     const Connection::Wait wait = connection.advance(
         [&](const Request& request) { return respond(worker, connection.socket(), request); });
-    if (wait == Connection::Wait::closed) return close(connection);
-    const std::uint32_t event = wait == Connection::Wait::readable ? EPOLLIN : EPOLLOUT;
-    arm(EPOLL_CTL_MOD, connection.socket(), event | EPOLLONESHOT, &connection);
+    if (wait != Connection::Wait::closed) {
+      const std::uint32_t event = wait == Connection::Wait::readable ? EPOLLIN : EPOLLOUT;
+      return arm(EPOLL_CTL_MOD, connection.socket(), event | EPOLLONESHOT, &connection);
+    }
   } catch (const std::exception&) {
-    close(connection);  // There was not even the memory for an error response.
+    // There was not even the memory for an error response.
   }
+  close(connection);
 }
 
 Response HttpServer::respond(Worker& worker, int client, const Request& request) const {

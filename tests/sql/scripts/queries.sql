@@ -158,3 +158,15 @@ SELECT SUM(x) FROM huge WHERE x > 0;
 SELECT 2 AS two, COUNT(*) + 2 FROM huge GROUP BY two WITH ROLLUP;
 --> 2 | 7
 --> NULL | 7
+
+-- In EXISTS, a row that fails counts only if no other row matches, whichever of them an index yields first.
+CREATE TABLE mixed (id INT PRIMARY KEY, k INT, g GEOMETRY, INDEX (k));
+INSERT INTO mixed VALUES (1, 2, LineString(Point(0, 0), Point(1, 1))), (2, 1, Point(5, 5));
+SELECT EXISTS (SELECT 1 FROM mixed FORCE INDEX (k) WHERE k > 0 AND ST_X(g) = 5),
+  EXISTS (SELECT 1 FROM mixed IGNORE INDEX (k) WHERE k > 0 AND ST_X(g) = 5);
+--> 1 | 1
+SELECT id FROM mixed a WHERE 1 IN (SELECT k FROM mixed WHERE ST_X(g) > a.id);
+--> 1
+--> 2
+SELECT EXISTS (SELECT 1 FROM mixed WHERE ST_X(g) = 6);
+--> ERROR 3516
