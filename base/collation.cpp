@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/ascii.hpp"
+#include "base/interruptible_loops.hpp"
 
 namespace hectare::base {
 namespace {
@@ -44,18 +45,21 @@ CodePoint fold(CodePoint code) { return utf8proc_tolower(upper(code)); }
 /// Appends the text, with `map_ascii` applied to its ASCII characters and `append_other` to the rest.
 template <class MapAscii, class AppendOther>
 void append_mapped(std::string& out, std::string_view text, MapAscii map_ascii, AppendOther append_other) {
-  std::size_t at = 0;
-  while (at < text.size()) {
-    if (is_ascii(text[at])) {
-      out += map_ascii(text[at++]);
-      continue;
+  constexpr std::size_t bytes_per_check = 16'384;
+  bool well_formed = true;
+  for (std::size_t at = 0; at < text.size();) {
+    if (at != 0) check_interruption();
+    for (const std::size_t end = std::min(text.size(), at + bytes_per_check); at < end;) {
+      if (is_ascii(text[at]) || !well_formed) {
+        out += map_ascii(text[at++]);
+        continue;
+      }
+      const Character character = first_character(text.substr(at));
+      well_formed = character.size != 0;
+      if (well_formed) append_other(character.code);
+      at += character.size;
     }
-    const Character character = first_character(text.substr(at));
-    if (character.size == 0) break;
-    append_other(character.code);
-    at += character.size;
   }
-  for (; at < text.size(); ++at) out += map_ascii(text[at]);
 }
 
 /// Whether a combining mark is an accent. The vowel signs of Indic scripts, for example, are not.
@@ -132,7 +136,9 @@ class FoldedBytes {
 int compare_folded_bytes(std::string_view a, std::string_view b) {
   FoldedBytes first(a);
   FoldedBytes second(b);
+  InterruptionTicker ticker;
   for (;;) {
+    ticker.tick();
     const int x = first.next();
     const int y = second.next();
     if (x != y || x < 0) return x - y;
@@ -185,13 +191,17 @@ int compare_ignoring_case(std::string_view a, std::string_view b) {
 
 std::string unicode_upper(std::string_view text) {
   std::string out;
-  append_mapped(out, text, to_upper, [&](CodePoint code) { append_character(out, upper(code)); });
+  append_mapped(
+      out, text, [](char c) { return to_upper(c); },
+      [&](CodePoint code) { append_character(out, upper(code)); });
   return out;
 }
 
 std::string unicode_lower(std::string_view text) {
   std::string out;
-  append_mapped(out, text, to_lower, [&](CodePoint code) { append_character(out, utf8proc_tolower(code)); });
+  append_mapped(
+      out, text, [](char c) { return to_lower(c); },
+      [&](CodePoint code) { append_character(out, utf8proc_tolower(code)); });
   return out;
 }
 

@@ -6,6 +6,8 @@
 // Case folding maps one character to one, as lower(upper(c)). It therefore agrees with UPPER and LOWER: both
 // give a text that compares equal to their argument. From the first byte that is not well-formed UTF-8, only
 // ASCII letters are folded.
+//
+// On a long text these functions heed interruption (interruption.hpp).
 #pragma once
 
 #include <cstdint>

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <condition_variable>
-#include <csignal>
 #include <exception>
 #include <mutex>
 #include <system_error>
@@ -16,29 +15,12 @@
 #include <vector>
 
 #include "base/interruption.hpp"
+#include "base/signals_blocked.hpp"
 
 namespace hectare::base {
 namespace {
 
 thread_local bool running_task = false;
-
-/// A new thread inherits its creator's signal mask. Blocking every signal meanwhile leaves the host's
-/// handlers to the host's threads.
-class SignalsBlocked {
- public:
-  SignalsBlocked() {
-    sigset_t all;
-    sigfillset(&all);
-    for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL}) sigdelset(&all, fault);
-    pthread_sigmask(SIG_BLOCK, &all, &before_);
-  }
-  SignalsBlocked(const SignalsBlocked&) = delete;
-  SignalsBlocked& operator=(const SignalsBlocked&) = delete;
-  ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
-
- private:
-  sigset_t before_ = {};
-};
 
 }  // namespace
 

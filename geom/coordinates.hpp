@@ -4,6 +4,7 @@
 #include <compare>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "geom/srs.hpp"
 #include "geom/walk.hpp"
@@ -35,6 +36,9 @@ struct CanonicalPoint {
   double x;
   double y;
 };
+
+/// Keeps only the first point at each place, in their order.
+void remove_repeated_places(const Srs& srs, std::vector<Point>& points);
 
 /// Whether all the vertices of a line or a ring are one place.
 inline bool is_collapsed(const Srs& srs, PointSpan line) {

@@ -4,13 +4,16 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/box.hpp"
 #include "geom/box_polygons.hpp"
+#include "geom/limits.hpp"
 #include "geom/ring_area.hpp"
 
 namespace hectare::geom {
@@ -48,11 +51,35 @@ bool has_wide_edge(const Srs& srs, const Line& ring) {
   return std::ranges::adjacent_find(ring, [&](Point a, Point b) { return is_wide(srs, a, b); }) != ring.end();
 }
 
+int edges_drawn_for(const Srs& srs, Point from, Point to) {
+  return is_wide(srs, from, to) ? edges_along_map_line(srs, from, to) : 1;
+}
+
+/// Throws `too_large` if dividing the wide edges of the rings that span the map would give more points than a
+/// geometry may have. One edge can take thousands.
+void check_drawn_size(const Srs& srs, const std::vector<Polygon>& polygons) {
+  std::size_t points = 0;
+  for (const Polygon& polygon : polygons) {
+    const Line& shell = polygon.front();
+    // A box is drawn by `box_polygons`, with fewer.
+    if (shell.size() <= 5 || !spans_the_map(srs, shell)) continue;
+    for (std::size_t i = 1; i < shell.size(); ++i) {
+      points += static_cast<std::size_t>(edges_drawn_for(srs, shell[i - 1], shell[i]));
+    }
+  }
+  if (points <= max_points) return;
+  throw Error(
+      ErrorCode::too_large,
+      "A polygon that spans the map from -180 to 180 would need more than the " + std::to_string(max_points) +
+          " points that a geometry may have, for its wide edges to follow their lines on the map; cut it "
+          "along a meridian");
+}
+
 Line with_wide_edges_divided(const Srs& srs, const Line& ring) {
   Line result{ring.front()};
   for (std::size_t i = 1; i < ring.size(); ++i) {
     const Point from = ring[i - 1], to = ring[i];
-    const int edges = is_wide(srs, from, to) ? edges_along_map_line(srs, from, to) : 1;
+    const int edges = edges_drawn_for(srs, from, to);
     for (int edge = 1; edge < edges; ++edge) {
       result.push_back({from.x + (to.x - from.x) * edge / edges, from.y + (to.y - from.y) * edge / edges});
     }
@@ -116,6 +143,7 @@ std::optional<std::vector<Polygon>> drawn_shell(const Srs& srs, Line shell) {
 }
 
 std::optional<std::vector<Polygon>> drawn_polygon(const Srs& srs, const Polygon& polygon, Srid srid) {
+  base::check_interruption();
   if (!spans_the_map(srs, polygon.front())) return std::nullopt;
   std::optional<std::vector<Polygon>> parts = drawn_shell(srs, polygon.front());
   if (!parts || polygon.size() == 1) return parts;
@@ -153,6 +181,7 @@ std::optional<Geometry> drawn_region(GeometryView geometry) {
     return std::nullopt;
   }
   Parts parts = decode(geometry);
+  check_drawn_size(*srs, parts.polygons);
   GeometryType type = geometry.type();
   bool changed = false;
   for (Polygon& polygon : std::exchange(parts.polygons, {})) {

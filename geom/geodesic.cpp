@@ -11,6 +11,7 @@
 #include <GeographicLib/Math.hpp>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 
 namespace hectare::geom {
 namespace {
@@ -70,6 +71,7 @@ const Geodesic& geodesic_solver(const Ellipsoid& ellipsoid) {
 }
 
 GeodesicSegment geodesic_inverse(const Ellipsoid& ellipsoid, Point from, Point to) {
+  base::check_interruption();
   const bool reversed = solve_reversed(from, to);
   if (reversed) std::swap(from, to);
   double metres = 0, departure = 0, arrival = 0;
@@ -80,6 +82,7 @@ GeodesicSegment geodesic_inverse(const Ellipsoid& ellipsoid, Point from, Point t
 }
 
 double geodesic_distance(const Ellipsoid& ellipsoid, Point from, Point to) {
+  base::check_interruption();
   if (solve_reversed(from, to)) std::swap(from, to);
   double metres = 0;
   geodesic_solver(ellipsoid).Inverse(from.y, from.x, to.y, to.x, metres);
@@ -101,6 +104,7 @@ GeodesicLine::GeodesicLine(const Ellipsoid& ellipsoid, Point from, Angle azimuth
             Geodesic::LATITUDE | Geodesic::LONGITUDE | Geodesic::AZIMUTH | Geodesic::DISTANCE_IN) {}
 
 GeodesicPosition GeodesicLine::at(double metres) const {
+  base::check_interruption();
   Point point;
   double azimuth = 0;
   line_.Position(metres, point.y, point.x, azimuth);

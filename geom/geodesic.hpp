@@ -5,6 +5,9 @@
 //
 // Points are longitude then latitude *in degrees* (see Srs::to_degrees). Azimuths run clockwise from north;
 // at a pole they are those of a point just off it on the given meridian.
+//
+// A solution takes about a microsecond, so each begins with `base::check_interruption`. A loop that solves a
+// geodesic at every step needs no check of its own.
 #pragma once
 
 #include <GeographicLib/GeodesicLine.hpp>

@@ -1,5 +1,6 @@
 #include "geom/parts.hpp"
 
+#include "base/interruptible_loops.hpp"
 #include "geom/writer.hpp"
 
 namespace hectare::geom {
@@ -19,10 +20,17 @@ Polygon decode(Rings rings) {
 
 Parts decode(Node node) {
   Parts parts;
+  base::InterruptionTicker ticker;
   walk(
       node, [&](Point point) { parts.points.push_back(point); },
-      [&](PointSpan line) { parts.lines.push_back(decode(line)); },
-      [&](Rings rings) { parts.polygons.push_back(decode(rings)); });
+      [&](PointSpan line) {
+        ticker.tick(line.size());
+        parts.lines.push_back(decode(line));
+      },
+      [&](Rings rings) {
+        ticker.tick(rings.front().size());
+        parts.polygons.push_back(decode(rings));
+      });
   return parts;
 }
 

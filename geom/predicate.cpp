@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/interruption.hpp"
 #include "geom/relate/prepared_geometry.hpp"
 #include "geom/relate/query_windows.hpp"
 #include "geom/relate/sphere.hpp"
@@ -156,6 +157,7 @@ Predicate Predicate::meets_box(const Box& box, Srid srid) {
 std::optional<bool> Predicate::test(GeometryView row) {
   State& state = *state_;
   if (state.kind == State::Kind::distance) {
+    base::check_interruption();
     state.check_distance(row);
     return state.probe.within(row, state.limit);
   }
@@ -170,6 +172,7 @@ std::optional<bool> Predicate::test(GeometryView row) {
     if (!is_empty(vertices) && box_contains_properly(state.sure, rough_box(vertices, state.surface())))
       return true;
   }
+  base::check_interruption();
   if (state.kind == State::Kind::relation) return state.probe.relation(state.relation, row, state.side);
   if (row.empty()) return std::nullopt;
   return meets_viewport(row, state.viewport, state.surface());
@@ -201,6 +204,7 @@ DistanceFrom& DistanceFrom::operator=(DistanceFrom&&) noexcept = default;
 DistanceFrom::~DistanceFrom() = default;
 
 std::optional<double> DistanceFrom::to(GeometryView row) {
+  base::check_interruption();
   state_->check_distance(row);
   return state_->probe.distance(row);
 }

@@ -4,6 +4,8 @@
 // `Predicate::windows` gives the boxes for the R-tree's filter step. The invariant is that `test` rejects
 // every row whose `index_box` misses all the windows, so an indexed search and a full scan always agree.
 // DistanceFrom does the same for k-nearest-neighbour (kNN) search.
+//
+// Both classes heed interruption (base/interruption.hpp), and remain usable after it.
 #pragma once
 
 #include <cstdint>
@@ -17,8 +19,8 @@ namespace hectare::geom {
 
 /// The R-tree key of a geometry, or nothing for an empty one. It covers the geometry but need not be tight.
 /// Always min <= max: a geographic box that crosses the antimeridian extends past it (170 to 190), and query
-/// windows are repeated one turn east to match. An unknown SRID is treated as planar, so this never throws.
-/// The result is stored, so it is part of the file format.
+/// windows are repeated one turn east to match. An unknown SRID is treated as planar, so this throws only
+/// `interrupted`. The result is stored, so it is part of the file format.
 std::optional<Box> index_box(GeometryView geometry);
 
 /// The radius that ST_Distance_Sphere takes unless given one: the mean radius of a geographic system's

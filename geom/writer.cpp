@@ -6,12 +6,15 @@
 
 namespace hectare::geom {
 
+void check_geometry_size(std::size_t bytes) {
+  if (bytes <= max_geometry_bytes) return;
+  throw Error(ErrorCode::too_large,
+              "A geometry may take at most " + std::to_string(max_geometry_bytes >> 20) + " MiB");
+}
+
 void Writer::grow(std::size_t bytes) {
   const std::size_t needed = end_ - start_ + bytes;
-  if (needed > max_geometry_bytes) {
-    throw Error(ErrorCode::too_large,
-                "A geometry may take at most " + std::to_string(max_geometry_bytes >> 20) + " MiB");
-  }
+  check_geometry_size(needed);
   // Room for a small polygon at once, then a quarter more each time; the string's capacity doubles.
   out_.resize(start_ + std::min(needed + needed / 4 + 96, max_geometry_bytes));
 }

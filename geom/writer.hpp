@@ -115,6 +115,9 @@ Geometry build(Srid srid, const Write& write) {
   return trusted_geometry(std::move(bytes));
 }
 
+/// Throws `too_large` if a geometry may not take so many bytes.
+void check_geometry_size(std::size_t bytes);
+
 /// Throws `too_large` if a collection inside `depth` others is nested too deeply.
 void check_nesting(int depth);
 

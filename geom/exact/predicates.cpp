@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 #include "geom/box.hpp"
 
 namespace hectare::geom {
@@ -104,6 +105,15 @@ long double twice_signed_area(Point a, Point b, Point c) {
   const Wide error_bound = 64 * std::numeric_limits<Wide>::epsilon() * (std::fabs(left) + std::fabs(right));
   if (std::fabs(left - right) >= error_bound) return left - right;
   return exact_orientation(a, b, c) == 0 ? 0 : area(a, b, c).approximate();
+}
+
+long double exact_twice_ring_area(PointSpan ring) {
+  ExactNumber sum(0);
+  for (std::size_t i = 2; i + 1 < ring.size(); ++i) {
+    base::check_interruption();
+    sum = sum + area(ring.front(), ring[i - 1], ring[i]);
+  }
+  return sum.approximate();
 }
 
 Point rounded_crossing(Point a, Point b, Point c, Point d) {

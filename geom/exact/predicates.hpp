@@ -10,6 +10,8 @@
 
 #include <hectare/geometry.hpp>
 
+#include "geom/walk.hpp"
+
 namespace hectare::geom {
 
 /// A segment in normal form: it runs from `west` to `east`, or northward if it is vertical.
@@ -47,6 +49,9 @@ inline int orientation(Point a, Point b, Point c) {
 
 /// Twice the signed area of a triangle. The sign is exact, and the size is within a few percent.
 long double twice_signed_area(Point a, Point b, Point c);
+
+/// Twice the signed area of a closed ring, computed exactly and then rounded. It is slow.
+long double exact_twice_ring_area(PointSpan ring);
 
 /// Where the lines `ab` and `cd` cross, computed exactly and then rounded. They must not be parallel.
 Point rounded_crossing(Point a, Point b, Point c, Point d);

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/ascii.hpp"
+#include "base/interruptible_loops.hpp"
 #include "geom/formats.hpp"
 #include "geom/formats/geojson_names.hpp"
 #include "geom/formats/normalizing_writer.hpp"
@@ -113,6 +114,7 @@ class GeoJsonReader {
  private:
   /// The "type" of an object. Also reads its "crs": any object may have one, but all must agree.
   std::string_view type_of(const JsonValue& object) {
+    ticker_.tick();
     if (options_.lenient || !options_.srid) {
       if (const auto crs = object.find("crs"); crs && !crs->value.is_null()) system(*crs);
     }
@@ -227,6 +229,7 @@ class GeoJsonReader {
   }
 
   bool position(const JsonValue& array, bool may_be_empty) {
+    ticker_.tick();
     Point point;
     const std::size_t size = array.each([&](const JsonValue& item) {
       if (item.index < 2) (item.index == 0 ? point.x : point.y) = item.as<double>("expected a number");
@@ -244,6 +247,7 @@ class GeoJsonReader {
   const ReadOptions& options_;
   ReadNotes& notes_;
   NormalizingWriter out_;
+  base::InterruptionTicker ticker_;
   std::optional<Srid> srid_;
   bool shell_collapsed_ = false;  ///< Of the polygon that is being read.
 };

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <string>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/formats.hpp"
 #include "geom/formats/geojson_names.hpp"
 #include "geom/walk.hpp"
@@ -54,6 +55,7 @@ class GeoJsonWriter {
   void array(const Range& items, const Write& write) {
     out_ += '[';
     for (const auto item : items) {
+      ticker_.tick();
       separate();
       write(item);
     }
@@ -94,6 +96,7 @@ class GeoJsonWriter {
 
   std::string& out_;
   const GeoJsonStyle& style_;
+  base::InterruptionTicker ticker_;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
 
@@ -82,6 +83,7 @@ class WkbReader {
   }
 
   WkbHeader header() {
+    ticker_.tick();
     const char order = *take(1);
     if (order != 0 && order != 1) fail("the byte order is neither 0 nor 1", at_ - 1);
     const std::uint32_t code = integer(order == 0);
@@ -112,6 +114,7 @@ class WkbReader {
         vertices(curve_header(), place, true);
       return;
     }
+    ticker_.tick();
     const std::size_t first = out_.points_since(place).size();
     for (std::size_t left = count(layout, layout.point_size); left != 0; --left) {
       const Point next = point(layout);
@@ -195,6 +198,7 @@ class WkbReader {
   bool repair_;
   ReadNotes& notes_;
   NormalizingWriter out_;
+  base::InterruptionTicker ticker_;
 };
 
 }  // namespace
@@ -215,7 +219,8 @@ bool is_normal(std::string_view bytes) {
   // Bytes are in normal form exactly if the reader leaves them unchanged.
   try {
     return bytes_of(from_internal(bytes)) == bytes;
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::interrupted) throw;
     return false;
   }
 }

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/ascii.hpp"
+#include "base/interruptible_loops.hpp"
 #include "base/text.hpp"
 #include "geom/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
@@ -87,6 +88,7 @@ class WktReader {
   }
   /// After an item of a list: whether another follows.
   bool more() {
+    ticker_.tick();
     if (accept(',')) return true;
     if (!accept(')')) fail("expected ',' or ')'");
     return false;
@@ -298,6 +300,7 @@ class WktReader {
   bool repair_;
   ReadNotes& notes_;
   NormalizingWriter out_;
+  base::InterruptionTicker ticker_;
 };
 
 }  // namespace

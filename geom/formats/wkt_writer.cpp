@@ -3,6 +3,7 @@
 #include <cmath>
 #include <string>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/formats.hpp"
 #include "geom/walk.hpp"
 
@@ -28,6 +29,7 @@ class WktWriter {
   void list(const Range& items, const Write& write) {
     out_ += '(';
     for (const auto item : items) {
+      ticker_.tick();
       if (out_.back() != '(') out_ += ',';
       write(item);
     }
@@ -58,6 +60,7 @@ class WktWriter {
 
   std::string& out_;
   WktStyle style_;
+  base::InterruptionTicker ticker_;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/formats.hpp"
 #include "geom/parts.hpp"
@@ -38,7 +39,9 @@ std::vector<Point> coordinates(GeometryView geometry) {
 std::vector<Geometry> members(GeometryView geometry) {
   if (!geom::has_members(geometry.type())) return {Geometry(geometry)};
   std::vector<Geometry> all;
+  base::InterruptionTicker ticker;
   for (const geom::Node member : geom::Node(geometry).members()) {
+    ticker.tick();
     all.push_back(geom::build(geometry.srid(), [&](geom::Writer& out) { out.copy(member); }));
   }
   return all;

@@ -4,6 +4,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/parts.hpp"
 
@@ -16,10 +17,12 @@ Geometry boundary(GeometryView geometry) {
   geom::Parts parts = overlapping ? geom::decode(union_of(geometry, geometry)) : geom::decode(geometry);
   std::map<geom::CanonicalPoint, int> lines_ending;
   for (const geom::Line& line : parts.lines) {
+    base::check_interruption();
     for (const Point end : {line.front(), line.back()}) ++lines_ending[{srs, end}];
   }
   geom::Parts result;
   for (const geom::Line& line : parts.lines) {
+    base::check_interruption();
     for (const Point end : {line.front(), line.back()}) {
       if (std::exchange(lines_ending[{srs, end}], 0) % 2 != 0) result.points.push_back(end);
     }

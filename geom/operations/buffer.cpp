@@ -3,6 +3,9 @@
 // One overlay of all the curves is fastest, and is tried first. If they cross too often for that, each member
 // is buffered alone, a member that still does is taken in short stretches, and a cascaded union joins the
 // pieces.
+//
+// A circle may have 65,536 vertices, so a small geometry can ask for a vast buffer. One that must pass a
+// limit is refused before its curves are drawn.
 #include <algorithm>
 #include <cmath>
 #include <iterator>
@@ -15,22 +18,70 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
+#include "geom/coordinates.hpp"
 #include "geom/limits.hpp"
 #include "geom/operations/offset_curves.hpp"
 #include "geom/operations/validity.hpp"
 #include "geom/overlay/cascaded_union.hpp"
+#include "geom/relate/indexed_geometry.hpp"
+#include "geom/relate/metric.hpp"
 
 namespace hectare::geom::overlay {
 namespace {
 
 using Areas = std::vector<Area>;
 
+[[noreturn]] void refuse_large_buffer(std::size_t limit, std::string_view what) {
+  throw Error(ErrorCode::too_large,
+              "ST_Buffer would need more than the " + std::to_string(limit) + " " + std::string(what) +
+                  " may have; give its circles fewer vertices with ST_Buffer_Strategy, or "
+                  "buffer the members one by one");
+}
+
+std::size_t vertices_of(const Polygon& rings) {
+  std::size_t count = 0;
+  for (const Line& ring : rings) count += ring.size();
+  return count;
+}
+
+/// Throws `too_large` if the circles that meet no other, and so are certain to stay whole, are too many for
+/// one geometry.
+void check_lone_circles(GeometryView multi_point, double distance, const BufferStyle& style, const Srs& srs) {
+  const auto vertices = static_cast<std::size_t>(style.point_vertices);
+  if (style.square_points || num_points(multi_point) * vertices <= max_points) return;
+  const Surface surface(srs);
+  const Metric metric(surface);
+  IndexedGeometry centres;
+  centres.assign(multi_point, surface);
+  const double reach = 2.001 * distance, chord = distance / style.point_vertices;
+  std::size_t certain_points = 0;
+  for (const Chain& own : centres.index().chains()) {
+    base::check_interruption();
+    const Point centre = centres.vertices()[own.first];
+    const Box window = metric.expanded(own.box, reach);
+    // The noder could merge the vertices of a circle whose chords are near its tolerance.
+    const double least_chord = srs.geographic ? 1e-5 : 1e-12 * (std::fabs(centre.x) + std::fabs(centre.y));
+    if (chord < least_chord || !surface.avoids_seams(window)) continue;
+    const bool is_alone = centres.index().search(window, [&](const Chain& other) {
+      return &other == &own || !metric.within(centre, centres.vertices()[other.first], reach);
+    });
+    if (is_alone) certain_points += vertices;
+    if (certain_points > max_points) refuse_large_buffer(max_points, "points that a geometry");
+  }
+}
+
 class BufferBuilder {
  public:
   BufferBuilder(const Srs& srs, double distance, const BufferStyle& style)
-      : srs_(srs), round_joins_(style.miter_limit <= 0), curves_(srs, distance, style) {}
+      : srs_(srs),
+        distance_(distance),
+        style_(style),
+        round_joins_(style.miter_limit <= 0),
+        curves_(srs, distance, style) {}
 
   Areas grow(Parts parts) {
+    check_curves_round(parts);
     // Each member's curves, and the paths from which to draw them again in stretches.
     Areas all;
     std::vector<Member> members;
@@ -46,12 +97,7 @@ class BufferBuilder {
       end_member({std::move(line)}, false);
     }
     for (Polygon& polygon : parts.polygons) {
-      if (round_joins_ && !find_invalidity({&polygon, 1}, srs_)) {
-        all.push_back(curves_.grown({polygon}));
-      } else {
-        all.push_back({polygon});
-        for (const Line& ring : polygon) curves_.round_line(ring, false, all);
-      }
+      draw_round_polygon(polygon, curves_, all);
       end_member(std::move(polygon), true);
     }
     if (std::optional<Areas> united = try_union(all)) return std::move(*united);
@@ -61,10 +107,19 @@ class BufferBuilder {
   /// The areas must be valid and apart.
   Areas shrink(const Areas& areas) {
     Areas result;
+    std::size_t points = 0;
     for (const Area& area : areas) {
       std::optional<Areas> rest;
-      if (round_joins_) rest = try_union(Areas{curves_.shrunk(area)});
-      std::ranges::move(rest ? *rest : *(rest = subtract_border(area)), std::back_inserter(result));
+      if (round_joins_) {
+        check_curves_within(area);
+        rest = try_union(Areas{curves_.shrunk(area)});
+      }
+      if (!rest) rest = subtract_border(area);
+      for (Area& piece : *rest) {
+        points += vertices_of(piece.rings);
+        result.push_back(std::move(piece));
+      }
+      if (points > max_points) refuse_large_buffer(max_points, "points that a geometry");
     }
     return result;
   }
@@ -75,6 +130,58 @@ class BufferBuilder {
     Polygon paths;
     bool is_polygon;
   };
+
+  void draw_round_polygon(const Polygon& polygon, OffsetCurveBuilder& curves, Areas& out) const {
+    if (round_joins_ && !find_invalidity({&polygon, 1}, srs_)) {
+      out.push_back(curves.grown({polygon}));
+      return;
+    }
+    out.push_back({polygon});
+    for (const Line& ring : polygon) curves.round_line(ring, false, out);
+  }
+
+  /// Whether the curves for so many vertices could be too large for an overlay, with a whole circle for each.
+  [[nodiscard]] bool may_overflow_overlay(std::size_t vertices) const {
+    const int per_circle = std::max({style_.point_vertices, style_.join_vertices, style_.end_vertices});
+    return vertices * static_cast<std::size_t>(per_circle) > max_overlay_edges;
+  }
+
+  static void check_counted(const OffsetCurveBuilder& counter) {
+    if (counter.counted_vertices() > max_overlay_edges)
+      refuse_large_buffer(max_overlay_edges, "edges that an overlay");
+  }
+
+  /// Throws `too_large` if the curves of `grow` would be too large for an overlay. To give them the best
+  /// chance, it first removes repeated points from a large geometry.
+  void check_curves_round(Parts& parts) const {
+    std::size_t vertices = parts.points.size() + vertices_of(parts.lines);
+    for (const Polygon& polygon : parts.polygons) vertices += vertices_of(polygon);
+    if (!may_overflow_overlay(vertices)) return;
+    OffsetCurveBuilder counter(srs_, distance_, style_, OffsetCurveBuilder::Arcs::counted);
+    remove_repeated_places(srs_, parts.points);
+    for (const Point point : parts.points) {
+      counter.round_point(point);
+      check_counted(counter);
+    }
+    for (const Line& line : parts.lines) {
+      Areas unused;
+      counter.round_line(line, false, unused);
+      check_counted(counter);
+    }
+    for (const Polygon& polygon : parts.polygons) {
+      Areas unused;
+      draw_round_polygon(polygon, counter, unused);
+      check_counted(counter);
+    }
+  }
+
+  /// The same for the curves by which one area shrinks.
+  void check_curves_within(const Area& area) const {
+    if (!may_overflow_overlay(vertices_of(area.rings))) return;
+    OffsetCurveBuilder counter(srs_, distance_, style_, OffsetCurveBuilder::Arcs::counted);
+    counter.shrunk(area);
+    check_counted(counter);
+  }
 
   [[nodiscard]] std::optional<Areas> try_union(std::span<const Area> areas) const {
     Overlay overlay(srs_);
@@ -112,6 +219,8 @@ class BufferBuilder {
   }
 
   const Srs& srs_;
+  double distance_;
+  const BufferStyle& style_;
   bool round_joins_;
   OffsetCurveBuilder curves_;
 };
@@ -154,6 +263,7 @@ Geometry buffer_of(GeometryView geometry, double distance, const BufferStyle& st
     return encode(
         Parts{{}, {}, {OffsetCurveBuilder(srs, distance, style).round_point(parts.points[0]).rings}}, srid);
   }
+  if (geometry.type() == GeometryType::multi_point) check_lone_circles(geometry, distance, style, srs);
   BufferBuilder builder(srs, std::fabs(distance), style);
   if (distance > 0) return encode(OverlayResult{{}, {}, builder.grow(std::move(parts))}, srid);
   return encode(

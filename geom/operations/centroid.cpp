@@ -13,6 +13,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/box.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/geodesic.hpp"
@@ -45,6 +46,7 @@ class PlanarMoments {
   };
 
   void add(std::size_t dimension, const planar::WeightedCentroid& part, int sign) {
+    base::check_interruption();
     Sum& sum = sums_[dimension];
     const long double mass = sign * part.mass;
     sum = {sum.mass + mass, sum.x + mass * (part.x - origin_.x), sum.y + mass * (part.y - origin_.y)};
@@ -144,6 +146,7 @@ class EllipsoidalMoments {
   static constexpr double max_chord = 1.6e-3;
 
   [[nodiscard]] Vector3 on_sphere(Point degrees) const {
+    base::check_interruption();
     const Vector3 normal = surface_normal(degrees);
     return Vector3{normal.x, normal.y, normal.z * axis_ratio_}.unit();
   }

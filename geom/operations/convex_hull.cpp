@@ -9,6 +9,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
@@ -51,6 +52,7 @@ std::optional<Vector3> hemisphere_centre(const std::vector<Vector3>& points) {
   constexpr double min_cos_radius = 1e-12;
   Cap cap{points.front(), 1, {points.front()}};
   for (int round = 0; cap.cos_radius > min_cos_radius; ++round) {
+    base::check_interruption();
     const auto cos_distance = [&](Vector3 point) { return cap.centre.dot(point); };
     const Vector3 farthest = *std::ranges::min_element(points, {}, cos_distance);
     // Any centre will do that is within 60 degrees of every point, or nearly as close as the best.
@@ -101,6 +103,7 @@ void drop_inner_vertices(const Ellipsoid& ellipsoid, Vector3 axis, std::vector<H
   const Vector3 across = axis.cross(std::fabs(axis.z) < 0.5 ? Vector3{0, 0, 1} : Vector3{1, 0, 0}).unit();
   std::vector<Vector3> corners;
   for (int i = 0; i < directions; ++i) {
+    base::check_interruption();
     const Angle angle = Angle::from_degrees(360.0 * i / directions);
     const Vector3 direction = across * angle.cos + axis.cross(across) * angle.sin;
     const auto reach = [&](const HullVertex& vertex) {
@@ -113,6 +116,7 @@ void drop_inner_vertices(const Ellipsoid& ellipsoid, Vector3 axis, std::vector<H
   }
   corners.push_back(corners.front());
   std::erase_if(vertices, [&](const HullVertex& vertex) {
+    base::check_interruption();
     const auto may_be_outside = [&](Vector3 a, Vector3 b) {
       return clear_turn(ellipsoid, a, b, vertex.normal) <= 0;
     };
@@ -135,7 +139,7 @@ void sort_about_pivot(const Ellipsoid& ellipsoid, Vector3 axis, std::vector<Hull
     const GeodesicSegment ray = geodesic_inverse(ellipsoid, pivot, vertex.degrees);
     vertex.polar = {(inward - ray.departure).radians(), ray.metres};
   }
-  std::ranges::sort(vertices.begin() + 1, vertices.end(), {}, &HullVertex::polar);
+  std::ranges::sort(vertices.begin() + 1, vertices.end(), base::interruptible(), &HullVertex::polar);
 }
 
 /// The corners of vertices that `sort_about_pivot` has ordered.
@@ -149,6 +153,7 @@ std::vector<HullVertex> graham_scan(const Ellipsoid& ellipsoid, const std::vecto
     return (hull[hull.size() - 2].normal - next.normal).dot(hull.back().normal - next.normal) <= 0;
   };
   for (const HullVertex& next : vertices) {
+    base::check_interruption();
     bool is_corner = true;
     while (hull.size() >= 2 && is_corner) {
       const int direction = last_turn(next);
@@ -167,6 +172,7 @@ Line geodesic_convex_hull(const Srs& srs, const Line& points) {
   std::vector<HullVertex> vertices;
   std::vector<Vector3> normals;
   for (const Point point : points) {
+    base::check_interruption();
     normals.push_back(surface_normal(srs.to_degrees(point)));
     vertices.push_back({point, srs.to_degrees(point), normals.back()});
   }
@@ -177,7 +183,7 @@ Line geodesic_convex_hull(const Srs& srs, const Line& points) {
 
   const auto canonical = [&](Point point) { return CanonicalPoint(srs, point); };
   const auto place = [&](const HullVertex& vertex) { return canonical(vertex.given); };
-  std::ranges::stable_sort(vertices, {}, place);
+  std::ranges::stable_sort(vertices, base::interruptible(), place);
   vertices.erase(std::ranges::unique(vertices, {}, place).begin(), vertices.end());
   if (vertices.size() == 1) return {vertices.front().given};
   sort_about_pivot(srs.ellipsoid, *axis, vertices);

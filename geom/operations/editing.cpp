@@ -6,6 +6,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/limits.hpp"
@@ -109,7 +110,9 @@ Geometry snap_to_grid(GeometryView geometry, Point cell_size, Point origin) {
   }
   return geom::rewrite_paths(geometry, EmptyMembers::drop, [&](PointSpan path, PathRole role) {
     Line line;
+    base::InterruptionTicker ticker;
     for (const Point given : path) {
+      ticker.tick();
       Point point{geom::snapped(given.x, origin.x, cell_size.x),
                   geom::snapped(given.y, origin.y, cell_size.y)};
       if (srs.geographic) {

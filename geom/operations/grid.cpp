@@ -13,6 +13,7 @@
 
 #include <hectare/relations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/box.hpp"
 #include "geom/box_polygons.hpp"
 #include "geom/coordinates.hpp"
@@ -246,6 +247,7 @@ std::optional<GridCell> GridCursor::cell(std::int64_t column, std::int64_t row) 
 std::optional<GridCell> GridCursor::next() {
   for (;;) {
     while (rows_.first <= rows_.last) {
+      base::check_interruption();
       if (std::optional<GridCell> found = cell(columns_.first - 1, rows_.first++)) return found;
     }
     if (columns_.first > columns_.last) return std::nullopt;

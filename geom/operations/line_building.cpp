@@ -7,6 +7,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/operations/arguments.hpp"
 
@@ -24,7 +25,7 @@ class LineMerger {
       ends.emplace_back(CanonicalPoint(srs, lines_[i].front()), 2 * i);
       ends.emplace_back(CanonicalPoint(srs, lines_[i].back()), 2 * i + 1);
     }
-    std::ranges::sort(ends);
+    std::ranges::sort(ends, base::interruptible());
     for (std::size_t first = 0, last = 0; first < ends.size(); first = last) {
       while (last < ends.size() && ends[last].first == ends[first].first) ++last;
       if (last - first != 2) continue;
@@ -55,6 +56,7 @@ class LineMerger {
     Line chain;
     std::ptrdiff_t forward_majority = 0;
     for (; end != none && !used_[end / 2]; end = partners_[end ^ 1]) {
+      base::check_interruption();
       Line& line = lines_[end / 2];
       used_[end / 2] = true;
       if (end % 2 != 0) std::ranges::reverse(line);

@@ -10,6 +10,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/limits.hpp"
 #include "geom/operations/arguments.hpp"
@@ -61,6 +62,7 @@ class LengthIndexedLine {
       // By the triangle inequality no point of the segment is nearer than this, which rules out most.
       const double bound = (reaches[i - 1] + reaches[i] - (distances_[i] - distances_[i - 1])) / 2;
       if (std::isfinite(bound) && bound > nearest_vertex + 1e-9 * (nearest_vertex + length())) continue;
+      base::check_interruption();
       const Point closest = closest_on_segment(srs_, point, points_[i - 1], points_[i]);
       if (const double gap = segment_length(srs_, point, closest); gap < least) {
         least = gap;
@@ -113,6 +115,7 @@ Geometry line_interpolate_points(GeometryView line, double fraction) {
   }
   geom::Parts parts;
   for (int i = 1; i <= count; ++i) {
+    base::check_interruption();
     const double reached = i * fraction;
     parts.points.push_back(indexed.point_at((reached > 1 - rounding ? 1 : reached) * indexed.length()));
   }
@@ -149,6 +152,7 @@ Geometry line_substring(GeometryView lines, double from_fraction, double to_frac
   geom::Parts parts;
   double start = 0;
   for (const Geometry& line : members(lines)) {
+    base::check_interruption();
     const LengthIndexedLine indexed(line, name);
     const double end = start + indexed.length();
     if (from <= end && to >= start) {

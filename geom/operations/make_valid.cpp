@@ -6,6 +6,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/overlay/cascaded_union.hpp"
 #include "geom/predicate.hpp"
@@ -75,6 +76,7 @@ Geometry repair_by_structure(const std::vector<Polygon>& polygons, Srid srid, bo
 namespace hectare {
 
 Geometry make_valid(GeometryView geometry, RepairMethod method) {
+  base::check_interruption();
   if (is_valid(geometry)) return Geometry(geometry);
   const Srid srid = geometry.srid();
   if (geometry.type() == GeometryType::collection) {

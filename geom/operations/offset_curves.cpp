@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/operations/segment.hpp"
@@ -37,10 +38,11 @@ Point rotated(Point direction, Angle turn) {
 
 }  // namespace
 
-OffsetCurveBuilder::OffsetCurveBuilder(const Srs& srs, double distance, const BufferStyle& style)
+OffsetCurveBuilder::OffsetCurveBuilder(const Srs& srs, double distance, const BufferStyle& style, Arcs arcs)
     : srs_(srs),
       distance_(distance),
       style_(style),
+      arcs_(arcs),
       unit_(srs.geographic ? srs.ellipsoid.radius_m : 1),
       inradius_(std::cos(std::numbers::pi / std::min(style.join_vertices, style.end_vertices))) {}
 
@@ -181,6 +183,7 @@ void OffsetCurveBuilder::fill_notches(Line& path, std::size_t fixed) {
   };
   std::vector<Vector3> stack;
   for (std::size_t i = 0; i < path.size(); ++i) {
+    ticker_.tick();
     const Vector3 next = in_space(path[i]);
     while (stack.size() > fixed && i + fixed <= path.size() &&
            is_notch(stack.end()[-2], stack.back(), next)) {
@@ -200,7 +203,9 @@ Vector3 OffsetCurveBuilder::in_space(Point point) const {
 /// The longest side of a ring's box in space, as a multiple of the distance.
 double OffsetCurveBuilder::extent_in_distances(const Line& ring) const {
   Vector3 low = in_space(ring[0]), high = low;
+  base::InterruptionTicker ticker;
   for (const Point point : ring) {
+    ticker.tick();
     const Vector3 v = in_space(point);
     low = {std::min(low.x, v.x), std::min(low.y, v.y), std::min(low.z, v.z)};
     high = {std::max(high.x, v.x), std::max(high.y, v.y), std::max(high.z, v.z)};
@@ -266,6 +271,10 @@ void OffsetCurveBuilder::cap(Point end, Point right, bool true_end) {
 /// Anticlockwise, without its two ends.
 void OffsetCurveBuilder::arc(Point centre, Point from, double radians, int per_circle, double share) {
   const int steps = static_cast<int>(std::ceil(radians / (2 * std::numbers::pi) * per_circle - 1e-9));
+  if (arcs_ == Arcs::counted) {
+    counted_vertices_ += static_cast<std::size_t>(std::max(steps - 1, 0));
+    return;
+  }
   for (int i = 1; i < steps; ++i) {
     put(centre, rotated(from, Angle::from_degrees(radians / std::numbers::pi * 180 * i / steps)), share);
   }
@@ -273,6 +282,7 @@ void OffsetCurveBuilder::arc(Point centre, Point from, double radians, int per_c
 
 /// Adds the point at `direction` times `share` of the distance from a vertex.
 void OffsetCurveBuilder::put(Point from, Point direction, double share) {
+  ticker_.tick();
   if (!srs_.geographic) {
     curve_.push_back({require_finite(from.x + direction.x * (share * distance_), "ST_Buffer"),
                       require_finite(from.y + direction.y * (share * distance_), "ST_Buffer")});
@@ -305,6 +315,7 @@ void OffsetCurveBuilder::sweep_to(Vector3 vertex, Vector3 offset) {
 Line OffsetCurveBuilder::finish() {
   if (srs_.geographic) sweep_to(first_vertex_, first_offset_);
   curve_.push_back(curve_.front());
+  if (arcs_ == Arcs::counted) counted_vertices_ += curve_.size() - 1;
   return std::exchange(curve_, {});
 }
 

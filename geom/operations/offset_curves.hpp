@@ -15,10 +15,12 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/overlay/area.hpp"
 #include "geom/srs.hpp"
 #include "geom/vector3.hpp"
@@ -28,9 +30,13 @@ namespace hectare::geom {
 /// Its methods throw `out_of_range` if a coordinate overflows.
 class OffsetCurveBuilder {
  public:
+  /// A builder that only counts the vertices of its arcs gives useless curves, but learns their size at
+  /// little cost.
+  enum class Arcs : std::uint8_t { drawn, counted };
+
   /// The distance is positive, and on an ellipsoid less than a quarter turn. The arguments must outlive the
   /// builder.
-  OffsetCurveBuilder(const Srs& srs, double distance, const BufferStyle& style);
+  OffsetCurveBuilder(const Srs& srs, double distance, const BufferStyle& style, Arcs arcs = Arcs::drawn);
 
   overlay::Area round_point(Point centre);
 
@@ -42,6 +48,9 @@ class OffsetCurveBuilder {
   /// A valid polygon, or an area that overlay gave, grown or shrunk by the distance. Joins must be round.
   overlay::Area grown(const overlay::Area& area) { return offset_area(area, 1); }
   overlay::Area shrunk(const overlay::Area& area) { return offset_area(area, -1); }
+
+  /// With `Arcs::counted`, the vertices that all the curves so far would have had.
+  [[nodiscard]] std::size_t counted_vertices() const { return counted_vertices_; }
 
  private:
   /// An edge. Directions are unit vectors with x to the east and y to the north.
@@ -70,9 +79,12 @@ class OffsetCurveBuilder {
   const Srs& srs_;
   double distance_;
   const BufferStyle& style_;
+  Arcs arcs_;
   double unit_;      ///< The length of one unit of `in_space`: the ellipsoid's radius, or 1.
   double inradius_;  ///< Of the polygon that stands for a circle, as a share of the distance.
   Line curve_;
+  std::size_t counted_vertices_ = 0;
+  base::InterruptionTicker ticker_;
   /// On an ellipsoid, the solid angle between paths and their curves so far, which overlay needs (see Area).
   double swept_ = 0;
   Vector3 first_vertex_, first_offset_, last_vertex_, last_offset_;

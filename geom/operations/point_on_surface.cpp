@@ -10,6 +10,7 @@
 #include <hectare/operations.hpp>
 #include <hectare/relations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/find_root.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
@@ -22,6 +23,8 @@ namespace {
 struct ScanInterval {
   long double width = 0;
   Point middle;
+  bool may_miss =
+      false;  ///< Whether it is so narrow that rounding may have put `middle` outside the polygon.
 };
 
 /// A y near the middle of a polygon, halfway between those of the nearest vertices below and above.
@@ -41,20 +44,23 @@ ScanInterval widest_planar_interval(const Polygon& polygon) {
   using Wide = long double;
   const double y = scan_line_y(polygon);
   std::vector<Wide> crossings;
+  double largest_x = 0;
   for (const Line& ring : polygon) {
     for (std::size_t i = 1; i < ring.size(); ++i) {
       const Point a = ring[i - 1], b = ring[i];
-      if ((a.y > y) != (b.y > y))
-        crossings.push_back(a.x + (Wide{b.x} - a.x) * (Wide{y} - a.y) / (Wide{b.y} - a.y));
+      if ((a.y > y) == (b.y > y)) continue;
+      crossings.push_back(a.x + (Wide{b.x} - a.x) * (Wide{y} - a.y) / (Wide{b.y} - a.y));
+      largest_x = std::max({largest_x, std::fabs(a.x), std::fabs(b.x)});
     }
   }
-  std::ranges::sort(crossings);
+  std::ranges::sort(crossings, base::interruptible());
   ScanInterval widest;
   for (std::size_t i = 1; i < crossings.size(); i += 2) {
     const Wide width = crossings[i] - crossings[i - 1];
     if (width > widest.width)
       widest = {width, {static_cast<double>((crossings[i] + crossings[i - 1]) / 2), y}};
   }
+  widest.may_miss = widest.width <= 0x1p-48 * largest_x + 0x1p-1000;
   return widest;
 }
 
@@ -97,7 +103,7 @@ ScanInterval widest_meridian_interval(const Srs& srs, const Polygon& polygon, Sr
       if (found) latitudes.push_back(*found);
     }
   }
-  std::ranges::sort(latitudes);
+  std::ranges::sort(latitudes, base::interruptible());
   // The intervals are inside and outside by turns. A polygon may hold a pole, so either may come first.
   for (const std::size_t first : {std::size_t{2}, std::size_t{1}}) {
     ScanInterval widest;
@@ -135,13 +141,17 @@ Geometry point_on_surface(GeometryView geometry) {
   const geom::Parts parts = geom::decode(geometry);
   geom::ScanInterval widest;
   for (const geom::Polygon& polygon : parts.polygons) {
+    base::check_interruption();
     const geom::ScanInterval found = srs.geographic ? geom::widest_meridian_interval(srs, polygon, srid)
                                                     : geom::widest_planar_interval(polygon);
     if (found.width > widest.width) widest = found;
   }
-  if (widest.width > 0) return geom::point_geometry(widest.middle, srid);
+  if (widest.width > 0) {
+    const Geometry middle = geom::point_geometry(widest.middle, srid);
+    if (!widest.may_miss || holds(Relation::intersects, geometry, middle)) return middle;
+  }
 
-  // There is no area, so the answer is the vertex nearest to the centroid.
+  // There is no area to speak of, so the answer is the vertex nearest to the centroid.
   const Point centre = geom::Node(centroid(geometry)).point();
   const auto distance = [&](Point p) {
     return srs.geographic ? geom::segment_length(srs, p, centre) : std::hypot(p.x - centre.x, p.y - centre.y);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 
+#include "base/interruption.hpp"
 #include "geom/writer.hpp"
 
 namespace hectare::geom {
@@ -11,6 +12,7 @@ namespace {
 std::size_t write_rings(Rings rings, const PathRewriter& rewriter, Writer& out) {
   std::size_t written = 0;
   for (const PointSpan given : rings) {
+    base::check_interruption();
     const Line ring = rewriter(given, written == 0 ? PathRole::shell : PathRole::hole);
     if (ring.empty() && written == 0) break;
     if (ring.empty()) continue;
@@ -22,6 +24,7 @@ std::size_t write_rings(Rings rings, const PathRewriter& rewriter, Writer& out) 
 
 /// False if the node collapsed, and so was not written.
 bool write_node(Node node, EmptyMembers empty_members, const PathRewriter& rewriter, Writer& out) {
+  base::check_interruption();
   if (node.type() == GeometryType::point) {
     const Line point = rewriter(Line{node.point()}, PathRole::point);
     if (!point.empty()) out.point(point.front());

@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/interruptible_loops.hpp"
+#include "geom/operations/ring_sweep.hpp"
 #include "geom/overlay/overlay.hpp"
 #include "geom/relate/envelope.hpp"
 
@@ -28,7 +30,7 @@ class NestingTester {
         work_budget_ += steps_per_vertex * std::ssize(ring);
       }
     }
-    std::ranges::sort(probes_, {}, x_of);
+    std::ranges::sort(probes_, base::interruptible(), x_of);
     for (const Polygon& polygon : polygons) {
       if (!std::ranges::all_of(polygon, [&](const Line& ring) { return cast_rays(ring); })) return false;
       // A hole must be inside the rest of its own polygon, and a shell inside no polygon at all.
@@ -53,6 +55,7 @@ class NestingTester {
 
   /// Toggles the probes that are inside a ring. False if it cannot.
   bool cast_rays(const Line& ring) {
+    base::check_interruption();
     Box box = empty_box;
     for (const Point point : ring) box = box_union(box, box_at(point));
     if (!surface_.avoids_seams(box)) return false;
@@ -99,14 +102,7 @@ Invalidity misplaced_hole(const Polygon& polygon, Point place, const Srs& srs) {
   return {"Hole lies outside shell", outside[0].rings.empty() ? place : outside[0].rings[0][0]};
 }
 
-}  // namespace
-
-bool is_clearly_nested(std::span<const Polygon> polygons, std::span<const std::optional<Point>> free_vertices,
-                       const Srs& srs) {
-  return NestingTester(srs).run(polygons, free_vertices);
-}
-
-std::optional<Invalidity> find_bad_nesting(std::span<const Polygon> polygons, const Srs& srs) {
+std::optional<Invalidity> bad_nesting_by_overlay(std::span<const Polygon> polygons, const Srs& srs) {
   using Kind = overlay::Overlay::Misnesting::Kind;
   overlay::Overlay overlay(srs);
   overlay.add_areas(overlay::areas_of({polygons.begin(), polygons.end()}), 0);
@@ -117,6 +113,41 @@ std::optional<Invalidity> find_bad_nesting(std::span<const Polygon> polygons, co
     return Invalidity{"Self-intersection", found->place};
   }
   return misplaced_hole(polygons[found->area], found->place, srs);
+}
+
+/// The ring directly round a hole must be its own shell, and that round a shell must be a hole or none.
+std::optional<Invalidity> bad_nesting_by_sweep(std::span<const Polygon> polygons) {
+  std::vector<PointSpan> rings;
+  std::vector<std::size_t> shell_of;
+  for (const Polygon& polygon : polygons) {
+    shell_of.insert(shell_of.end(), polygon.size(), rings.size());
+    rings.insert(rings.end(), polygon.begin(), polygon.end());
+  }
+  std::vector<std::optional<std::size_t>> parents(rings.size());
+  for (const auto& [ring, parent] : find_enclosing_rings(rings)) {
+    parents[ring] = parent;
+    const std::size_t shell = shell_of[ring];
+    if (ring == shell) {
+      if (parent && shell_of[*parent] == *parent) return Invalidity{"Nested shells", rings[ring].front()};
+    } else if (parent != shell) {
+      // The rings round this one are all in order. So if its shell is among them, so is a hole of that shell.
+      std::optional<std::size_t> outer = parent;
+      while (outer && outer != shell) outer = parents[*outer];
+      return Invalidity{outer ? "Holes are nested" : "Hole lies outside shell", rings[ring].front()};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+bool is_clearly_nested(std::span<const Polygon> polygons, std::span<const std::optional<Point>> free_vertices,
+                       const Srs& srs) {
+  return NestingTester(srs).run(polygons, free_vertices);
+}
+
+std::optional<Invalidity> find_bad_nesting(std::span<const Polygon> polygons, const Srs& srs) {
+  return srs.geographic ? bad_nesting_by_overlay(polygons, srs) : bad_nesting_by_sweep(polygons);
 }
 
 }  // namespace hectare::geom

@@ -15,7 +15,9 @@ namespace hectare::geom {
 bool is_clearly_nested(std::span<const Polygon> polygons, std::span<const std::optional<Point>> free_vertices,
                        const Srs& srs);
 
-/// The general test, by overlay.
+/// The general test. On the plane it is an exact sweep (ring_sweep.hpp), since an overlay would snap a thin
+/// ring away. On an ellipsoid it is an overlay, whose tolerance is the one with which the rings have been
+/// noded.
 std::optional<Invalidity> find_bad_nesting(std::span<const Polygon> polygons, const Srs& srs);
 
 }  // namespace hectare::geom

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
+#include "geom/box.hpp"
+#include "geom/exact/predicates.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/planar/planar.hpp"
 #include "geom/ring_area.hpp"
@@ -65,7 +68,15 @@ Point closest_on_segment(const Srs& srs, Point point, Point from, Point to) {
 }
 
 long double ring_orientation(const Srs& srs, PointSpan ring) {
-  return srs.geographic ? approximate_solid_angle(srs, ring) : planar_ring_area(ring);
+  if (srs.geographic) return approximate_solid_angle(srs, ring);
+  Box box = empty_box;
+  for (const Point point : ring) box = box_union(box, box_at(point));
+  // Each vertex adds a few rounding errors, of products that are no larger than the ring's box.
+  using Wide = long double;
+  const Wide error_bound = 8 * std::numeric_limits<Wide>::epsilon() * static_cast<Wide>(ring.size()) *
+                           (Wide{box.max_x} - box.min_x) * (Wide{box.max_y} - box.min_y);
+  const Wide area = planar_ring_area(ring);
+  return std::fabs(area) >= error_bound ? area : exact_twice_ring_area(ring) / 2;
 }
 
 }  // namespace hectare::geom

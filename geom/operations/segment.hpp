@@ -21,6 +21,7 @@ Point point_along(const Srs& srs, Point from, Point to, double fraction);
 Point closest_on_segment(const Srs& srs, Point point, Point from, Point to);
 
 /// The signed area of a ring, or on an ellipsoid its solid angle: positive if it runs counter-clockwise.
+/// On the plane the sign is exact, however thin the ring.
 long double ring_orientation(const Srs& srs, PointSpan ring);
 
 }  // namespace hectare::geom

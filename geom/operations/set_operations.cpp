@@ -4,12 +4,12 @@
 #include <array>
 #include <iterator>
 #include <optional>
-#include <set>
 #include <span>
 #include <utility>
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/overlay/cascaded_union.hpp"
 #include "geom/overlay/clip_window.hpp"
@@ -29,10 +29,12 @@ class OverlayInput {
     sources_.push_back(geometry);
     const auto add_point = [&](Point point) { points_.push_back(point); };
     const auto add_line = [&](PointSpan line) {
+      base::check_interruption();
       if (is_collapsed(srs_, line)) return add_point(line[0]);
       window ? window->add_line(line, lines_) : lines_.push_back(decode(line));
     };
     const auto add_polygon = [&](Rings rings) {
+      base::check_interruption();
       window ? window->add_polygon(rings, areas_) : areas_.push_back({decode(rings)});
     };
     walk(geometry, add_point, add_line, add_polygon);
@@ -45,9 +47,10 @@ class OverlayInput {
 
   bool has_point(Point point) {
     if (places_.empty()) {
-      for (const Point own : points_) places_.emplace(srs_, own);
+      for (const Point own : points_) places_.emplace_back(srs_, own);
+      std::ranges::sort(places_, base::interruptible());
     }
-    return places_.contains({srs_, point});
+    return std::ranges::binary_search(places_, CanonicalPoint(srs_, point));
   }
 
   /// Whether one of its lines or polygons covers the point.
@@ -89,7 +92,7 @@ class OverlayInput {
   std::vector<Point> points_;
   std::vector<Line> lines_;
   std::vector<Area> areas_;
-  std::set<CanonicalPoint> places_;
+  std::vector<CanonicalPoint> places_;  ///< Those of `points_`, sorted when first needed.
   std::optional<Predicate> meets_, meets_repaired_;
   std::optional<bool> is_valid_;
 };
@@ -101,6 +104,7 @@ std::vector<Point> lone_points(OverlayInputs& operands, SetOperation operation) 
   std::vector<Point> points;
   for (const OverlayInput& operand : operands) {
     for (const Point point : operand.points()) {
+      base::check_interruption();
       const bool under_a = operands[0].edges_cover(point);
       const bool under_b = operands[1].edges_cover(point);
       const bool in_a = under_a || operands[0].has_point(point);
@@ -130,11 +134,8 @@ OverlayResult overlay_edges(OverlayInputs& operands, const Srs& srs, SetOperatio
 }
 
 Geometry encode_with_points(OverlayResult result, std::span<const Point> points, const Srs& srs, Srid srid) {
-  std::set<CanonicalPoint> seen;
-  for (const Point point : result.points) seen.emplace(srs, point);
-  for (const Point point : points) {
-    if (seen.emplace(srs, point).second) result.points.push_back(point);
-  }
+  result.points.insert(result.points.end(), points.begin(), points.end());
+  remove_repeated_places(srs, result.points);
   return encode(std::move(result), srid);
 }
 

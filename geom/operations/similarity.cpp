@@ -18,6 +18,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/limits.hpp"
@@ -37,7 +38,9 @@ constexpr std::size_t few_pairs = std::size_t{1} << 16;
 template <class Cost>
 double discrete_frechet(std::size_t rows, std::size_t columns, const Cost& cost) {
   std::vector<double> row(columns, infinity);
+  base::InterruptionTicker ticker;
   for (std::size_t i = 0; i < rows; ++i) {
+    ticker.tick(columns);
     double diagonal = i == 0 ? 0 : infinity, left = infinity;
     for (std::size_t j = 0; j < columns; ++j) {
       const double before = std::min({diagonal, left, row[j]});
@@ -53,6 +56,7 @@ std::vector<Vector3> geocentric(const Srs& srs, PointSpan points) {
   const GeographicLib::Geocentric converter(srs.ellipsoid.radius_m, srs.ellipsoid.flattening);
   std::vector<Vector3> positions;
   for (const Point point : points) {
+    base::check_interruption();
     const Point degrees = srs.to_degrees(point);
     Vector3& position = positions.emplace_back();
     converter.Forward(degrees.y, degrees.x, 0, position.x, position.y, position.z);
@@ -106,6 +110,7 @@ double indexed_hausdorff(const Srs& srs, Line from, Line to, Srid srid) {
   FacetDistance search;
   double greatest = 0;
   for (const Point vertex : from) {
+    base::check_interruption();
     // Between shapes that are far apart a search prunes badly, but one target is near enough for most
     // vertices.
     if (metric.within(vertex, last_found, greatest)) continue;

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <optional>
-#include <set>
 #include <span>
 #include <vector>
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/overlay/noder.hpp"
 #include "geom/predicate.hpp"
@@ -16,10 +16,10 @@ namespace {
 using geom::CanonicalPoint;
 using geom::Line;
 
-bool distinct(const std::vector<Point>& points, const geom::Srs& srs) {
-  std::set<CanonicalPoint> seen;
-  return std::all_of(points.begin(), points.end(),
-                     [&](Point point) { return seen.emplace(srs, point).second; });
+bool distinct(std::vector<Point> points, const geom::Srs& srs) {
+  const std::size_t given = points.size();
+  geom::remove_repeated_places(srs, points);
+  return points.size() == given;
 }
 
 /// Whether lines meet themselves and one another only where open ones end.
@@ -43,6 +43,7 @@ bool simple_lines(std::span<const Line> lines, const geom::Srs& srs) {
     ++meetings[edge.to].edges;
   }
   for (const Line& line : lines) {
+    base::check_interruption();
     const auto first = noder.vertex(line.front());
     const auto last = noder.vertex(line.back());
     if (first == last) continue;
@@ -57,6 +58,7 @@ bool simple_lines(std::span<const Line> lines, const geom::Srs& srs) {
 std::vector<geom::overlay::BoxItem> boxes_of(const std::vector<Geometry>& all, const geom::Srs& srs) {
   std::vector<geom::overlay::BoxItem> items;
   for (std::uint32_t id = 0; id < all.size(); ++id) {
+    base::check_interruption();
     std::optional<Box> box = geom::index_box(all[id]);
     if (!box) continue;
     const bool wraps = box->min_x <= -srs.half_turn || box->max_x >= srs.half_turn;

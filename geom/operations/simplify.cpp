@@ -9,6 +9,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/operations/rewrite.hpp"
@@ -41,7 +42,9 @@ std::size_t farthest_vertex(const Srs& srs, const Line& ring, Point from) {
   };
   std::size_t farthest = 0;
   long double greatest = 0;
+  base::InterruptionTicker ticker;
   for (std::size_t i = 0; i < ring.size(); ++i) {
+    ticker.tick();
     if (const long double distance = comparable_distance(ring[i]); distance > greatest) {
       greatest = distance;
       farthest = i;
@@ -74,12 +77,16 @@ VertexDeviation::VertexDeviation(const Srs& srs, PointSpan points, double tolera
     : srs_(srs), points_(points), tolerance_(tolerance) {
   if (!srs.geographic) return;
   normals_.reserve(points.size());
-  for (const Point point : points) normals_.push_back(surface_normal(srs.to_degrees(point)));
+  base::InterruptionTicker ticker;
+  for (const Point point : points) {
+    ticker.tick();
+    normals_.push_back(surface_normal(srs.to_degrees(point)));
+  }
 }
 
-double VertexDeviation::operator()(std::size_t vertex, std::size_t from, std::size_t to) const {
+double VertexDeviation::distance(std::size_t vertex, std::size_t from, std::size_t to, double limit) const {
   if (srs_.geographic) {
-    // The distance on a sphere is nearly always clearly above or below the tolerance, and is a hundred times
+    // The distance on a sphere is nearly always clearly above or below the limit, and is a hundred times
     // cheaper.
     const double radius = srs_.ellipsoid.radius_m, flattening = srs_.ellipsoid.flattening;
     const double estimate = radius * angle_to_arc(normals_[vertex], normals_[from], normals_[to]);
@@ -88,7 +95,7 @@ double VertexDeviation::operator()(std::size_t vertex, std::size_t from, std::si
     // turn strays from the great circle by less than flattening * chord^2 / 2.
     const double error_bound =
         2.1 * flattening * estimate + radius * (flattening * chord * chord / 2 + 1e-14);
-    if (chord * chord < 2 && std::fabs(estimate - tolerance_) > error_bound) return estimate;
+    if (chord * chord < 2 && std::fabs(estimate - limit) > error_bound) return estimate;
   }
   return segment_length(srs_, points_[vertex],
                         closest_on_segment(srs_, points_[vertex], points_[from], points_[to]));

@@ -16,9 +16,17 @@ namespace hectare::geom {
 class VertexDeviation {
  public:
   VertexDeviation(const Srs& srs, PointSpan points, double tolerance);
-  double operator()(std::size_t vertex, std::size_t from, std::size_t to) const;
+  double operator()(std::size_t vertex, std::size_t from, std::size_t to) const {
+    return distance(vertex, from, to, tolerance_);
+  }
+  /// Whether that distance is at most a limit other than the tolerance.
+  [[nodiscard]] bool is_within(double limit, std::size_t vertex, std::size_t from, std::size_t to) const {
+    return distance(vertex, from, to, limit) <= limit;
+  }
 
  private:
+  [[nodiscard]] double distance(std::size_t vertex, std::size_t from, std::size_t to, double limit) const;
+
   const Srs& srs_;
   PointSpan points_;
   double tolerance_;

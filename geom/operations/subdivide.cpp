@@ -14,6 +14,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruption.hpp"
 #include "geom/box_polygons.hpp"
 #include "geom/overlay/overlay.hpp"
 #include "geom/relate/envelope.hpp"
@@ -40,6 +41,7 @@ class Subdivider {
 
  private:
   void add(Node node) {
+    base::check_interruption();
     switch (node.type()) {
       case GeometryType::point:
       case GeometryType::multi_point: {
@@ -56,6 +58,7 @@ class Subdivider {
   }
 
   void add_points(std::span<Point> points, GeometryType type) {
+    base::check_interruption();
     if (points.size() <= max_vertices_)
       return pieces_.push_back(encode({{points.begin(), points.end()}, {}, {}}, srid_, type));
     Box box = empty_box;
@@ -69,6 +72,7 @@ class Subdivider {
   void add_line(const Line& line) {
     const std::size_t edges = line.size() - 1, count = (edges - 1) / (max_vertices_ - 1) + 1;
     for (std::size_t i = 0; i < count; ++i) {
+      base::check_interruption();
       const Line piece(line.data() + edges * i / count, line.data() + edges * (i + 1) / count + 1);
       pieces_.push_back(Geometry::line_string(piece, srid_));
     }

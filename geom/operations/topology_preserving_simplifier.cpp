@@ -8,24 +8,33 @@
 // Junctions, where paths that share a boundary meet or part, are always kept, and so are the same vertices in
 // all paths along a shared boundary. On an ellipsoid, so are the ends of edges at the antimeridian or a pole.
 // No loop then wraps round the map, and ray crossing can locate points in it.
+//
+// On an ellipsoid a validity check takes a vertex within 0.1 micrometres of an edge as lying on it. So there
+// a vertex that is merely close to a loop counts as on it too.
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
+#include <span>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/operations/rewrite.hpp"
 #include "geom/operations/simplify.hpp"
 #include "geom/overlay/box_pairs.hpp"
 #include "geom/planar/planar.hpp"
+#include "geom/relate/metric.hpp"
 #include "geom/relate/surface.hpp"
 
 namespace hectare::geom {
 namespace {
+
+/// On an ellipsoid, how far a shortcut must stay from other vertices: a few times the noder's tolerance.
+constexpr double clearance_m = 1e-6;
 
 class TopologyPreservingSimplifier {
  public:
@@ -86,7 +95,8 @@ class TopologyPreservingSimplifier {
   void link_copies() {
     std::vector<std::size_t> order(points_.size());
     std::iota(order.begin(), order.end(), std::size_t{0});
-    std::ranges::sort(order, {}, [&](std::size_t i) { return std::tuple(points_[i].x, points_[i].y, i); });
+    std::ranges::sort(order, base::interruptible(),
+                      [&](std::size_t i) { return std::tuple(points_[i].x, points_[i].y, i); });
     next_copy_.resize(order.size());
     for (std::size_t i = 0, first = 0; i < order.size(); ++i) {
       const bool is_last = i + 1 == order.size() || points_[order[i + 1]] != points_[order[i]];
@@ -128,6 +138,7 @@ class TopologyPreservingSimplifier {
   }
 
   void simplify_between_kept(Run within) {
+    base::check_interruption();
     for_each_run(within, [&](Run run) {
       if (run.last - run.first < 2) return;
       const auto distance = [&](std::size_t vertex, std::size_t from, std::size_t to) {
@@ -142,6 +153,7 @@ class TopologyPreservingSimplifier {
   [[nodiscard]] std::pair<double, std::size_t> farthest_in(Run run) const {
     std::pair<double, std::size_t> farthest{-1, run.first};
     for (std::size_t i = run.first + 1; i < run.last; ++i) {
+      base::check_interruption();
       const double distance = deviation_(i, run.first, run.last);
       if (!(distance <= farthest.first)) farthest = {distance, i};
     }
@@ -157,16 +169,30 @@ class TopologyPreservingSimplifier {
     return true;
   }
 
+  /// On an ellipsoid, the box widened by the clearance; to every longitude if it then reaches a seam.
+  [[nodiscard]] Box with_clearance(const Box& box) const {
+    if (!surface_.geographic()) return box;
+    const Box wide = Metric(surface_).expanded(box, clearance_m);
+    const double half = surface_.half_turn();
+    return wide.min_x > -half && wide.max_x < half ? wide : Box{-half, wide.min_y, half, wide.max_y};
+  }
+
   /// Whether a vertex is in or on the loop between a run and its shortcut, other than at their ends.
   [[nodiscard]] bool is_in_loop(std::size_t vertex, Run run) const {
+    base::check_interruption();
     const Point place = points_[vertex];
     if (place == points_[run.first] || place == points_[run.last]) return false;
-    if (deviation_(vertex, run.first, run.last) > 1.05 * tolerance_ + 1e-6 * surface_.geographic())
+    if (deviation_(vertex, run.first, run.last) > 1.05 * tolerance_ + 2 * clearance_m * surface_.geographic())
       return false;
+    const Box near = with_clearance(box_at(place));
     bool odd = false;
     for (std::size_t i = run.first; i <= run.last; ++i) {
-      const Point from = points_[i], to = points_[i == run.last ? run.first : i + 1];
-      if (place.x < std::min(from.x, to.x) || place.x > std::max(from.x, to.x)) continue;
+      const std::size_t next = i == run.last ? run.first : i + 1;
+      const Point from = points_[i], to = points_[next];
+      const double west = std::min(from.x, to.x), east = std::max(from.x, to.x);
+      if (near.max_x < west || near.min_x > east) continue;
+      if (surface_.geographic() && deviation_.is_within(clearance_m, vertex, i, next)) return true;
+      if (place.x < west || place.x > east) continue;
       const Edge edge = surface_.edge(from, to);
       const int side = surface_.side_if_spanned(edge, place).value_or(0);
       if (side == 0) return true;
@@ -186,6 +212,7 @@ class TopologyPreservingSimplifier {
     Box box = empty_box;
     for (std::size_t i = run.first; i <= run.last; ++i) box = box_union(box, box_at(points_[i]));
     box = surface_.with_bulge(box, box.max_x - box.min_x);
+    if (run.first != run.last) box = with_clearance(box);
     return {{box.min_x, box.min_y, 0}, {box.max_x, box.max_y, 0}};
   }
 
@@ -195,6 +222,7 @@ class TopologyPreservingSimplifier {
     std::vector<Run> runs;
     std::vector<overlay::BoxItem> items;
     const auto add_item = [&](Run run, const overlay::Bounds& bounds) {
+      base::check_interruption();
       const bool changed = state_[run.first] == State::newly_kept || state_[run.last] == State::newly_kept;
       items.push_back({bounds, static_cast<std::uint32_t>(runs.size()), changed});
       runs.push_back(run);

@@ -7,6 +7,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/bytes.hpp"
+#include "base/interruption.hpp"
 #include "geom/drawn_region.hpp"
 #include "geom/formats.hpp"
 #include "geom/reprojection.hpp"
@@ -48,7 +49,11 @@ Geometry transform(GeometryView geometry, Srid to) {
   std::string bytes(geom::bytes_of(geometry));
   base::store<Srid>(bytes.data(), to);
   try {
-    geom::change_points(bytes.data(), bytes.size(), cached_transform(from, to));
+    const geom::CoordinateTransform& convert = cached_transform(from, to);
+    geom::change_points(bytes.data(), bytes.size(), [&](Point point) {
+      base::check_interruption();
+      return convert(point);
+    });
   } catch (const Error& error) {
     if (error.code() != ErrorCode::bad_input) throw;
     throw Error(ErrorCode::cannot_transform_to,

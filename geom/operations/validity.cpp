@@ -6,6 +6,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/formats.hpp"
 #include "geom/operations/ring_nesting.hpp"
@@ -79,6 +80,7 @@ class PolygonValidator {
     std::size_t number = 0;
     for (const Polygon& polygon : polygons_) {
       for (const Line& ring : polygon) {
+        base::check_interruption();
         if (!has_edge[number++]) return Invalidity{too_few_points, ring[0]};
         const auto free =
             std::ranges::find(ring, once, [&](Point point) { return passes[noder_.vertex(point)]; });
@@ -90,12 +92,13 @@ class PolygonValidator {
         ends_.push_back({edge.from, noder_.sources()[edge.source].path, edge.to});
       if (passes[edge.to] == often) ends_.push_back({edge.to, noder_.sources()[edge.source].path, edge.from});
     }
-    std::ranges::sort(ends_);
+    std::ranges::sort(ends_, base::interruptible());
     return std::nullopt;
   }
 
   /// No ring may touch itself or cross another. Rings of one polygon that touch in a cycle cut it in two.
   std::optional<Invalidity> check_node(std::span<const RingEnd> ends, overlay::DisjointSets& touching) {
+    base::check_interruption();
     const Point place = noder_.space().point(ends[0].hub);
     for (std::size_t i = 2; i < ends.size(); i += 2) {
       const std::uint32_t ring = ends[i].ring, before = ends[i - 1].ring;

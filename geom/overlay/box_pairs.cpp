@@ -7,6 +7,8 @@
 #include <span>
 #include <utility>
 
+#include "base/interruptible_loops.hpp"
+
 namespace hectare::geom::overlay {
 namespace {
 
@@ -101,6 +103,7 @@ class BoxTree {
       return pairs_within(at + 1, visit) && pairs_within(branch.second, visit) &&
              pairs_between(at + 1, branch.second, visit);
     }
+    ticker_.tick(branch.items.size() * branch.items.size() / 2);
     for (std::size_t i = 1; i < branch.items.size(); ++i) {
       if (!pairs_of(branch.items[i], branch.items.first(i), visit)) return false;
     }
@@ -128,7 +131,10 @@ class BoxTree {
     }
     if (long_ones < (in_bundle ? 1 : 2) || !OrientedBox::suits(longest)) return nullptr;
     OrientedBox& box = oriented_.emplace_back(longest);
-    for (const BoxItem& item : items) box.add(capsule_of_(item.id));
+    for (const BoxItem& item : items) {
+      ticker_.tick();
+      box.add(capsule_of_(item.id));
+    }
     return &box;
   }
 
@@ -139,7 +145,10 @@ class BoxTree {
       return divide(branch.items, widest.second.mean,
                     [&](const BoxItem& item) { return centre(item, widest.first); });
     }
-    const auto across = [&](const BoxItem& item) { return branch.oriented->across(capsule_of_(item.id)); };
+    const auto across = [&](const BoxItem& item) {
+      ticker_.tick();
+      return branch.oriented->across(capsule_of_(item.id));
+    };
     return divide(branch.items, spread_of(branch.items, across).mean, across);
   }
 
@@ -151,6 +160,7 @@ class BoxTree {
       if (in_bundle) branches_[at].oriented = oriented_box(items, 0, true);
       return;
     }
+    ticker_.tick(items.size());
     const std::size_t first = divide_branch(branches_[at], in_bundle);
     const bool bundle = branches_[at].oriented != nullptr;
     build(items.first(first), bundle);
@@ -178,6 +188,7 @@ class BoxTree {
     if (larger.second != 0) {
       return pairs_between(first + 1, second, visit) && pairs_between(larger.second, second, visit);
     }
+    ticker_.tick(larger.items.size() * smaller.items.size());
     return std::all_of(larger.items.begin(), larger.items.end(), [&](const BoxItem& item) {
       if (!wanted(item, smaller.cover)) return true;
       if (smaller.oriented != nullptr && smaller.oriented->clear_of(capsule_of_(item.id))) return true;
@@ -189,6 +200,7 @@ class BoxTree {
   CapsuleOf capsule_of_;
   std::vector<Branch> branches_;
   std::deque<OrientedBox> oriented_;
+  mutable base::InterruptionTicker ticker_;  ///< Counts the items divided and the pairs compared.
 };
 
 /// Consecutive edges are indexed together, as a chain. That makes the tree several times smaller, and a path
@@ -267,10 +279,16 @@ bool for_each_overlapping_edge_pair(std::vector<BoxItem>& edges, const PairVisit
     return overlaps.size() <= most_overlaps_per_chain * chains.size();
   });
   if (!few_overlaps) return BoxTree(edges, 12, capsule_of).pairs_within(0, visit);
-  return std::ranges::all_of(chains, [&](const EdgeChain& chain) { return pairs_in_chain(chain, visit); }) &&
-         std::ranges::all_of(overlaps, [&](auto pair) {
-           return pairs_across_chains(chains[pair.first], chains[pair.second], visit);
-         });
+  base::InterruptionTicker ticker;
+  for (const EdgeChain& chain : chains) {
+    ticker.tick(chain_edges);
+    if (!pairs_in_chain(chain, visit)) return false;
+  }
+  for (const auto& [first, second] : overlaps) {
+    ticker.tick(chain_edges);
+    if (!pairs_across_chains(chains[first], chains[second], visit)) return false;
+  }
+  return true;
 }
 
 void sort_spatially(std::vector<BoxItem>& items) {

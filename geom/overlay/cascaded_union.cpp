@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/box.hpp"
 #include "geom/relate/envelope.hpp"
 
@@ -34,6 +35,7 @@ class CascadedUnion {
   };
 
   [[nodiscard]] Piece piece_of(Area area, bool is_result) const {
+    base::check_interruption();
     Box box = empty_box;
     std::size_t vertices = 0;
     for (const Line& ring : area.rings) {
@@ -61,7 +63,7 @@ class CascadedUnion {
       vertices += piece.vertices;
     }
     const auto axis = centres.max_x - centres.min_x > centres.max_y - centres.min_y ? &Point::x : &Point::y;
-    std::ranges::sort(pieces, {}, [&](const Piece& piece) { return piece.centre.*axis; });
+    std::ranges::sort(pieces, base::interruptible(), [&](const Piece& piece) { return piece.centre.*axis; });
     std::size_t first = 1;
     for (std::size_t sum = pieces[0].vertices;
          first + 1 < pieces.size() && 2 * sum + pieces[first].vertices <= vertices;) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "base/interruption.hpp"
 #include "geom/box.hpp"
 #include "geom/box_polygons.hpp"
 #include "geom/geodesic.hpp"
@@ -127,6 +128,7 @@ void ClipWindow::add_polygon(Rings rings, std::vector<Area>& areas) const {
 
 /// The part of a segment that may be in the disc round the window, which can extend past its ends; or none.
 std::optional<ClipWindow::Range> ClipWindow::near_part(Point from, Point to) const {
+  base::check_interruption();
   double length = 0, along = 0, aside = 0, reach = radius_;
   if (srs_.geographic) {
     const Vector3 a = surface_normal(srs_.to_degrees(from)), b = surface_normal(srs_.to_degrees(to));

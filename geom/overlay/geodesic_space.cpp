@@ -3,6 +3,7 @@
 #include <numbers>
 #include <utility>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/overlay/geodesic_arc.hpp"
 #include "geom/overlay/noding_space.hpp"
@@ -109,7 +110,9 @@ class GeodesicSpace final : public NodingSpace {
   [[nodiscard]] long double signed_area(std::span<const VertexId> ring) const override {
     const Normal apex = normals_[ring.front()];
     double area = 0, error_bound = 0;
+    base::InterruptionTicker ticker;
     for (std::size_t i = 1; i < ring.size(); ++i) {
+      ticker.tick();
       const Normal a = normals_[ring[i - 1]], b = normals_[ring[i]];
       if (apex.dot(b) < 0.1) return approximate_solid_angle(srs_, points(ring));
       area += triangle_solid_angle(apex, a, b);

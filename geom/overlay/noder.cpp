@@ -70,11 +70,14 @@ std::size_t Noder::slot_of(Point point) const {
 
 void Noder::rehash(std::size_t vertices) {
   slots_.assign(std::bit_ceil(3 * vertices), no_vertex);
-  for (VertexId vertex = 0; vertex < space_->size(); ++vertex)
+  for (VertexId vertex = 0; vertex < space_->size(); ++vertex) {
+    ticker_.tick();
     slots_[slot_of(space_->point(vertex))] = vertex;
+  }
 }
 
 VertexId Noder::vertex_at(Point point, bool is_input) {
+  ticker_.tick();
   if (2 * space_->size() > slots_.size()) rehash(2 * space_->size());
   VertexId& slot = slots_[slot_of(point)];
   if (slot == no_vertex) {
@@ -131,12 +134,14 @@ bool Noder::node_until_stable(Pass& pass) {
   std::vector<BoxItem> boxes;
   // This ends, because a wide enough tolerance would merge all the vertices.
   for (int number = 1;; ++number) {
+    base::check_interruption();
     merge_duplicates();
     const bool widen_tolerance = number % passes_per_tolerance == 0;
     if (widen_tolerance) space_->widen_tolerance(tolerance_factor);
     boxes.clear();
     boxes.reserve(edges_.size());
     for (NodedEdge& edge : edges_) {
+      ticker_.tick();
       if (!pass.may_cross && edge.duplicates != 0 && !space_->on_antimeridian(edge)) {
         pass.forbidden = space_->point(edge.from);
         return false;
@@ -212,8 +217,9 @@ void Noder::split_edges(Pass& pass) {
   std::vector<NodedEdge> pieces;
   pieces.reserve(edges_.size() + splits.size());
   for (std::size_t edge = 0; edge < edges_.size(); ++edge) {
+    ticker_.tick();
     const std::span of_edge(splits.data() + starts[edge], splits.data() + starts[edge + 1]);
-    if (of_edge.size() > 1) std::ranges::sort(of_edge);
+    if (of_edge.size() > 1) std::ranges::sort(of_edge, base::interruptible());
     NodedEdge rest = edges_[edge];
     for (const Pass::Split& split : of_edge) {
       rest.changed = true;
@@ -230,6 +236,7 @@ void Noder::merge_vertices(const Pass& pass) {
   if (pass.merges.empty()) return;
   DisjointSets same(is_input_.size());
   for (const auto& [first, second] : pass.merges) {
+    ticker_.tick();
     // Prefer to keep an input vertex over a computed one, and otherwise the earlier one.
     const VertexId a = same.find(first);
     const VertexId b = same.find(second);
@@ -253,7 +260,8 @@ void Noder::merge_duplicates() {
   std::uint32_t kept = 0;
   for (const NodedEdge edge : edges_) {
     std::uint32_t same = head[lower_end(edge)];
-    while (same != no_edge && higher_end(edges_[same]) != higher_end(edge)) same = next[same];
+    ticker_.tick();
+    for (; same != no_edge && higher_end(edges_[same]) != higher_end(edge); same = next[same]) ticker_.tick();
     if (same == no_edge) {
       next[kept] = std::exchange(head[lower_end(edge)], kept);
       edges_[kept++] = edge;
@@ -262,6 +270,7 @@ void Noder::merge_duplicates() {
     NodedEdge& first = edges_[same];
     first.changed |= edge.changed;
     for_each_path(edge, [&](std::uint32_t path, int direction) {
+      ticker_.tick();
       duplicates_.push_back({path, edge.from == first.from ? direction : -direction, first.duplicates});
       first.duplicates = static_cast<std::uint32_t>(duplicates_.size() - 1);
     });
@@ -278,6 +287,7 @@ void Noder::sort_edges() {
   std::vector<NodedEdge> sorted(edges_.size());
   for (const NodedEdge& edge : edges_) sorted[--starts[lower_end(edge)]] = edge;
   for (VertexId vertex = 0; vertex < space_->size(); ++vertex) {
+    ticker_.tick();
     if (starts[vertex + 1] - starts[vertex] < 2) continue;
     std::ranges::sort(sorted.begin() + starts[vertex], sorted.begin() + starts[vertex + 1], {}, higher_end);
   }
@@ -286,10 +296,14 @@ void Noder::sort_edges() {
 
 void Noder::connect() {
   DisjointSets parts(is_input_.size());
-  for (const NodedEdge& edge : edges_) parts.join(edge.from, edge.to);
+  for (const NodedEdge& edge : edges_) {
+    ticker_.tick();
+    parts.join(edge.from, edge.to);
+  }
   std::vector<bool> seen(is_input_.size());
   std::vector<BoxItem> anchors;
   for (const NodedEdge& edge : edges_) {
+    ticker_.tick();
     const VertexId part = parts.find(edge.from);
     if (!seen[part]) anchors.push_back({space_->capsule({edge.from, edge.from}).bounds(), edge.from});
     seen[part] = true;

@@ -18,6 +18,7 @@
 #include <span>
 #include <vector>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/overlay/noding_space.hpp"
 
 namespace hectare::geom::overlay {
@@ -73,8 +74,10 @@ class Noder {
   /// and with -1 against it. Bridges are left out.
   template <class Visit>
   void for_each_path(const NodedEdge& edge, const Visit& visit) const {
+    ticker_.tick();
     if (const std::uint32_t path = sources_[edge.source].path; path != bridge) visit(path, 1);
     for (std::uint32_t link = edge.duplicates; link != 0; link = duplicates_[link].next) {
+      ticker_.tick();
       visit(duplicates_[link].path, duplicates_[link].direction);
     }
   }
@@ -108,6 +111,8 @@ class Noder {
   std::vector<Duplicate> duplicates_{1};
   std::vector<VertexId> last_path_;
   std::uint32_t paths_ = 0;
+  /// Counts the steps of all loops over vertices and edges, including those of callers of `for_each_path`.
+  mutable base::InterruptionTicker ticker_;
 };
 
 }  // namespace hectare::geom::overlay

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
+#include "base/interruptible_loops.hpp"
 
 namespace hectare::geom::overlay {
 
@@ -22,7 +23,9 @@ HalfEdge PlanarGraph::link() {
   const NodingSpace& space = noder_.space();
   std::vector<std::uint32_t> starts(space.size() + 1);
   VertexId lowest = tail(0);
+  base::InterruptionTicker ticker;
   for (HalfEdge half = 0; half < half_edges(); ++half) {
+    ticker.tick();
     ++starts[tail(half)];
     const Point p = space.point(tail(half));
     const Point low = space.point(lowest);
@@ -33,6 +36,7 @@ HalfEdge PlanarGraph::link() {
   for (HalfEdge half = 0; half < half_edges(); ++half) all[--starts[tail(half)]] = {tail(twin(half)), half};
 
   for (VertexId hub = 0; hub < space.size(); ++hub) {
+    ticker.tick();
     const std::span edge_ends(all.data() + starts[hub], all.data() + starts[hub + 1]);
     if (edge_ends.size() > 2 || hub == lowest) space.sort_around(hub, edge_ends);
     for (std::size_t i = 0; i < edge_ends.size(); ++i) {
@@ -79,7 +83,9 @@ std::vector<HalfEdge> PlanarGraph::tour() const {
   // For each face on the way, the half-edge at which the walk round it began.
   std::vector<HalfEdge> entries{outlines_[outer_face_]};
   HalfEdge half = entries.back();
+  base::InterruptionTicker ticker;
   for (;;) {
+    ticker.tick();
     if (reached[face_[twin(half)]] == 0) {
       reached[face_[twin(half)]] = 1;
       steps.push_back(half);

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/overlay/noder.hpp"
 
 namespace hectare::geom::overlay {
@@ -54,6 +55,7 @@ class PlanarGraph {
   void for_each_in_face(HalfEdge start, const Visit& visit) const {
     HalfEdge half = start;
     do {
+      ticker_.tick();
       visit(half);
       half = next_[half];
     } while (half != start);
@@ -65,6 +67,7 @@ class PlanarGraph {
   std::vector<HalfEdge> outlines_;  ///< One half-edge of each face.
   std::vector<double> face_areas_;
   std::uint32_t outer_face_ = 0;
+  mutable base::InterruptionTicker ticker_;
 };
 
 }  // namespace hectare::geom::overlay

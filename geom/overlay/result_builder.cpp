@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
+#include "base/interruptible_loops.hpp"
 #include "geom/overlay/disjoint_sets.hpp"
 
 namespace hectare::geom::overlay {
@@ -30,6 +31,7 @@ class PolygonBuilder {
 
   std::vector<Area> trace() {
     for (HalfEdge half = 0; half < graph_.half_edges(); ++half) {
+      ticker_.tick();
       if (bounds(half)) {
         ++visits_[graph_.tail(half)];
       } else if (chosen_[graph_.face(half)]) {
@@ -62,6 +64,7 @@ class PolygonBuilder {
   /// shell, the loop between becomes a ring of its own, since a valid ring may not touch itself.
   void follow(HalfEdge half) {
     while (!traced_[half]) {
+      ticker_.tick();
       traced_[half] = true;
       place_in_path_[graph_.tail(half)] = static_cast<std::uint32_t>(path_.size());
       path_.push_back(half);
@@ -137,6 +140,7 @@ class PolygonBuilder {
   std::vector<double> region_areas_;
   std::vector<HalfEdge> path_;  ///< Scratch space, as is `ring_`.
   std::vector<VertexId> ring_;
+  base::InterruptionTicker ticker_;
 };
 
 }  // namespace
@@ -148,14 +152,17 @@ std::vector<Area> build_areas(const PlanarGraph& graph, const std::vector<bool>&
 std::vector<Line> build_lines(const Noder& noder, const std::vector<NodedEdge>& edges) {
   const NodingSpace& space = noder.space();
   std::vector<std::tuple<std::uint32_t, double, std::size_t>> order;
+  base::InterruptionTicker ticker;
   for (const NodedEdge& edge : edges) {
+    ticker.tick();
     order.emplace_back(edge.source, space.along(noder.sources()[edge.source], edge.from), order.size());
   }
-  std::sort(order.begin(), order.end());
+  std::ranges::sort(order, base::interruptible());
 
   std::vector<Line> lines;
   const NodedEdge* before = nullptr;
   for (const auto& [source, along, index] : order) {
+    ticker.tick();
     const NodedEdge& edge = edges[index];
     if (before == nullptr || before->to != edge.from ||
         noder.sources()[before->source].path != noder.sources()[source].path) {

@@ -6,16 +6,23 @@
 #include <boost/geometry/algorithms/length.hpp>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 #include "geom/exact/predicates.hpp"
 #include "geom/planar/adapters.hpp"
 #include "geom/planar/planar.hpp"
 #include "geom/ring_area.hpp"
 
 /// The hull sorts its points with this. Boost's own order takes coordinates within 2^-52 of each other as
-/// equal, which is not a strict weak order and loses corners.
+/// equal, which is not a strict weak order and loses corners. The sort is also where a hull can be
+/// interrupted.
 template <>
 struct boost::geometry::less<hectare::geom::planar::WkbPoint, -1, void> {
-  bool operator()(hectare::Point a, hectare::Point b) const { return a.x < b.x || (a.x == b.x && a.y < b.y); }
+  bool operator()(hectare::Point a, hectare::Point b) const {
+    if (interruption != nullptr) interruption->check();
+    return a.x < b.x || (a.x == b.x && a.y < b.y);
+  }
+
+  const hectare::base::Interruption* interruption = hectare::base::InterruptionScope::current();
 };
 
 namespace hectare::geom::planar {

@@ -12,6 +12,7 @@
 #include <boost/geometry/geometries/linestring.hpp>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 #include "geom/planar/adapters.hpp"
 #include "geom/planar/planar.hpp"
 
@@ -29,14 +30,20 @@ static_assert(short_section * short_section / 2 < work_budget(short_section));
 
 struct BudgetExceeded {};
 
-/// A point-to-segment distance strategy that counts its calls. `Distance` gives any comparable distance.
+/// A point-to-segment distance strategy that counts its calls, and heeds interruption. `Distance` gives any
+/// comparable distance.
 template <class Distance>
 struct BudgetedDistance {
   const Distance* distance;
   std::size_t* calls_left;
 
   [[nodiscard]] auto apply(const WkbPoint& point, const WkbPoint& from, const WkbPoint& to) const {
-    if ((*calls_left)-- == 0) throw BudgetExceeded();
+    constexpr std::size_t calls_per_check = 4096;
+    if (*calls_left % calls_per_check == 0) {
+      if (*calls_left == 0) throw BudgetExceeded();
+      base::check_interruption();
+    }
+    --*calls_left;
     return (*distance)(point, from, to);
   }
 };

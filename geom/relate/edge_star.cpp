@@ -4,6 +4,8 @@
 #include <tuple>
 #include <utility>
 
+#include "base/interruptible_loops.hpp"
+
 namespace hectare::geom {
 
 Location EdgeStar::OperandState::centre() const {
@@ -120,13 +122,14 @@ void EdgeStar::sort_edge_ends(const Surface& surface) {
   const auto before = [&](const EdgeEnd& a, const EdgeEnd& b) { return order(a, b, surface) < 0; };
   if (edge_ends_.size() == 2 && before(edge_ends_[1], edge_ends_[0])) std::swap(edge_ends_[0], edge_ends_[1]);
   if (edge_ends_.size() <= 2) return;
-  if (!surface.geographic()) return std::sort(edge_ends_.begin(), edge_ends_.end(), before);
+  if (!surface.geographic())
+    return std::sort(edge_ends_.begin(), edge_ends_.end(), base::interruptible(before));
   const auto key = [](const EdgeEnd& edge_end) {
     return std::tuple(edge_end.heading, edge_end.edge.west.x, edge_end.edge.west.y, edge_end.edge.east.x,
                       edge_end.edge.east.y);
   };
   const auto key_less = [&](const EdgeEnd& a, const EdgeEnd& b) { return key(a) < key(b); };
-  std::sort(edge_ends_.begin(), edge_ends_.end(), key_less);
+  std::sort(edge_ends_.begin(), edge_ends_.end(), base::interruptible(key_less));
   unsorted_.swap(edge_ends_);
   edge_ends_.clear();
   copies_.clear();

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/predicate.hpp"
 #include "geom/relate/edge_star.hpp"
 
@@ -40,7 +41,7 @@ std::pair<double, double> longitudes(const IndexedGeometry& shape, EdgeStar& sta
     if (!only_pole) spans.emplace_back(chain.box.min_x, chain.box.max_x);
   }
   if (spans.empty()) return {0, 0};
-  std::ranges::sort(spans);
+  std::ranges::sort(spans, base::interruptible());
   std::pair<double, double> best{-half, half};
   double widest = 0, reached = spans[0].second;
   const auto consider = [&](double from, double to, double width) {

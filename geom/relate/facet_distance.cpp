@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/interruption.hpp"
+
 namespace hectare::geom {
 namespace {
 
@@ -45,6 +47,7 @@ double FacetDistance::measure(const IndexedGeometry& a, const IndexedGeometry& b
   heap_.clear();
   push(a.index().root(), b.index().root());
   while (!heap_.empty() && heap_.front().gap < best && !(limit && best <= *limit)) {
+    base::check_interruption();
     std::ranges::pop_heap(heap_, further);
     const Pair pair = heap_.back();
     heap_.pop_back();

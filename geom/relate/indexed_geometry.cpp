@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "base/assert.hpp"
+#include "base/interruptible_loops.hpp"
 #include "geom/geodesic.hpp"
 
 namespace hectare::geom {
@@ -28,7 +29,9 @@ double area_below(Point from, Point to, double flattening) {
 /// approximated by great-circle arcs that span about `piece_degrees` of longitude.
 double area_under_ring(std::span<const Point> ring, const Srs& srs, double piece_degrees) {
   double area = 0;
+  base::InterruptionTicker ticker;
   for (std::size_t i = 0; i + 1 < ring.size(); ++i) {
+    ticker.tick();
     Point from = srs.to_degrees(ring[i]);
     const Point to = srs.to_degrees(ring[i + 1]);
     if (std::fabs(from.y) == 90 || std::fabs(to.y) == 90) {
@@ -92,6 +95,7 @@ void IndexedGeometry::append(Point vertex, std::size_t first) {
 }
 
 void IndexedGeometry::add_path(PointSpan points, ChainKind kind) {
+  ticker_.tick();
   const auto first = static_cast<std::uint32_t>(vertices_.size());
   const bool plain = add_as_written(points);
   if (!plain) add_geodesics(points, first);
@@ -178,6 +182,7 @@ void IndexedGeometry::add_chains(std::uint32_t first, ChainKind kind) {
                                      surface_.at_pole(a) || surface_.at_pole(b));
   };
   for (std::uint32_t at = first; at < last;) {
+    ticker_.tick(Chain::max_edges);
     Chain chain{.box = box_at(vertices_[at]),
                 .first = at,
                 .part = parts_,

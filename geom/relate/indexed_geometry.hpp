@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/relate/pruning_bounds.hpp"
 #include "geom/relate/segment_index.hpp"
 #include "geom/relate/surface.hpp"
@@ -51,6 +52,7 @@ class IndexedGeometry {
   /// they enter only the nodes for which `enter(pruning, node)` is true. That must affect their speed only.
   template <class Enter, class Visit>
   bool search(const Box& window, const Enter& enter, const Visit& visit) const {
+    base::check_interruption();
     if (!pruning_ && search_work_ > 32 * (index_.chains().size() + 8)) pruning_.emplace(*this);
     const PruningBounds* pruning = pruning_ ? &*pruning_ : nullptr;
     std::size_t chains = 0;
@@ -76,6 +78,7 @@ class IndexedGeometry {
   mutable std::optional<PruningBounds> pruning_;
   mutable std::size_t search_work_ = 0;  // Chains visited by searches that pruned badly.
   Box outer_bounds_;
+  base::InterruptionTicker ticker_;
   std::uint32_t parts_ = 0, polygons_ = 0, lines_ = 0;
   bool collection_ = false;
   bool capped_ = false;  // Whether the polygon being added holds the north pole at the antimeridian.

@@ -1,5 +1,6 @@
 #include "geom/relate/pruning_bounds.hpp"
 
+#include "base/interruption.hpp"
 #include "geom/relate/indexed_geometry.hpp"
 
 namespace hectare::geom {
@@ -48,6 +49,7 @@ PruningBounds::PruningBounds(const IndexedGeometry& shape)
 
 void PruningBounds::add(const IndexedGeometry& shape, SegmentIndex::Branch branch) {
   if (branch.level != 0) index_.for_children(branch, [&](SegmentIndex::Branch child) { add(shape, child); });
+  base::check_interruption();
   Entry made{.strip = Strip::enclosing(shape, index_.chains(branch)), .first_end = ends_.size()};
   if (branch.level == 0) {
     add_ends(shape, index_.chains()[branch.index]);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
+#include "base/interruptible_loops.hpp"
 #include "geom/relate/envelope.hpp"
 
 namespace hectare::geom {
@@ -30,7 +31,7 @@ Cluster plan_cut(std::span<Box> boxes, double border) {
     return (box.max_x - box.min_x + border) * (box.max_y - box.min_y + border);
   };
   const auto sort_along = [&](bool x) {
-    std::ranges::sort(boxes, {}, [x](const Box& box) {
+    std::ranges::sort(boxes, base::interruptible(), [x](const Box& box) {
       return x ? std::tuple(box.min_x / 2 + box.max_x / 2, box.min_y)
                : std::tuple(box.min_y / 2 + box.max_y / 2, box.min_x);
     });
@@ -72,7 +73,9 @@ void QueryWindows::add(Box box) {
 }
 
 void QueryWindows::add_parts(Node geometry) {
+  base::InterruptionTicker ticker;
   for (std::size_t left = 1; left != 0; --left, geometry = Node(geometry.next())) {
+    ticker.tick();
     if (has_members(geometry.type())) {
       left += geometry.members().size();
     } else if (geometry.type() == GeometryType::line_string && surface_.avoids_seams(vertex_box(geometry))) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 
 namespace hectare::geom {
 namespace {
@@ -109,6 +110,7 @@ bool RelateComputer::examine_touching_vertices(int side) {
 
 bool RelateComputer::examine_chains(OperandChain a, OperandChain b) {
   const Surface& surface = shapes_[0]->surface();
+  base::check_interruption();
   const auto box_of = [&](OperandChain operand, std::uint32_t at) {
     return operand.chain.edges == 1 ? operand.chain.box : surface.bounds(shapes_[operand.side]->edge(at));
   };

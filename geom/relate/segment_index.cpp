@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/assert.hpp"
+#include "base/interruption.hpp"
 
 namespace hectare::geom {
 namespace {
@@ -11,6 +12,7 @@ namespace {
 /// a subtree's size so that the tree is fully packed.
 void sort_for_packing(std::span<Chain> chains) {
   if (chains.size() <= SegmentIndex::fanout) return;
+  base::check_interruption();
   std::size_t subtree = SegmentIndex::fanout;
   while (subtree * SegmentIndex::fanout < chains.size()) subtree *= SegmentIndex::fanout;
   const std::size_t middle = (chains.size() + subtree - 1) / subtree / 2 * subtree;

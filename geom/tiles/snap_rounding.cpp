@@ -6,6 +6,7 @@
 #include <optional>
 #include <tuple>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/overlay/box_pairs.hpp"
 #include "geom/overlay/overlay.hpp"
 
@@ -104,7 +105,7 @@ std::vector<GridPoint> hot_pixels(const std::vector<GridEdge>& edges) {
   });
   if (!finished)
     throw Error(ErrorCode::too_large, "A polygon crosses itself over a million times in one tile");
-  std::ranges::sort(pixels);
+  std::ranges::sort(pixels, base::interruptible());
   pixels.erase(std::unique(pixels.begin(), pixels.end()), pixels.end());
   return pixels;
 }
@@ -130,7 +131,7 @@ std::vector<Bend> find_bends(const std::vector<GridEdge>& edges) {
       bends.push_back({a, pixel});
     return true;
   });
-  std::ranges::sort(bends, {}, [&](const Bend& bend) {
+  std::ranges::sort(bends, base::interruptible(), [&](const Bend& bend) {
     return std::tuple(bend.edge, grid_dot(edges[bend.edge].direction(), bend.pixel));
   });
   return bends;

@@ -13,6 +13,7 @@
 
 #include <hectare/tiles.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/box.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/planar/planar.hpp"
@@ -49,6 +50,7 @@ class TileGeometryBuilder {
       : options_(options), window_(window_of(options)), projection_(srs, bounds, options.extent, window_) {}
 
   void add_point(Point point) {
+    ticker_.tick();
     const Point on_grid = round_to_grid(projection_.project(point));
     if (box_covers(window_, box_at(on_grid))) parts_.points.push_back(on_grid);
   }
@@ -103,6 +105,7 @@ class TileGeometryBuilder {
   TileProjection projection_;
   Parts parts_;
   std::vector<Line> rings_;
+  base::InterruptionTicker ticker_;
   std::optional<Point> place_;  ///< Stands for the geometry if all of it collapses.
 };
 

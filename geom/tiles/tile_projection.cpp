@@ -5,6 +5,7 @@
 
 #include <hectare/tiles.hpp>
 
+#include "base/interruptible_loops.hpp"
 #include "geom/box.hpp"
 #include "geom/geodesic.hpp"
 #include "geom/tiles/web_mercator.hpp"
@@ -130,7 +131,9 @@ Line TileProjection::project_geographic(PointSpan points, bool is_ring) const {
   Line line;
   line.reserve(degrees.size());
   line.push_back(from.projected);
+  base::InterruptionTicker ticker;
   for (std::size_t i = 1; i < degrees.size(); ++i) {
+    ticker.tick();
     const Vertex to = vertex_at(degrees[i]);
     append_geodesic(from, to, 0, line);
     from = to;
@@ -139,6 +142,7 @@ Line TileProjection::project_geographic(PointSpan points, bool is_ring) const {
 }
 
 void TileProjection::project(PointSpan points, bool is_ring, const std::function<void(Line&&)>& visit) const {
+  base::check_interruption();
   if (!srs_.geographic) {
     Line line = decode(points);
     for (Point& point : line) point = scale(point);
