@@ -1,8 +1,11 @@
 // DATE_FORMAT and its inverse, STR_TO_DATE.
 #include <algorithm>
+#include <array>
 #include <map>
 
+#include "base/interruptible_loops.hpp"
 #include "sql/functions/string_args.hpp"
+#include "sql/limits.hpp"
 #include "sql/values/calendar.hpp"
 #include "sql/values/text.hpp"
 
@@ -69,7 +72,9 @@ std::optional<std::string> date_specifier(DateTime when, char letter) {
 }
 
 void append_formatted(std::string& out, DateTime when, std::string_view format) {
+  base::InterruptionTicker ticker;
   for (std::size_t i = 0; i < format.size(); ++i) {
+    ticker.tick();
     if (format[i] != '%' || i + 1 == format.size()) {
       out += format[i];
       continue;
@@ -85,12 +90,38 @@ void append_formatted(std::string& out, DateTime when, std::string_view format) 
   }
 }
 
+/// The size of what `append_formatted` would append. It formats each different specifier only once.
+std::size_t formatted_size(DateTime when, std::string_view format) {
+  std::array<std::size_t, 256> specifier_sizes{};
+  base::InterruptionTicker ticker;
+  std::size_t size = 0;
+  for (std::size_t i = 0; i < format.size(); ++i) {
+    ticker.tick();
+    if (format[i] != '%' || i + 1 == format.size()) {
+      ++size;
+      continue;
+    }
+    std::size_t& known = specifier_sizes[static_cast<unsigned char>(format[i + 1])];
+    if (known == 0) {
+      std::string field;
+      append_formatted(field, when, format.substr(i, 2));
+      known = field.size();
+    }
+    size += known;
+    ++i;
+  }
+  return size;
+}
+
 Value date_format(const Call& call) {
   const std::optional<DateTime> when = parse_datetime(call.args[0]);
   if (!when) return {};
+  const StringArg format(call, 1);
+  constexpr std::size_t greatest_growth = 6;  // %r makes eleven bytes of two.
+  if (format.size() > max_string_bytes / greatest_growth)
+    check_string_size(formatted_size(*when, format), call.name);
   std::string out;
-  append_formatted(out, *when, StringArg(call, 1));
-  check_string_size(out.size(), call.name);
+  append_formatted(out, *when, format);
   return out;
 }
 
@@ -107,7 +138,9 @@ class FormattedDateReader {
 
   /// False if the text does not fit. As in MySQL, it may end before the format does, or go on after it.
   bool read(std::string_view format) {
+    base::InterruptionTicker ticker;
     for (std::size_t i = 0; i < format.size(); ++i) {
+      ticker.tick();
       rest_ = trimmed(rest_);
       if (rest_.empty()) break;
       if (format[i] == '%' && i + 1 < format.size()) {

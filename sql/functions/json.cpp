@@ -4,6 +4,7 @@
 #include <cmath>
 #include <unordered_set>
 
+#include "base/interruption.hpp"
 #include "sql/functions/aggregate.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/functions/string_args.hpp"
@@ -36,17 +37,27 @@ JsonPath singular_path_arg(const Call& call, std::size_t index) {
 
 Value json_extract(const Call& call) {
   Json document = json_arg(call, 0);
-  Json found{Json::Kind::array};
+  std::vector<const Json*> found;
+  std::size_t least_bytes = 0;
   bool plural = call.args.size() > 2;
   for (std::size_t i = 1; i < call.args.size(); ++i) {
     const JsonPath path{StringArg(call, i)};
     plural = plural || path.is_plural();
     for (const Json* value : path.find(document)) {
       if (!plural) return value->print();
-      found.items.push_back(*value);
+      // Paths may lead to the same values again and again, so the result is measured before they are copied.
+      least_bytes += value->least_printed_size() + 2;
+      check_string_size(least_bytes, call.name);
+      found.push_back(value);
     }
   }
-  return found.items.empty() ? Value() : Value(found.print());
+  if (found.empty()) return {};
+  Json array{Json::Kind::array};
+  for (const Json* value : found) {
+    base::check_interruption();
+    array.items.push_back(*value);
+  }
+  return array.print();
 }
 
 Value json_unquote(const Call& call) {
@@ -57,7 +68,11 @@ Value json_unquote(const Call& call) {
 
 Value json_array(const Call& call) {
   Json array{Json::Kind::array};
-  for (std::size_t i = 0; i < call.args.size(); ++i) array.items.push_back(json_arg(call, i));
+  std::size_t least_bytes = 0;
+  for (std::size_t i = 0; i < call.args.size(); ++i) {
+    least_bytes += array.items.emplace_back(json_arg(call, i)).least_printed_size();
+    check_string_size(least_bytes, call.name);
+  }
   return array.print();
 }
 
@@ -89,11 +104,13 @@ Value json_set(const Call& call) {
 
 /// Bytes that are the same for two scalars exactly if they are equal, as 1 and 1.0 are.
 std::string scalar_identity(const Json& scalar) {
+  base::check_interruption();
   const ValueView value = scalar.kind == Json::Kind::number ? to_number(scalar.text) : ValueView(scalar.text);
   return static_cast<char>(scalar.kind) + collated_row_key({&value, 1}, base::Collation::binary);
 }
 
 bool json_holds(Json& target, Json& candidate) {
+  base::check_interruption();
   if (target.is_scalar())
     return candidate.is_scalar() && scalar_identity(target) == scalar_identity(candidate);
   if (target.kind == Json::Kind::object) {
@@ -179,9 +196,12 @@ Value json_contains_path(const Call& call) {
 Value json_member_of(const Call& call) {
   const Json wanted = json_arg(call, 0);
   const Json array = json_arg(call, 1);
+  const auto identity = [](const Json& json) {
+    return json.is_scalar() ? scalar_identity(json) : json.print();
+  };
+  const std::string wanted_identity = identity(wanted);
   const auto is_wanted = [&](const Json& item) {
-    if (item.is_scalar() && wanted.is_scalar()) return scalar_identity(item) == scalar_identity(wanted);
-    return item.print() == wanted.print();
+    return item.is_scalar() == wanted.is_scalar() && identity(item) == wanted_identity;
   };
   return array.kind == Json::Kind::array ? std::ranges::any_of(array.items, is_wanted) : is_wanted(array);
 }

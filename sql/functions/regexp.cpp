@@ -1,12 +1,21 @@
 // Regular expressions, on RE2, whose matching takes time linear in the text. MySQL uses ICU, so the few
 // constructs that the two read differently are translated first.
+//
+// RE2 cannot be stopped during a match, and at worst a match takes a step for each byte of the text and each
+// position in the pattern. So a call for which that product is large is made through
+// base/abandonable_call.hpp.
 #include <re2/re2.h>
 
 #include <algorithm>
+#include <charconv>
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "base/abandonable_call.hpp"
+#include "base/interruptible_loops.hpp"
 #include "sql/functions/string_args.hpp"
+#include "sql/limits.hpp"
 #include "sql/values/text.hpp"
 
 namespace hectare::sql {
@@ -69,27 +78,46 @@ std::string inline_flags(const Call& call, std::size_t index) {
   return ignores_case ? flags + "(?i)" : flags;
 }
 
-/// The call's pattern. Each thread keeps the last few that it compiled, since a query repeats them.
-const RE2& compiled_pattern(const Call& call, std::size_t match_type_index) {
-  struct Compiled {
-    std::string key;
-    std::unique_ptr<RE2> expression;
-  };
+/// An upper bound on the places in a pattern at which RE2's automaton can be at once. The size of its program
+/// is one, but a loose one, since a class such as \pL takes over a thousand instructions of which only one is
+/// ever active.
+std::size_t pattern_positions(std::string_view pattern, const RE2& expression) {
+  constexpr std::size_t most_copies =
+      1000;  // RE2's limit on counted repetitions, also where they are nested.
+  std::size_t copies = 1;
+  for (std::size_t at = pattern.find_first_of("{,"); at != std::string_view::npos;
+       at = pattern.find_first_of("{,", at + 1)) {
+    std::uint16_t count = 0;
+    std::from_chars(pattern.data() + at + 1, pattern.data() + pattern.size(), count);
+    copies = std::min(most_copies, copies * std::max<std::size_t>(count, 1));
+  }
+  return std::min(copies * (pattern.size() + 1), static_cast<std::size_t>(expression.ProgramSize()));
+}
+
+struct CompiledPattern {
+  std::string key;
+  std::shared_ptr<const RE2> expression;
+  std::size_t positions;
+};
+
+/// The call's pattern, which is valid until this thread asks for another. Each thread keeps the last few that
+/// it compiled, since a query repeats them.
+const CompiledPattern& compiled_pattern(const Call& call, std::size_t match_type_index) {
   constexpr std::size_t kept = 32;
   constexpr std::size_t longest_pattern = std::size_t{1} << 16;
-  thread_local std::vector<Compiled> recent;
+  thread_local std::vector<CompiledPattern> recent;
 
   const StringArg pattern(call, 1);
   if (pattern.size() > longest_pattern)
     throw Error(ErrorCode::too_large, "A regular expression may be at most 64 KiB long");
   const std::string flags = inline_flags(call, match_type_index);
   std::string key = flags + (is_binary(call) ? 'b' : 't') + std::string(pattern);
-  if (const auto found = std::ranges::find(recent, key, &Compiled::key); found != recent.end())
-    return *found->expression;
+  if (const auto found = std::ranges::find(recent, key, &CompiledPattern::key); found != recent.end())
+    return *found;
 
   RE2::Options options(RE2::Quiet);
   if (is_binary(call)) options.set_encoding(RE2::Options::EncodingLatin1);
-  auto expression = std::make_unique<RE2>(flags + translated_pattern(pattern), options);
+  auto expression = std::make_shared<const RE2>(flags + translated_pattern(pattern), options);
   if (!expression->ok()) {
     const bool backtracks =
         expression->error_code() == RE2::ErrorBadPerlOp || expression->error_code() == RE2::ErrorBadEscape;
@@ -99,19 +127,41 @@ const RE2& compiled_pattern(const Call& call, std::size_t match_type_index) {
                     (backtracks ? "; there are no backreferences, lookahead or lookbehind" : ""));
   }
   if (recent.size() == kept) recent.erase(recent.begin());
-  return *recent.emplace_back(Compiled{std::move(key), std::move(expression)}).expression;
+  const std::size_t positions = pattern_positions(pattern, *expression);
+  return recent.emplace_back(CompiledPattern{std::move(key), std::move(expression), positions});
+}
+
+/// The body of a function whose first two arguments are a text and a pattern.
+template <Value (*Body)(const Call&, const RE2&), std::size_t MatchTypeIndex>
+Value with_pattern(const Call& call) {
+  constexpr std::size_t most_steps_uninterrupted = std::size_t{1} << 25;  // About half a second.
+  const CompiledPattern& pattern = compiled_pattern(call, MatchTypeIndex);
+  if (StringArg(call, 0).size() * pattern.positions <= most_steps_uninterrupted)
+    return Body(call, *pattern.expression);
+
+  const auto result = std::make_shared<Value>();
+  base::run_abandonable([result, expression = pattern.expression, name = std::string(call.name),
+                         collation = call.collation,
+                         values = std::vector<Value>(call.args.begin(), call.args.end())] {
+    const std::vector<ValueView> args(values.begin(), values.end());
+    *result = Body({name, args, collation}, *expression);
+  });
+  return std::move(*result);
 }
 
 /// The successive matches of a call's pattern in its text.
 class RegexpMatches {
  public:
+  enum class Groups : std::uint8_t { whole_match, all };
+
   /// `position_index` is the argument that says at which character to start.
-  RegexpMatches(const Call& call, std::size_t position_index, std::size_t match_type_index,
-                bool captures = false)
+  RegexpMatches(const Call& call, const RE2& expression, std::size_t position_index,
+                Groups groups = Groups::whole_match)
       : text_(call, 0),
         binary_(is_binary(call)),
-        expression_(compiled_pattern(call, match_type_index)),
-        groups_(captures ? static_cast<std::size_t>(expression_.NumberOfCapturingGroups()) + 1 : 1) {
+        expression_(expression),
+        groups_(groups == Groups::all ? static_cast<std::size_t>(expression.NumberOfCapturingGroups()) + 1
+                                      : 1) {
     if (position_index >= call.args.size()) return;
     const std::int64_t skipped = std::max<std::int64_t>(to_integer(call.args[position_index]), 0) - 1;
     if (skipped < 0 || skipped >= characters_before(text_.size()) + 1)
@@ -121,6 +171,8 @@ class RegexpMatches {
   }
 
   bool next() {
+    // Finding even a short match may take a look at all the rest of the text.
+    base::check_interruption();
     // An empty view may have no address, and the offsets of a match are worked out from addresses.
     const re2::StringPiece text(text_.empty() ? "" : text_.data(), text_.size());
     if (next_ > text.size() || !expression_.Match(text, next_, text.size(), RE2::UNANCHORED, groups_.data(),
@@ -146,7 +198,6 @@ class RegexpMatches {
 
   [[nodiscard]] std::size_t start() const { return start_; }
   [[nodiscard]] std::size_t end() const { return start_ + groups_[0].size(); }
-  [[nodiscard]] std::size_t group_count() const { return groups_.size(); }
   [[nodiscard]] std::string_view group(std::size_t i) const { return {groups_[i].data(), groups_[i].size()}; }
   [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] std::int64_t characters_before(std::size_t offset) const {
@@ -162,61 +213,120 @@ class RegexpMatches {
   std::size_t next_ = 0;
 };
 
-Value regexp_like(const Call& call) {
+Value regexp_like(const Call& call, const RE2& expression) {
   const StringArg text(call, 0);
-  return RE2::PartialMatch({text.data(), text.size()}, compiled_pattern(call, 2));
+  return RE2::PartialMatch({text.data(), text.size()}, expression);
 }
 
-Value regexp_instr(const Call& call) {
+Value regexp_instr(const Call& call, const RE2& expression) {
   const std::int64_t wants_end = call.args.size() > 4 ? to_integer(call.args[4]) : 0;
   if (wants_end != 0 && wants_end != 1) refuse_arguments(call, "the fifth argument must be 0 or 1");
-  RegexpMatches matches(call, 2, 5);
+  RegexpMatches matches(call, expression, 2);
   if (!matches.skip(call, 3)) return 0;
   return matches.characters_before(wants_end != 0 ? matches.end() : matches.start()) + 1;
 }
 
-Value regexp_substr(const Call& call) {
-  RegexpMatches matches(call, 2, 4);
+Value regexp_substr(const Call& call, const RE2& expression) {
+  RegexpMatches matches(call, expression, 2);
   return matches.skip(call, 3) ? string_result(call, matches.group(0)) : Value();
 }
 
-void append_replacement(const Call& call, const RegexpMatches& match, std::string& out) {
-  const StringArg replacement(call, 2);
-  for (std::size_t i = 0; i < replacement.size(); ++i) {
-    if (replacement[i] == '\\' && i + 1 < replacement.size()) {
-      out += replacement[++i];
-    } else if (replacement[i] != '$') {
-      out += replacement[i];
-    } else {
-      // The group's number takes as many digits as still name a group.
-      std::optional<std::size_t> group;
-      for (; i + 1 < replacement.size() && is_digit(replacement[i + 1]); ++i) {
-        const std::size_t longer =
-            group.value_or(0) * 10 + static_cast<std::size_t>(replacement[i + 1] - '0');
-        if (longer >= match.group_count()) break;
-        group = longer;
+/// The third argument of REGEXP_REPLACE, in which $1 stands for a group and a backslash escapes a character.
+class Replacement {
+ public:
+  Replacement(const Call& call, const RE2& expression) {
+    const StringArg text(call, 2);
+    const auto last_group = static_cast<std::size_t>(expression.NumberOfCapturingGroups());
+    base::InterruptionTicker ticker;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+      ticker.tick();
+      if (text[i] == '\\' && i + 1 < text.size()) {
+        literal_ += text[++i];
+      } else if (text[i] != '$') {
+        literal_ += text[i];
+      } else {
+        // The group's number takes as many digits as still name a group.
+        std::optional<std::size_t> group;
+        for (; i + 1 < text.size() && is_digit(text[i + 1]); ++i) {
+          const std::size_t longer = group.value_or(0) * 10 + static_cast<std::size_t>(text[i + 1] - '0');
+          if (longer > last_group) break;
+          group = longer;
+        }
+        if (!group) refuse_arguments(call, "$ must come before the number of a group, or after a backslash");
+        references_.push_back({literal_.size(), *group});
       }
-      if (!group) refuse_arguments(call, "$ must come before the number of a group, or after a backslash");
-      out += match.group(*group);
-      check_string_size(out.size(), call.name);
     }
   }
+
+  /// Calls `take` with the successive pieces of the text that replaces a match.
+  template <class Take>
+  void for_each_piece(const RegexpMatches& match, const Take& take) const {
+    const std::string_view literal = literal_;
+    std::size_t taken = 0;
+    for (const auto& [offset, group] : references_) {
+      take(literal.substr(taken, offset - taken));
+      take(match.group(group));
+      taken = offset;
+    }
+    take(literal.substr(taken));
+  }
+
+ private:
+  struct Reference {
+    std::size_t offset;  ///< Where in `literal_` the group goes.
+    std::size_t group;
+  };
+
+  std::string literal_;
+  std::vector<Reference> references_;
+};
+
+/// Calls `take` with the successive pieces of the result of REGEXP_REPLACE.
+template <class Take>
+void for_each_replaced_piece(const Call& call, const RE2& expression, const Take& take) {
+  const bool all = call.args.size() <= 4 || to_integer(call.args[4]) <= 0;
+  RegexpMatches matches(call, expression, 3, RegexpMatches::Groups::all);
+  std::size_t taken = 0;
+  if (matches.skip(call, 4)) {
+    const Replacement replacement(call, expression);
+    do {
+      take(matches.text().substr(taken, matches.start() - taken));
+      replacement.for_each_piece(matches, take);
+      taken = matches.end();
+    } while (all && matches.next());
+  }
+  take(matches.text().substr(taken));
 }
 
-Value regexp_replace(const Call& call) {
+/// Throws `too_large` if the result of REGEXP_REPLACE would be, without building it.
+void check_replaced_size(const Call& call, const RE2& expression) {
+  base::InterruptionTicker ticker;
+  std::size_t size = 0;
+  for_each_replaced_piece(call, expression, [&](std::string_view piece) {
+    ticker.tick();
+    size += piece.size();
+    check_string_size(size, call.name);
+  });
+}
+
+Value regexp_replace(const Call& call, const RE2& expression) {
   if (call.args.size() > 3 && call.args[3] == ValueView("g"))
     refuse_arguments(call, "leave out 'g', since every match is replaced anyway");
-  const bool all = call.args.size() <= 4 || to_integer(call.args[4]) <= 0;
-  RegexpMatches matches(call, 3, 5, true);
+  // Measuring takes a second search, so it is done only for a result that turns out much larger than the
+  // text.
+  constexpr std::size_t small_result_bytes = std::size_t{16} << 20;
+  std::size_t allowed_bytes = std::clamp(2 * StringArg(call, 0).size(), small_result_bytes, max_string_bytes);
+  base::InterruptionTicker ticker;
   std::string out;
-  std::size_t copied = 0;
-  for (bool found = matches.skip(call, 4); found; found = all && matches.next()) {
-    out += matches.text().substr(copied, matches.start() - copied);
-    append_replacement(call, matches, out);
-    check_string_size(out.size(), call.name);
-    copied = matches.end();
-  }
-  return string_result(call, out.append(matches.text().substr(copied)));
+  for_each_replaced_piece(call, expression, [&](std::string_view piece) {
+    ticker.tick();
+    if (out.size() + piece.size() > allowed_bytes) {
+      check_replaced_size(call, expression);
+      allowed_bytes = max_string_bytes;
+    }
+    out += piece;
+  });
+  return string_result(call, out);
 }
 
 constexpr Function regexp_rows[] = {
@@ -224,16 +334,16 @@ constexpr Function regexp_rows[] = {
      "Whether the pattern matches anywhere in s; the same as s REGEXP pattern. In the match type, c heeds "
      "case, "
      "i ignores it, m makes ^ and $ match at each line, and n lets a dot match a line's end.",
-     unless_null<regexp_like>},
+     unless_null<with_pattern<regexp_like, 2>>},
     {"REGEXP_INSTR", "", 2, 6, Type::integer, "s, pattern [, start [, occurrence [, after [, match_type]]]]",
      "The position, from 1, of a match, or with after = 1 of what follows it; or 0.",
-     unless_null<regexp_instr>},
+     unless_null<with_pattern<regexp_instr, 5>>},
     {"REGEXP_SUBSTR", "", 2, 5, Type::text, "s, pattern [, start [, occurrence [, match_type]]]",
-     "The text of a match; NULL if there is none.", unless_null<regexp_substr>},
+     "The text of a match; NULL if there is none.", unless_null<with_pattern<regexp_substr, 4>>},
     {"REGEXP_REPLACE", "", 3, 6, Type::text,
      "s, pattern, replacement [, start [, occurrence [, match_type]]]",
      "The text with every match replaced, or only one occurrence. In the replacement, $1 is the first group.",
-     unless_null<regexp_replace>},
+     unless_null<with_pattern<regexp_replace, 5>>},
 };
 
 }  // namespace

@@ -6,11 +6,13 @@
 #include <optional>
 
 #include "base/ascii.hpp"
+#include "base/interruptible_loops.hpp"
 #include "base/text.hpp"
 #include "geom/formats.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/srs.hpp"
 #include "geom/walk.hpp"
+#include "geom/writer.hpp"
 #include "sql/axis_order.hpp"
 
 namespace hectare::sql {
@@ -93,6 +95,27 @@ GeometryArg GeometryArg::known(const Call& call, std::size_t index) {
   GeometryArg geometry(call, index);
   geom::srs_of(geometry.srid());
   return geometry;
+}
+
+std::vector<Geometry> geometries_to_join(const Call& call) {
+  base::InterruptionTicker ticker;
+  std::size_t least_points = 0;
+  for (const ValueView arg : call.args) {
+    if (arg.type() != Type::geometry) continue;
+    // Lines that are joined share their ends, so one point of each is not counted.
+    geom::walk_spans(arg.geometry(), [&](geom::PointSpan path) {
+      ticker.tick();
+      least_points += std::max<std::size_t>(path.size() - 1, 1);
+    });
+    geom::check_geometry_size(least_points * geom::point_bytes);
+  }
+  std::vector<Geometry> all;
+  all.reserve(call.args.size());
+  for (std::size_t i = 0; i < call.args.size(); ++i) {
+    all.emplace_back(GeometryArg(call, i));
+    ticker.tick(all.back().wkb().size());
+  }
+  return all;
 }
 
 double real_arg(const Call& call, std::size_t index) {

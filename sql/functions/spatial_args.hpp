@@ -5,18 +5,22 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <hectare/geometry.hpp>
 
+#include "base/interruption.hpp"
 #include "sql/functions/function.hpp"
 
 namespace hectare::sql {
 
 bool any_null(const Call& call) noexcept;
 
-/// A body that answers NULL if any argument is NULL, and otherwise as `Body` does.
+/// A body that answers NULL if any argument is NULL, and otherwise as `Body` does. It heeds interruption,
+/// because one row may make millions of calls that each take too few steps to do so.
 template <Value (*Body)(const Call&)>
 Value unless_null(const Call& call) {
+  base::check_interruption();
   return any_null(call) ? Value() : Body(call);
 }
 
@@ -51,6 +55,10 @@ class GeometryArg : public GeometryView {
  private:
   Geometry converted_;
 };
+
+/// Copies of all the arguments, for a function whose result holds their points. If those are too many for one
+/// geometry, it throws `too_large` before it copies any.
+std::vector<Geometry> geometries_to_join(const Call& call);
 
 /// A number, or the one that a string begins with (else 0).
 double real_arg(const Call& call, std::size_t index);

@@ -21,10 +21,9 @@ Value make_point(const Call& call) {
 
 /// All the arguments, which must share an SRID.
 std::vector<Geometry> geometry_args(const Call& call) {
-  std::vector<Geometry> all;
-  for (std::size_t i = 0; i < call.args.size(); ++i) {
-    all.emplace_back(GeometryArg(call, i));
-    if (all[i].srid() != all[0].srid()) geom::common_srs(all[0].srid(), all[i].srid(), call.name);
+  std::vector<Geometry> all = geometries_to_join(call);
+  for (const Geometry& each : all) {
+    if (each.srid() != all[0].srid()) geom::common_srs(all[0].srid(), each.srid(), call.name);
   }
   return all;
 }

@@ -10,12 +10,7 @@
 namespace hectare::sql {
 namespace {
 
-Value line_through(const Call& call) {
-  std::vector<Geometry> geometries;
-  geometries.reserve(call.args.size());
-  for (std::size_t i = 0; i < call.args.size(); ++i) geometries.emplace_back(GeometryArg(call, i));
-  return make_line(geometries);
-}
+Value line_through(const Call& call) { return make_line(geometries_to_join(call)); }
 
 Value merged_lines(const Call& call) {
   return line_merge(subject(call), call.args.size() > 1 && real_arg(call, 1) != 0);

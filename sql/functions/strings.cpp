@@ -3,8 +3,8 @@
 
 #include <array>
 #include <cstring>
-#include <vector>
 
+#include "base/interruptible_loops.hpp"
 #include "base/utf8.hpp"
 #include "sql/functions/string_args.hpp"
 #include "sql/limits.hpp"
@@ -35,13 +35,35 @@ std::size_t find_bytes(std::string_view text, std::string_view wanted, std::size
                           : std::string_view::npos;
 }
 
+/// How often a string, which is not empty, occurs without overlapping itself.
+std::size_t count_occurrences(std::string_view text, std::string_view wanted) {
+  base::InterruptionTicker ticker;
+  std::size_t count = 0;
+  for (std::size_t at = find_bytes(text, wanted); at != std::string_view::npos;
+       at = find_bytes(text, wanted, at + wanted.size())) {
+    ticker.tick();
+    ++count;
+  }
+  return count;
+}
+
 /// A count of repeats or characters, held just above what any string can have.
 std::size_t count_arg(const Call& call, std::size_t index) {
   return static_cast<std::size_t>(
       std::clamp<std::int64_t>(to_integer(call.args[index]), 0, max_string_bytes + 1));
 }
 
+/// Throws `too_large` if the strings among the parts, with the separators, are already too long.
+void check_joined_size(const Call& call, std::string_view separator, std::span<const ValueView> parts) {
+  std::size_t bytes = 0;
+  for (const ValueView part : parts) {
+    if (!part.is_null()) bytes += separator.size() + (is_number(part) ? 0 : bytes_of(part).size());
+  }
+  check_string_size(bytes - std::min(bytes, separator.size()), call.name);
+}
+
 Value joined(const Call& call, std::string_view separator, std::span<const ValueView> parts) {
+  std::size_t allowed_bytes = std::size_t{1} << 20;  // A shorter result is not worth measuring first.
   std::string out;
   bool first = true;
   for (const ValueView part : parts) {
@@ -49,7 +71,10 @@ Value joined(const Call& call, std::string_view separator, std::span<const Value
     if (!first) out += separator;
     first = false;
     append_text(out, part);
+    if (out.size() <= allowed_bytes) continue;
     check_string_size(out.size(), call.name);
+    check_joined_size(call, separator, parts);
+    allowed_bytes = max_string_bytes;
   }
   return string_result(call, out);
 }
@@ -57,6 +82,7 @@ Value joined(const Call& call, std::string_view separator, std::span<const Value
 Value concat(const Call& call) { return joined(call, "", call.args); }
 
 Value concat_ws(const Call& call) {
+  base::check_interruption();
   return call.args[0].is_null() ? Value() : joined(call, StringArg(call, 0), call.args.subspan(1));
 }
 
@@ -99,13 +125,18 @@ Value substring_index(const Call& call) {
   const StringArg delimiter(call, 1);
   const std::int64_t count = to_integer(call.args[2]);
   if (count == 0 || delimiter.empty()) return string_result(call, "");
-  std::vector<std::size_t> places;
-  for (std::size_t at = find_bytes(text, delimiter); at != std::string_view::npos;
-       at = find_bytes(text, delimiter, at + delimiter.size()))
-    places.push_back(at);
-  if (count > std::ssize(places) || count < -std::ssize(places)) return string_result(call, text);
-  return string_result(call, count > 0 ? text.substr(0, places.begin()[count - 1])
-                                       : text.substr(places.end()[count] + delimiter.size()));
+  const std::size_t wanted =
+      count > 0 ? static_cast<std::size_t>(count) : 0 - static_cast<std::size_t>(count);
+  const std::size_t all = count > 0 ? 0 : count_occurrences(text, delimiter);
+  if (count < 0 && wanted > all) return string_result(call, text);
+  base::InterruptionTicker ticker;
+  std::size_t at = find_bytes(text, delimiter);
+  for (std::size_t skipped = count > 0 ? wanted - 1 : all - wanted;
+       skipped > 0 && at != std::string_view::npos; --skipped) {
+    ticker.tick();
+    at = find_bytes(text, delimiter, at + delimiter.size());
+  }
+  return string_result(call, count > 0 ? text.substr(0, at) : text.substr(at + delimiter.size()));
 }
 
 template <bool Leading, bool Trailing>
@@ -114,8 +145,15 @@ Value trim(const Call& call) {
   std::string digits;
   const std::string_view unwanted = call.args.size() > 1 ? to_text(call.args[1], digits) : " ";
   std::string_view text = whole;
-  while (Leading && !unwanted.empty() && text.starts_with(unwanted)) text.remove_prefix(unwanted.size());
-  while (Trailing && !unwanted.empty() && text.ends_with(unwanted)) text.remove_suffix(unwanted.size());
+  base::InterruptionTicker ticker;
+  while (Leading && !unwanted.empty() && text.starts_with(unwanted)) {
+    ticker.tick();
+    text.remove_prefix(unwanted.size());
+  }
+  while (Trailing && !unwanted.empty() && text.ends_with(unwanted)) {
+    ticker.tick();
+    text.remove_suffix(unwanted.size());
+  }
   return string_result(call, text);
 }
 
@@ -123,12 +161,20 @@ Value replace(const Call& call) {
   const StringArg text(call, 0);
   const StringArg from(call, 1);
   const StringArg to(call, 2);
+  if (!from.empty() && to.size() > from.size()) {
+    // The occurrences are counted only if there could be enough of them to pass the limit.
+    const std::size_t growth = to.size() - from.size();
+    if (text.size() + text.size() * growth > max_string_bytes) {
+      check_string_size(text.size() + count_occurrences(text, from) * growth, call.name);
+    }
+  }
+  base::InterruptionTicker ticker;
   std::string out;
   std::size_t done = 0;
   for (std::size_t at = 0; !from.empty() && (at = find_bytes(text, from, done)) != std::string_view::npos;
        done = at + from.size()) {
+    ticker.tick(1 + to.size());
     out.append(text.substr(done, at - done)).append(to);
-    check_string_size(out.size(), call.name);
   }
   return string_result(call, out.append(text.substr(done)));
 }
@@ -156,15 +202,20 @@ Value pad(const Call& call) {
   if (missing <= 0) return string_result(call, head(call, text, wanted));
   const std::int64_t unit = length_of(call, padding);
   if (unit == 0) return {};
-  std::string fill = repeated(call, padding, static_cast<std::size_t>(missing / unit));
-  fill += head(call, padding, missing % unit);
+  const auto whole_units = static_cast<std::size_t>(missing / unit);
+  const std::string_view part_unit = head(call, padding, missing % unit);
+  check_string_size(text.size() + whole_units * padding.size() + part_unit.size(), call.name);
+  std::string fill = repeated(call, padding, whole_units);
+  fill += part_unit;
   return string_result(call, fill.insert(Left ? fill.size() : 0, text));
 }
 
 Value reverse(const Call& call) {
   const StringArg text(call, 0);
   std::string out(text.size(), ' ');
+  base::InterruptionTicker ticker;
   for (std::string_view rest = text; !rest.empty();) {
+    ticker.tick();
     const std::string_view character = head(call, rest, 1);
     rest.remove_prefix(character.size());
     character.copy(out.data() + rest.size(), character.size());
@@ -181,7 +232,9 @@ Value locate(const Call& call) {
   const std::size_t at = find_bytes(sort_key_of(call, rest), sort_key_of(call, StringArg(call, Wanted)));
   if (at == std::string_view::npos) return 0;
   // A character's key may be longer or shorter than the character.
+  base::InterruptionTicker ticker;
   for (std::size_t passed = 0; !rest.empty(); ++position) {
+    ticker.tick();
     const std::string_view character = head(call, rest, 1);
     passed += sort_key_of(call, character).size();
     if (passed > at) break;
@@ -194,8 +247,10 @@ Value find_in_set(const Call& call) {
   const std::string wanted = sort_key_of(call, StringArg(call, 0));
   const StringArg list(call, 1);
   std::size_t position = 1;
+  base::InterruptionTicker ticker;
   for (std::size_t start = 0; !list.empty() && start <= list.size(); ++position) {
     const std::string_view member = list.substr(start, list.find(',', start) - start);
+    ticker.tick(1 + member.size());
     if (sort_key_of(call, member) == wanted) return position;
     start += member.size() + 1;
   }
@@ -230,13 +285,27 @@ Value unhex(const Call& call) {
 
 Value md5(const Call& call) {
   const StringArg bytes(call, 0);
+  MD5_CTX digest;
+  MD5Init(&digest);
+  constexpr std::size_t piece_bytes = std::size_t{1} << 20;
+  for (std::size_t at = 0; at < bytes.size(); at += piece_bytes) {
+    base::check_interruption();
+    const std::string_view piece = bytes.substr(at, piece_bytes);
+    MD5Update(&digest, reinterpret_cast<const std::uint8_t*>(piece.data()), piece.size());
+  }
   std::array<char, MD5_DIGEST_STRING_LENGTH> digits = {};
-  return std::string_view(
-      MD5Data(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size(), digits.data()));
+  return std::string_view(MD5End(&digest, digits.data()));
 }
 
 Value quote(const Call& call) {
-  return call.args[0].is_null() ? Value("NULL") : string_result(call, quote_string(StringArg(call, 0)));
+  if (call.args[0].is_null()) return "NULL";
+  const StringArg text(call, 0);
+  if (2 * text.size() + 2 > max_string_bytes) {
+    const auto escaped =
+        std::ranges::count_if(text, [](char c) { return c == '\'' || c == '\\' || c == '\0'; });
+    check_string_size(text.size() + static_cast<std::size_t>(escaped) + 2, call.name);
+  }
+  return string_result(call, quote_string(text));
 }
 
 constexpr Function string_rows[] = {

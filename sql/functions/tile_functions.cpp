@@ -5,6 +5,7 @@
 #include <hectare/tiles.hpp>
 
 #include "base/ascii.hpp"
+#include "base/interruption.hpp"
 #include "base/text.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/tiles/snap_rounding.hpp"
@@ -122,6 +123,7 @@ class TileState : public ValueList {
                     tile_units_arg(call, extent_option, "extent", 1, TileOptions().extent));
     std::vector<ValueView> feature(attributes.size());
     for (std::size_t start = 0; start < all.size(); start += width()) {
+      base::check_interruption();
       const Call row{call.name, std::span(all).subspan(start, width())};
       if (row.args[*geometry].is_null()) continue;
       std::ranges::transform(attributes, feature.begin(),

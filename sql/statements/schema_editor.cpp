@@ -91,6 +91,7 @@ engine::ColumnSchema SchemaEditor::defined(const ast::ColumnDef& column) const {
   try {
     if (!given.is_null()) result.default_value = Value(ColumnConverter(column.schema).convert(given));
   } catch (const Error& error) {
+    if (error.code() == ErrorCode::interrupted) throw;
     throw Error(ErrorCode::invalid_default, invalid + error.what());
   }
   return result;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/interruptible_loops.hpp"
 #include "sql/limits.hpp"
 #include "sql/values/convert.hpp"
 #include "sql/values/text.hpp"
@@ -21,6 +22,7 @@ bool json_key_before(std::string_view a, std::string_view b) {
 }
 
 Json json_tree(simdjson::dom::element element, std::size_t depth) {
+  base::check_interruption();
   using ElementType = simdjson::dom::element_type;
   if ((element.is_array() || element.is_object()) && depth == max_json_depth) refuse_deep_json();
   switch (element.type()) {
@@ -54,7 +56,9 @@ Json json_tree(simdjson::dom::element element, std::size_t depth) {
 void append_json_string(std::string& out, std::string_view text) {
   constexpr std::string_view escaped = "\"\\\b\f\n\r\t";
   out += '"';
+  base::InterruptionTicker ticker;
   for (const char c : text) {
+    ticker.tick();
     if (static_cast<unsigned char>(c) >= ' ' && c != '"' && c != '\\') {
       out += c;
     } else if (const std::size_t at = escaped.find(c); at != std::string_view::npos) {
@@ -67,6 +71,7 @@ void append_json_string(std::string& out, std::string_view text) {
 }
 
 void append_json(std::string& out, const Json& json, std::size_t depth) {
+  base::check_interruption();
   if (json.kind == Json::Kind::string) return append_json_string(out, json.text);
   if (json.is_scalar()) {
     out += json.kind == Json::Kind::null ? std::string_view("null") : json.text;
@@ -113,7 +118,8 @@ Json Json::scalar(ValueView value) {
 }
 
 Json Json::object(std::vector<std::pair<std::string, Json>> members) {
-  std::ranges::stable_sort(members, json_key_before, &std::pair<std::string, Json>::first);
+  std::ranges::stable_sort(members, base::interruptible(json_key_before),
+                           &std::pair<std::string, Json>::first);
   Json json{Kind::object};
   for (std::size_t i = 0; i < members.size(); ++i) {
     if (i + 1 < members.size() && members[i + 1].first == members[i].first) continue;
@@ -127,6 +133,14 @@ std::string Json::print() const {
   std::string out;
   append_json(out, *this, 0);
   return out;
+}
+
+std::size_t Json::least_printed_size() const {
+  base::check_interruption();
+  std::size_t size = text.size() + 2 * items.size();
+  for (const std::string& key : keys) size += key.size();
+  for (const Json& item : items) size += item.least_printed_size();
+  return size;
 }
 
 Json* Json::member(std::string_view key) {

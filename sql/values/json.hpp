@@ -25,6 +25,8 @@ struct Json {
 
   /// Throws `json_too_deep`.
   [[nodiscard]] std::string print() const;
+  /// A lower bound on the size of `print`, which is found without printing.
+  [[nodiscard]] std::size_t least_printed_size() const;
   /// Null if this is not an object with that key.
   [[nodiscard]] Json* member(std::string_view key);
   /// Adds a member to an object that lacks the key.

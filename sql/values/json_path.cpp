@@ -4,6 +4,7 @@
 #include <charconv>
 #include <unordered_set>
 
+#include "base/interruption.hpp"
 #include "sql/limits.hpp"
 #include "sql/values/text.hpp"
 
@@ -11,6 +12,7 @@ namespace hectare::sql {
 namespace {
 
 void add_descendants(Json& value, std::unordered_set<const Json*>& seen, std::vector<Json*>& out) {
+  base::check_interruption();
   if (!seen.insert(&value).second) return;
   out.push_back(&value);
   for (Json& item : value.items) add_descendants(item, seen, out);
@@ -120,11 +122,15 @@ std::vector<Json*> JsonPath::follow(Json& root, std::span<const Leg> legs) {
     std::vector<Json*> next;
     std::unordered_set<const Json*> seen;
     for (Json* value : reached) {
+      base::check_interruption();
       leg.kind == Leg::Kind::descendants ? add_descendants(*value, seen, next) : step(*value, leg, next);
     }
     // After **, both an array and its element may lead to that element.
     if (reached.size() > 1 && leg.kind != Leg::Kind::descendants)
-      std::erase_if(next, [&](const Json* value) { return !seen.insert(value).second; });
+      std::erase_if(next, [&](const Json* value) {
+        base::check_interruption();
+        return !seen.insert(value).second;
+      });
     reached = std::move(next);
   }
   return reached;
