@@ -55,13 +55,15 @@ class SqlStream final : public Stream {
 class TableStream final : public Stream {
  public:
   TableStream(std::shared_ptr<TransactionHandle> transaction, const engine::Table& table,
-              std::unique_ptr<engine::Cursor> cursor, const engine::NearestCursor* nearest)
+              std::unique_ptr<engine::Cursor> cursor, std::optional<base::Interruption> interruption,
+              const engine::NearestCursor* nearest)
       : Stream(&transaction->ended, table.schema().columns.size(), true),
         transaction_(std::move(transaction)),
         table_(table),
         schema_(table.schema()),
         copies_(transaction_->transaction->writable()),
         cursor_(std::move(cursor)),
+        interruption_(interruption),
         nearest_(nearest) {}
 
   [[nodiscard]] std::string_view name(std::size_t column) const override {
@@ -78,7 +80,7 @@ class TableStream final : public Stream {
   void prepare_for_change(const engine::Table* table) override {
     if (!cursor_ || (table != nullptr && table != &table_)) return;
     try {
-      while (const engine::Record* const row = cursor_->next())
+      while (const engine::Record* const row = next_record())
         saved_.push_back({row->id(), cursor_distance()});
     } catch (const Error&) {
       // The error belongs to this search, which throws it when it gets that far. The change goes ahead.
@@ -94,6 +96,12 @@ class TableStream final : public Stream {
     std::optional<double> distance;
   };
 
+  const engine::Record* next_record() {
+    if (!interruption_) return cursor_->next();
+    interruption_->check();
+    const base::InterruptionScope scope(&*interruption_);
+    return cursor_->next();
+  }
   [[nodiscard]] std::optional<double> cursor_distance() const {
     return nearest_ != nullptr ? nearest_->distance() : std::nullopt;
   }
@@ -103,7 +111,7 @@ class TableStream final : public Stream {
 
   bool step() override {
     if (!cursor_) return step_through_saved();
-    const engine::Record* const row = cursor_->next();
+    const engine::Record* const row = next_record();
     if (row == nullptr) return false;
     show(*row);
     if (nearest_ != nullptr) distance_ = nearest_->distance();
@@ -133,6 +141,7 @@ class TableStream final : public Stream {
   const engine::TableSchema& schema_;
   bool copies_;
   std::unique_ptr<engine::Cursor> cursor_;
+  std::optional<base::Interruption> interruption_;
   const engine::NearestCursor* nearest_;
 
   std::optional<double> distance_;
@@ -152,9 +161,11 @@ std::shared_ptr<Stream> stream_of(std::unique_ptr<sql::Result> result,
 
 std::shared_ptr<Stream> stream_of(std::shared_ptr<TransactionHandle> transaction, const engine::Table& table,
                                   std::unique_ptr<engine::Cursor> cursor,
+                                  std::optional<base::Interruption> interruption,
                                   const engine::NearestCursor* nearest) {
   TransactionHandle& owner = *transaction;
-  auto stream = std::make_shared<TableStream>(std::move(transaction), table, std::move(cursor), nearest);
+  auto stream =
+      std::make_shared<TableStream>(std::move(transaction), table, std::move(cursor), interruption, nearest);
   if (owner.transaction->writable()) {
     if (owner.searches.size() == owner.searches.capacity()) {
       std::erase_if(owner.searches, [](const auto& search) { return search.expired(); });

@@ -6,11 +6,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include <hectare/rows.hpp>
 
+#include "base/interruption.hpp"
 #include "sql/session.hpp"
 
 namespace hectare::detail {
@@ -95,9 +97,11 @@ using detail::TransactionHandle;
 /// `transaction` is null for a statement run on the database itself.
 std::shared_ptr<Stream> stream_of(std::unique_ptr<sql::Result> result,
                                   std::shared_ptr<TransactionHandle> transaction, bool may_change);
+/// A search by relation or distance has an `interruption`, which every step of the cursor then heeds.
 /// `nearest` is the cursor again, if it has distances.
 std::shared_ptr<Stream> stream_of(std::shared_ptr<TransactionHandle> transaction, const engine::Table& table,
                                   std::unique_ptr<engine::Cursor> cursor,
+                                  std::optional<base::Interruption> interruption = {},
                                   const engine::NearestCursor* nearest = nullptr);
 
 }  // namespace hectare::api

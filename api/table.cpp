@@ -67,7 +67,10 @@ Rows rows_of(const TableHandle& handle, std::unique_ptr<engine::Cursor> cursor) 
 
 Rows rows_matching(const TableHandle& handle, geom::Predicate predicate) {
   const engine::Table& table = table_of(handle);
-  return rows_of(handle, engine::rows_matching(table, geometry_column(table), std::move(predicate)));
+  const base::Interruption interruption = handle.owner->connection->watch_interrupts();
+  const base::InterruptionScope scope(&interruption);
+  auto cursor = engine::rows_matching(table, geometry_column(table), std::move(predicate));
+  return Access::rows(api::stream_of(handle.owner, table, std::move(cursor), interruption));
 }
 
 // One value for each column, with NULL for an id that was left out.
@@ -116,9 +119,11 @@ Rows Table::within_distance(GeometryView from, double limit) const {
 
 Rows Table::nearest(GeometryView from, std::size_t count) const {
   const engine::Table& table = table_of(live(handle_));
+  const base::Interruption interruption = handle_->owner->connection->watch_interrupts();
+  const base::InterruptionScope scope(&interruption);
   auto cursor = engine::nearest_rows(table, geometry_column(table), from, count);
   const engine::NearestCursor* const distances = cursor.get();
-  return Access::rows(api::stream_of(handle_->owner, table, std::move(cursor), distances));
+  return Access::rows(api::stream_of(handle_->owner, table, std::move(cursor), interruption, distances));
 }
 
 Rows Table::in_box(const Box& box) const {

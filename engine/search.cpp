@@ -167,7 +167,8 @@ std::unique_ptr<NearestCursor> SpatialIndex::nearest(geom::DistanceFrom& from, E
     // row, though the caller may have a condition that rejects that row. A scan leaves it to the caller.
     try {
       open_nearest(table_->state(), position_, from, Empties::skip, 0)->next();
-    } catch (const Error&) {
+    } catch (const Error& error) {
+      if (error.code() == ErrorCode::interrupted) throw;
       return nullptr;
     }
   }

@@ -138,9 +138,9 @@ class HECTARE_API Database : public SqlRunner {
   [[nodiscard]] AxisOrder axis_order() const;
   /// Whether BEGIN has opened a transaction that has not yet ended.
   [[nodiscard]] bool in_transaction() const;
-  /// Makes the statements, bulk inserts, backups, loads and exports now running on this Database, its copies
-  /// and its transactions throw `interrupted`. It is safe in a signal handler. To cancel one thread's work
-  /// alone, give that thread its own Database by opening the file again.
+  /// Makes the statements, searches by relation or distance, bulk inserts, backups, loads and exports now
+  /// running on this Database, its copies and its transactions throw `interrupted`. It is safe in a signal
+  /// handler. To cancel one thread's work alone, give that thread its own Database by opening the file again.
   void interrupt() const noexcept;
 
  private:

@@ -2,9 +2,13 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <mutex>
+#include <utility>
 
 #include <hectare/database.hpp>
+
+#include "base/interruption.hpp"
 
 namespace hectare::tools::serve {
 
@@ -27,14 +31,12 @@ class Cancellation {
   /// An interrupt stops only a statement that has begun, so this is called again until the request ends.
   void cancel() {
     const std::scoped_lock lock(mutex_);
-    cancelled_ = true;
+    ++cancels_;
     if (database_ != nullptr) database_->interrupt();
   }
-  void reset() { cancelled_ = false; }
-  /// For loops outside SQL. Throws `interrupted`, as a statement would.
-  void check() const {
-    if (cancelled_.load(std::memory_order_relaxed)) throw Error(ErrorCode::interrupted, "interrupted");
-  }
+
+  /// For the work of one request outside SQL. Its `check` throws once `cancel` has been called.
+  [[nodiscard]] base::Interruption watch_cancels() const { return base::Interruption(cancels_); }
 
  private:
   const Database* watch(const Database* database) {
@@ -43,7 +45,7 @@ class Cancellation {
   }
 
   std::mutex mutex_;
-  std::atomic<bool> cancelled_ = false;
+  std::atomic<std::uint32_t> cancels_ = 0;
   const Database* database_ = nullptr;
 };
 

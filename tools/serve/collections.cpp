@@ -15,7 +15,7 @@ Json describe_collection(const Exchange& exchange, const Layer& layer) {
                       {"description", layer.description()},
                       {"itemType", "feature"},
                       {"crs", Json::array({crs84})}};
-  if (const auto box = is_on_earth(layer.srid) ? layer.extent(exchange.cancellation) : std::nullopt)
+  if (const auto box = is_on_earth(layer.srid) ? layer.extent() : std::nullopt)
     description["extent"]["spatial"] = {{"bbox", Json::array({json_box(*box)})}, {"crs", crs84}};
   description["links"] = {
       json_link("self", json_type, url), json_link("items", geojson_type, url + "/items"),

@@ -127,8 +127,9 @@ Response HttpServer::respond(Worker& worker, int client, const Request& request)
     const std::scoped_lock lock(worker.mutex);
     worker.client = socket;
     worker.deadline = Clock::now() + timeout_;
-    worker.cancellation.reset();
   };
+  const base::Interruption interruption = worker.cancellation.watch_cancels();
+  const base::InterruptionScope scope(&interruption);
   set_client(client);
   const auto clear_client = [&](Worker*) { set_client(-1); };
   const std::unique_ptr<Worker, decltype(clear_client)> running(&worker, clear_client);

@@ -7,6 +7,7 @@
 
 #include <hectare/io.hpp>
 
+#include "base/interruption.hpp"
 #include "base/text.hpp"
 #include "tools/serve/item_query.hpp"
 #include "tools/serve/json.hpp"
@@ -58,11 +59,10 @@ std::optional<Candidates> look_up_by_property(const ReadTransaction& snapshot, c
   }
 }
 
-Candidates find_candidates(const Exchange& exchange, const ReadTransaction& snapshot, const Layer& layer,
-                           const ItemQuery& query) {
+Candidates find_candidates(const ReadTransaction& snapshot, const Layer& layer, const ItemQuery& query) {
   if (auto found = look_up_by_property(snapshot, layer, query)) return std::move(*found);
   if (!query.box || !layer.index_extent()) return {layer.table.scan_from(query.start)};
-  return {layer.table.scan_from(query.start, layer.search_window(*query.box, exchange.cancellation))};
+  return {layer.table.scan_from(query.start, layer.search_window(*query.box))};
 }
 
 /// Empty if the row has none, or one that has no place in WGS 84.
@@ -98,14 +98,14 @@ Response items(const Exchange& exchange) {
   const ReadTransaction snapshot = exchange.database.read();
   const Layer layer = Layer::named(snapshot, exchange.request.path[1]);
   ItemQuery query(exchange.request, layer);
-  const Candidates candidates = find_candidates(exchange, snapshot, layer, query);
+  const Candidates candidates = find_candidates(snapshot, layer, query);
 
   FeatureWriter writer(layer.columns, layer.geometry_column);
   std::string body = R"({"type":"FeatureCollection","features":[)";
   std::size_t count = 0;
   std::optional<RowId> next;
   for (const Row& row : candidates.rows) {
-    exchange.cancellation.check();
+    base::check_interruption();
     if (!query.matches_properties(row.views())) continue;
     const Geometry geometry = feature_geometry(layer, row);
     if (!query.matches_box(geometry)) continue;

@@ -5,6 +5,7 @@
 #include <hectare/operations.hpp>
 #include <hectare/tiles.hpp>
 
+#include "base/interruption.hpp"
 #include "base/text.hpp"
 #include "tools/serve/boxes.hpp"
 #include "tools/serve/http.hpp"
@@ -115,13 +116,13 @@ std::optional<Box> Layer::index_extent() const {
   return root;
 }
 
-std::optional<Box> Layer::own_extent(const Cancellation& cancellation) const {
+std::optional<Box> Layer::own_extent() const {
   const std::optional<Box> root = index_extent();
   const bool may_wrap = root && is_geographic(srid) && root->max_x - root->min_x > 180;
   if (root && !(may_wrap && table.size() <= rows_worth_reading)) return root;
   BoxUnion all(is_geographic(srid));
   for (const Row& row : table.scan()) {
-    cancellation.check();
+    base::check_interruption();
     if (row[geometry_column].is_null()) continue;
     const GeometryView geometry = row.geometry(geometry_column);
     if (geometry.srid() != srid) continue;
@@ -132,31 +133,31 @@ std::optional<Box> Layer::own_extent(const Cancellation& cancellation) const {
   return all.result();
 }
 
-std::optional<Box> Layer::extent(const Cancellation& cancellation) const {
-  const std::optional<Box> own = own_extent(cancellation);
+std::optional<Box> Layer::extent() const {
+  const std::optional<Box> own = own_extent();
   if (!own || srid == wgs84 || !is_on_earth(srid)) return own;
   return reproject_box(*own, srid, wgs84).value_or(whole_globe);
 }
 
-std::optional<Box> Layer::extent_on_tiles(const Cancellation& cancellation) const {
-  const std::optional<Box> box = extent(cancellation);
+std::optional<Box> Layer::extent_on_tiles() const {
+  const std::optional<Box> box = extent();
   if (!box || is_on_earth(srid)) return box;
   const Point low = from_web_mercator({box->min_x, box->min_y}),
               high = from_web_mercator({box->max_x, box->max_y});
   return common_part({low.x, low.y, high.x, high.y}, whole_globe);
 }
 
-Box Layer::search_window(const Box& box, const Cancellation& cancellation) const {
+Box Layer::search_window(const Box& box) const {
   if (srid == wgs84 || !is_on_earth(srid)) return box;
   // A projection may give nonsense far from the area that it is meant for, so only the part of the box that
   // has rows is projected.
   BoxUnion window(is_geographic(srid));
-  const Box rows = with_margin(extent(cancellation).value_or(whole_globe), true);
+  const Box rows = with_margin(extent().value_or(whole_globe), true);
   for (const Box& wanted : split_at_antimeridian(box)) {
     for (const Box& occupied : split_at_antimeridian(rows)) {
       const std::optional<Box> part = common_part(wanted, occupied);
       const std::optional<Box> image = part ? reproject_box(*part, wgs84, srid) : std::nullopt;
-      if (part && !image) return own_extent(cancellation).value_or(whole_plane);
+      if (part && !image) return own_extent().value_or(whole_plane);
       if (image) window.add(*image);
     }
   }

@@ -11,8 +11,6 @@
 
 #include <hectare/database.hpp>
 
-#include "tools/serve/cancellation.hpp"
-
 namespace hectare::tools::serve {
 
 bool is_on_earth(Srid srid);
@@ -29,12 +27,12 @@ class Layer {
   static std::vector<Layer> all(const ReadTransaction& snapshot);
 
   /// The box round its rows, in map coordinates; none if there is nothing to draw.
-  [[nodiscard]] std::optional<Box> extent(const Cancellation& cancellation) const;
+  [[nodiscard]] std::optional<Box> extent() const;
   /// The extent as longitudes and latitudes on the tiles. They draw a table that has no place on the Earth as
   /// if it were in Web Mercator.
-  [[nodiscard]] std::optional<Box> extent_on_tiles(const Cancellation& cancellation) const;
+  [[nodiscard]] std::optional<Box> extent_on_tiles() const;
   /// A box in the table's own system that holds all of the table that is in a box of map coordinates.
-  [[nodiscard]] Box search_window(const Box& box, const Cancellation& cancellation) const;
+  [[nodiscard]] Box search_window(const Box& box) const;
   /// The box of its R-tree's root. None if it has no R-tree, or an empty one.
   [[nodiscard]] std::optional<Box> index_extent() const;
   /// Converts a box of the R-tree, which is in degrees for any geographic system, to the table's own unit.
@@ -51,7 +49,7 @@ class Layer {
  private:
   Layer(std::string table_name, Table opened) : name(std::move(table_name)), table(std::move(opened)) {}
   static std::optional<Layer> open(const ReadTransaction& snapshot, const std::string& name);
-  [[nodiscard]] std::optional<Box> own_extent(const Cancellation& cancellation) const;
+  [[nodiscard]] std::optional<Box> own_extent() const;
 };
 
 }  // namespace hectare::tools::serve

@@ -44,12 +44,12 @@ int layer_dimension(const Layer& layer) {
   return value.is_null() ? 0 : std::max(0, dimension(value.geometry()));
 }
 
-Json describe_for_page(const Exchange& exchange, const Layer& layer) {
+Json describe_for_page(const Layer& layer) {
   Json fields = Json::array();
   for (const ColumnInfo& column : layer.columns) {
     if (column.type != Type::geometry) fields.push_back(column.name);
   }
-  const std::optional<Box> extent = layer.extent_on_tiles(exchange.cancellation);
+  const std::optional<Box> extent = layer.extent_on_tiles();
   return {{"name", layer.name},
           {"rows", layer.table.size()},
           {"description", layer.description()},
@@ -69,7 +69,7 @@ Response page_file(const Exchange& exchange) { return embedded_file(exchange, ex
 Response map_layers(const Exchange& exchange) {
   const ReadTransaction snapshot = exchange.database.read();
   Json layers = Json::array();
-  for (const Layer& layer : Layer::all(snapshot)) layers.push_back(describe_for_page(exchange, layer));
+  for (const Layer& layer : Layer::all(snapshot)) layers.push_back(describe_for_page(layer));
   const std::string& basemap = exchange.site.options.basemap;
   return json_response(
       {{"title", exchange.title()},

@@ -8,6 +8,7 @@
 #include <hectare/operations.hpp>
 #include <hectare/tiles.hpp>
 
+#include "base/interruption.hpp"
 #include "base/text.hpp"
 #include "tools/serve/boxes.hpp"
 #include "tools/serve/json.hpp"
@@ -40,15 +41,14 @@ Box requested_bounds(const Request& request) {
 bool is_drawn_as_stored(Srid srid) { return srid == web_mercator || !is_on_earth(srid); }
 
 /// A box in the layer's own system that holds the tile and its buffer.
-Box tile_window(const Exchange& exchange, const Layer& layer, const Box& bounds) {
+Box tile_window(const Layer& layer, const Box& bounds) {
   const double buffer = (bounds.max_x - bounds.min_x) * (*served_tiles.buffer + 0.5) / served_tiles.extent;
   const Box metres{bounds.min_x - buffer, bounds.min_y - buffer, bounds.max_x + buffer,
                    bounds.max_y + buffer};
   if (is_drawn_as_stored(layer.srid)) return metres;
   const Point low = from_web_mercator({metres.min_x, metres.min_y}),
               high = from_web_mercator({metres.max_x, metres.max_y});
-  return layer.search_window({std::max(low.x, -180.0), low.y, std::min(high.x, 180.0), high.y},
-                             exchange.cancellation);
+  return layer.search_window({std::max(low.x, -180.0), low.y, std::min(high.x, 180.0), high.y});
 }
 
 Geometry in_tile_units(GeometryView geometry, const Box& bounds) {
@@ -77,7 +77,7 @@ std::vector<std::size_t> requested_columns(const Request& request, const Layer& 
 }
 
 /// None if the tile would be too large.
-std::optional<std::string> encode_rows(const Exchange& exchange, const Layer& layer, const Rows& rows,
+std::optional<std::string> encode_rows(const Layer& layer, const Rows& rows,
                                        const std::vector<std::size_t>& columns, const Box& bounds) {
   std::vector<TileField> fields;
   for (const std::size_t column : columns)
@@ -85,7 +85,7 @@ std::optional<std::string> encode_rows(const Exchange& exchange, const Layer& la
   TileLayer tile(layer.name, std::move(fields), served_tiles.extent);
   std::vector<ValueView> attributes(columns.size());
   for (const Row& row : rows) {
-    exchange.cancellation.check();
+    base::check_interruption();
     const std::span<const ValueView> values = row.views();
     for (std::size_t i = 0; i < columns.size(); ++i) attributes[i] = values[columns[i]];
     tile.add(in_tile_units(values[layer.geometry_column].geometry(), bounds), attributes,
@@ -133,12 +133,12 @@ Response feature_tile(const Exchange& exchange) {
   const ReadTransaction snapshot = exchange.database.read();
   const Layer layer = Layer::named(snapshot, exchange.request.path[1]);
   const std::vector<std::size_t> columns = requested_columns(exchange.request, layer);
-  const Box window = tile_window(exchange, layer, bounds);
+  const Box window = tile_window(layer, bounds);
   // A tile that is too large is thinned however few its rows, and then with ever larger cells.
   std::size_t most_rows = std::size_t{thinning_grid_side} * thinning_grid_side;
   for (unsigned side = thinning_grid_side; side > 0; most_rows = 0) {
     const Table::Sample sample = layer.table.sample(window, most_rows, side);
-    if (auto tile = encode_rows(exchange, layer, sample.rows, columns, bounds))
+    if (auto tile = encode_rows(layer, sample.rows, columns, bounds))
       return tile_response(std::move(*tile), sample.thinned);
     if (sample.thinned) side /= 2;
   }
@@ -152,12 +152,12 @@ Response index_tile(const Exchange& exchange) {
   const ReadTransaction snapshot = exchange.database.read();
   const Layer layer = Layer::named(snapshot, exchange.request.path[1]);
   if (!layer.index_extent()) return tile_response({}, false);
-  const std::vector<Box> windows = split_at_antimeridian(tile_window(exchange, layer, bounds));
+  const std::vector<Box> windows = split_at_antimeridian(tile_window(layer, bounds));
   // The children of a node that is this small would be a blur.
   const double least_size = (windows[0].max_x - windows[0].min_x) / 16;
   TileLayer tile("index", {{"level"}}, served_tiles.extent);
   layer.table.visit_index([&](unsigned level, const Box& node) {
-    exchange.cancellation.check();
+    base::check_interruption();
     bool descends = false;
     for (const Box& box : split_at_antimeridian(layer.from_index_units(node))) {
       if (std::ranges::none_of(windows,
@@ -191,7 +191,7 @@ Response tile_json(const Exchange& exchange) {
                    {"minzoom", 0},
                    {"maxzoom", is_on_earth(layer.srid) ? advertised_max_zoom : 30},
                    {"vector_layers", Json::array({Json{{"id", layer.name}, {"fields", fields}}})}};
-  if (std::optional<Box> box = layer.extent_on_tiles(exchange.cancellation)) {
+  if (std::optional<Box> box = layer.extent_on_tiles()) {
     // TileJSON's bounds may not cross the antimeridian.
     if (box->min_x > box->max_x) box = {-180, box->min_y, 180, box->max_y};
     document["bounds"] = json_box(*box);

@@ -14,6 +14,7 @@
 
 #include "base/ascii.hpp"
 #include "base/file.hpp"
+#include "base/interruption.hpp"
 #include "base/text.hpp"
 #include "tools/shell/line_editor.hpp"
 #include "tools/shell/printer.hpp"
@@ -46,6 +47,7 @@ class Cancellation {
     struct sigaction action{};
     action.sa_handler = [](int /*signal*/) {
       pressed = true;
+      ++presses;
       target.load()->interrupt();
     };
     sigaction(SIGINT, &action, &before_);
@@ -58,6 +60,7 @@ class Cancellation {
   }
 
   static inline std::atomic<bool> pressed = false;
+  static inline std::atomic<std::uint32_t> presses = 0;
 
  private:
   static inline std::atomic<const Database*> target = nullptr;
@@ -172,14 +175,18 @@ class Shell {
 
   void run_sql(std::string_view text, std::string_view format) {
     const auto start = std::chrono::steady_clock::now();
+    const base::Interruption interruption(Cancellation::presses);
     const Statement statement(text);
     Cancellation::check();
     progress_.begin_statement();
     const Rows result = database_.query(statement);
     const bool has_rows = !result.column_names().empty();
-    const std::uint64_t rows =
-        has_rows ? print_result(result, out_, format, !options_.no_header, database_.axis_order())
-                 : result.affected_rows();
+    std::uint64_t rows = result.affected_rows();
+    if (has_rows) {
+      // Printing a large geometry is long work that the statement does not cover.
+      const base::InterruptionScope scope(&interruption);
+      rows = print_result(result, out_, format, !options_.no_header, database_.axis_order());
+    }
     progress_.hide();
     // A long script is mostly INSERT, which is not worth a second statement each time.
     if (!has_rows && (interactive_ || !base::equals_ignoring_case(text.substr(0, 6), "INSERT")))
