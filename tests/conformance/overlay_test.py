@@ -7,12 +7,14 @@ The arguments and settings are those of constructions_test.py. The counties of t
 checked if us_counties.geojson is in the folder above that of COUNTRIES.
 """
 
+import itertools
 import logging
 import math
 import subprocess
 import sys
 import tempfile
 import unittest
+from fractions import Fraction
 from pathlib import Path
 
 from shapely import ops, validation
@@ -36,6 +38,32 @@ def with_validity(expression, *arguments):
 def pieces_of(shape, most, srid):
     literal = f"ST_GeomFromWKB(x'{shape.wkb_hex}', {srid})"
     return run(f"SELECT g, ST_NPoints(g), ST_IsValid(g) FROM ST_Subdivide({literal}, {most}) AS g;")
+
+
+def answers(expressions, shapes, srid=0):
+    """A row for each shape, in which it is @a."""
+    literals = (f"ST_GeomFromWKB(x'{shape.wkb_hex}', {srid})" for shape in shapes)
+    return run("".join(f"SET @a = {literal}; SELECT {expressions};" for literal in literals))
+
+
+def exact_area(ring):
+    points = [(Fraction(x), Fraction(y)) for x, y in ring.coords]
+    return sum(a[0] * b[1] - a[1] * b[0] for a, b in zip(points, points[1:])) / 2
+
+
+def is_beyond_geos(shape):
+    """Whether GEOS's side test, with twice a double's digits, may wrongly find three vertices in line."""
+    triangles = (Polygon(corners) for corners in itertools.combinations(set(globe.vertices_of(shape)), 3))
+    return any(0 < abs(exact_area(triangle.exterior)) < 1e-30 for triangle in triangles)
+
+
+def as_holes_and_as_members(rings):
+    return [Polygon(rings[0], rings[1:]), MultiPolygon([Polygon(ring) for ring in rings])]
+
+
+def with_paths(shape, convert):
+    rings = [list(map(convert, globe.paths_of(polygon))) for polygon in globe.polygons_of(shape)]
+    return MultiPolygon([Polygon(shell, holes) for shell, *holes in rings])
 
 
 class OnTheEllipsoid(Seeded):
@@ -171,11 +199,6 @@ class OnThePlane(Seeded):
             path.append(tuple(value + self.random.gauss(0, 0.1) for value in path[-1]))
         return path
 
-    def answers(self, expressions, shapes):
-        return run(
-            "".join(f"SET @a = ST_GeomFromWKB(x'{s.wkb_hex}'); SELECT {expressions};" for s in shapes)
-        )
-
     def grid_shapes(self):
         def polygon():
             square = [(0, 0), (5, 0), (5, 5), (0, 5)]
@@ -187,12 +210,12 @@ class OnThePlane(Seeded):
 
     def test_validity_is_as_in_geos(self):
         shapes = self.grid_shapes()
-        for shape, (valid,) in zip(shapes, self.answers("ST_IsValid(@a)", shapes)):
+        for shape, (valid,) in zip(shapes, answers("ST_IsValid(@a)", shapes)):
             self.assertEqual(valid, shape.is_valid, shape.wkt)
 
     def test_repair_is_as_in_geos(self):
         shapes = self.grid_shapes()[::4]
-        repairs = self.answers("ST_MakeValid(@a), ST_MakeValid(@a, 'method=structure')", shapes)
+        repairs = answers("ST_MakeValid(@a), ST_MakeValid(@a, 'method=structure')", shapes)
         for shape, (found, by_structure) in zip(shapes, repairs):
             self.assertTrue(found.is_valid and by_structure.is_valid, shape.wkt)
             self.assert_near(found.area, validation.make_valid(shape).area, 1e-9, shape)
@@ -258,6 +281,161 @@ class OnThePlane(Seeded):
                 farthest = max(outline.distance(Point(vertex)) for vertex in globe.vertices_of(shape))
                 self.assertLessEqual(farthest, tolerance * (1 + 1e-9))
             self.assertLess(len(globe.vertices_of(found)), len(globe.vertices_of(blobs)))
+
+
+class NearlyDegenerate(Seeded):
+    """Rings that are thinner than the rounding of their coordinates, or that only just touch."""
+
+    def sliver(self):
+        """Three points of a grid of tenths, which would be in line if doubles could hold them."""
+        x, y, east, north = (self.random.randint(-reach, reach) for reach in (6, 6, 2, 2))
+        steps = self.random.sample(range(-2, 3), 3)
+        return [((x + step * east) * 0.1, (y + step * (north or 1)) * 0.1) for step in steps]
+
+    def ring(self, unit=0.1):
+        """A box, or a diamond whose corners touch that box's sides."""
+        x, y, size = self.random.randint(-3, 3), self.random.randint(-3, 3), self.random.randint(1, 12)
+        box, diamond = [(-1, -1), (1, -1), (1, 1), (-1, 1)], [(0, -1), (1, 0), (0, 1), (-1, 0)]
+        corners = self.random.choice([box, diamond])[:: self.random.choice([1, -1])]
+        return [((x + size * u) * unit, (y + size * v) * unit) for u, v in corners]
+
+    def test_validity_of_slivers_is_as_in_geos(self):
+        shapes = []
+        for _ in range(150 * CASES):
+            others = self.random.choices([self.sliver, self.sliver, self.ring], k=self.random.randint(1, 3))
+            rings = [self.ring(), *(make() for make in others)]
+            shapes += as_holes_and_as_members(rings)
+            shapes.append(MultiPolygon([Polygon(rings[0], rings[1:-1]), Polygon(rings[-1])]))
+        rows = answers("ST_IsValid(@a), ST_IsValid(ST_MakeValid(@a))", shapes)
+        self.assertEqual([shape.wkb_hex for shape, row in zip(shapes, rows) if row[1] != 1], [])
+        disputed = [shape for shape, row in zip(shapes, rows) if row[0] != shape.is_valid]
+        self.assertEqual([shape.wkb_hex for shape in disputed if not is_beyond_geos(shape)], [])
+        self.assertLess(len(disputed), len(shapes) / 500)
+
+    def test_validity_of_rings_that_touch_at_every_vertex_is_as_in_geos(self):
+        def inscribed(ring):
+            middles = [((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in zip(ring, ring[1:] + ring[:1])]
+            return middles[:: self.random.choice([1, -1])]
+
+        shapes = []
+        for _ in range(50 * CASES):
+            rings = [self.ring(unit=1)]
+            while len(rings) < 5:
+                rings.append(inscribed(rings[-1]) if self.random.random() < 0.8 else self.ring(unit=1))
+            rings = self.random.sample(rings, 4)
+            shapes += as_holes_and_as_members(rings[:2])
+            shapes.append(MultiPolygon([Polygon(rings[0], [rings[1]]), Polygon(rings[2])]))
+            shapes.append(MultiPolygon([Polygon(rings[0], [rings[1]]), Polygon(rings[2], [rings[3]])]))
+        for shape, (valid,) in zip(shapes, answers("ST_IsValid(@a)", shapes)):
+            self.assertEqual(valid, shape.is_valid, shape.wkt)
+
+    def test_a_sliver_is_wound_exactly_and_holds_its_point_on_surface(self):
+        shapes = [Polygon(self.sliver()) for _ in range(100 * CASES)]
+        for _ in range(100 * CASES):
+            # Only the smallest corner keeps these off one line.
+            a, b = self.random.sample(range(1, 50), 2)
+            corner = tuple(self.random.uniform(-1, 1) * 1e-25 for _ in range(2))
+            shapes.append(Polygon(self.random.sample([corner, (3 * a, a), (3 * b, b)], 3)))
+        shapes = [shape for shape in shapes if exact_area(shape.exterior)]
+        rows = answers("ST_ForcePolygonCCW(@a), ST_Intersects(@a, ST_PointOnSurface(@a))", shapes)
+        for shape, (wound, holds_point) in zip(shapes, rows):
+            self.assertGreater(exact_area(wound.exterior), 0, shape.wkb_hex)
+            self.assertEqual(holds_point, 1, shape.wkb_hex)
+
+    def test_a_sliver_on_the_ellipsoid_must_be_nested_like_any_ring(self):
+        shapes, wanted = [], []
+        for site in (globe.Site(self.random) for _ in range(30 * CASES)):
+            start, heading = site.centre, self.random.uniform(0, 360)
+            length, width = min(site.radius, 1e6) * 0.2, 10 ** self.random.uniform(-6.7, -4)
+            end, middle = (globe.move(start, heading, length * share) for share in (1, 0.4))
+            apex = globe.move(middle, globe.azimuth(middle, end) + self.random.choice([90, -90]), width)
+            away = globe.move(start, self.random.uniform(0, 360), 8 * length)
+            for centre in (start, away):
+                shell = [globe.move(centre, azimuth, 4 * length) for azimuth in (10, 100, 190, 280)]
+                shapes += as_holes_and_as_members([shell, [start, apex, end]])
+                wanted += [centre is start, centre is away]
+        for shape, want, (valid,) in zip(shapes, wanted, answers("ST_IsValid(@a)", shapes, 4326)):
+            self.assertEqual(valid, want, shape.wkb_hex)
+
+    def test_simplifying_keeps_clear_of_vertices_that_are_all_but_in_line(self):
+        def near(degrees):
+            return degrees + self.random.choice([0, 0, 1e-14, -1e-14, 1e-13, -1e-13])
+
+        def triangle(west):
+            """On few meridians and parallels, so that shortcuts pass over the other's vertices."""
+            steps = [(self.random.randrange(3), self.random.randrange(7)) for _ in range(3)]
+            return [(near(west + 20 * east), 60 + 5 * north) for east, north in steps]
+
+        shapes = []
+        for _ in range(200 * CASES):
+            west = self.random.choice([-179.9999999999998, -60, 100])
+            notch = triangle(west)[0]
+            notched = [(west + 60, 55), (west + 60, 89), (near(west), 89), notch, (near(west), 55)]
+            shapes.append(MultiPolygon([Polygon(notched), Polygon(triangle(west - 40 * (west > -179)))]))
+        tests = "ST_IsValid(@a), ST_IsValid(ST_SimplifyPreserveTopology(@a, 2500000))"
+        rows = answers(tests, shapes, 4326)
+        self.assertIn([1, 1], rows)
+        for shape, row in zip(shapes, rows):
+            self.assertNotEqual(row, [1, 0], shape.wkb_hex)
+
+
+class BesideAPole(Seeded):
+    """Shapes from a centimetre to a kilometre across, which are as GEOS finds them in a local plane."""
+
+    def cases(self):
+        for _ in range(5 * CASES):
+            plane = globe.LocalPlane((0, self.random.choice([90, -90])))
+            size = 10 ** self.random.uniform(-2, 3)
+            offset = size * self.random.choice([0, 0.5, 2, 50])
+            flat = MultiPolygon()
+            while flat.area < 1e-3 * size**2:
+                xs, ys = ([size * self.random.uniform(-1, 1) for _ in range(6)] for _ in range(2))
+                tangle = Polygon([(offset + x, y) for x, y in zip(xs, ys)])
+                flat = MultiPolygon(globe.polygons_of(validation.make_valid(tangle)))
+            yield with_paths(flat, lambda path: list(map(plane.unproject, path))), flat, plane, size
+
+    def test_measures_and_points(self):
+        for shape, flat, plane, size in self.cases():
+            area, centroid, inner, hull, wound = select(
+                "ST_Area(@a), ST_Centroid(@a), ST_PointOnSurface(@a), ST_ConvexHull(@a), "
+                "ST_ForcePolygonCCW(@a)",
+                shape,
+            )
+            self.assert_near(area, flat.area, 2e-4 * flat.area + 1e-8 * flat.length, shape)
+            centroid, inner = (Point(plane.project(point.coords[:])[0]) for point in (centroid, inner))
+            self.assert_near(centroid.distance(flat.centroid), 0, 1e-4 * size, shape)
+            self.assertTrue(flat.contains(inner), shape.wkt)
+            hull, wound = (with_paths(found, plane.project) for found in (hull, wound))
+            self.assert_near(hull.area, flat.convex_hull.area, 1e-5 * size**2, shape)
+            self.assertTrue(all(each.exterior.is_ccw for each in wound.geoms), shape.wkt)
+
+    def test_buffers(self):
+        for shape, flat, plane, size in self.cases():
+            for share in (10 ** self.random.uniform(-2, 0.5), -self.random.uniform(0.005, 0.1)):
+                metres = share * size
+                found, valid = with_validity("ST_Buffer(@a, @b)", shape, metres)
+                self.assertEqual(valid, 1, (shape.wkt, metres))
+                least, most = (flat.buffer(metres + sign * 0.01 * abs(metres), 64) for sign in (-1, 1))
+                found = with_paths(found, plane.project).buffer(0)
+                wrong = (least - found).area + (found - most).area
+                self.assert_near(wrong, 0, 1e-9 * size**2, shape, metres)
+
+    def test_overlay_subdivision_and_simplification(self):
+        for shape, flat, plane, size in self.cases():
+            flat_disc = flat.representative_point().buffer(size / 2, 2)
+            disc = Polygon(map(plane.unproject, flat_disc.exterior.coords))
+            *areas, simplified_is_valid, kept_vertices = select(
+                "ST_Area(ST_Intersection(@a, @b)), ST_Area(ST_Difference(@a, @b)), "
+                "ST_Area(ST_Union(@a, @b)), (SELECT SUM(ST_Area(geom)) FROM ST_Subdivide(@a, 5)), "
+                "ST_IsValid(ST_SimplifyPreserveTopology(@a, 1000 * @c)), ST_NPoints(ST_Simplify(@b, @c))",
+                shape,
+                disc,
+                size / 1000,
+            )
+            for got, want in zip(areas, (flat & flat_disc, flat - flat_disc, flat | flat_disc, flat)):
+                self.assert_near(got, want.area, 2e-4 * size**2, shape, disc)
+            self.assertEqual(simplified_is_valid, 1, shape.wkt)
+            self.assertEqual(kept_vertices, len(disc.exterior.coords), disc.wkt)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import http.client
+import itertools
 import os
 import socket
 import struct
@@ -14,6 +15,15 @@ from concurrent.futures import ThreadPoolExecutor
 from harness import PROGRAM, Reply, Server, ServerTest, numbers, wait_until
 
 ENDLESS = "SELECT SUM(a.n * b.n + c.n) FROM spots a, spots b, spots c WHERE a.n + b.n + c.n > 0"
+# One call each, which would take many minutes. The last is one match, inside which RE2 cannot be stopped.
+ENDLESS_CALLS = (
+    "REPEAT('a', 4000000) LIKE CONCAT('%', REPEAT('a_', 500000), 'b_', REPEAT('a_', 500000), '%')",
+    "REGEXP_REPLACE(REPEAT('a', 4000000), 'a*b|a', 'x')",
+    "ST_Distance("
+    " ST_Boundary(ST_Buffer(ST_Point(0, 0, 4326), 1e5, ST_Buffer_Strategy('point_circle', 65536))),"
+    " ST_Buffer(ST_Point(0, 0, 4326), 0.01, ST_Buffer_Strategy('point_circle', 9000)))",
+    "REGEXP_REPLACE(REPEAT('a', 9000000), CONCAT('(a*)', REPEAT('(?:a*a)', 3000)), '$1')",
+)
 SCRIPT = f"""CREATE TABLE spots (n INT PRIMARY KEY, g POINT NOT NULL SRID 4326, SPATIAL INDEX (g));
              INSERT INTO spots SELECT n, ST_Point(n / 1000, 0, 4326) FROM {numbers(12000)}"""
 
@@ -175,6 +185,40 @@ class Access(ServerTest):
             with server.connect() as client:
                 client.sendall(b"GET / HTTP/1.1\r\nHost: local")
                 self.assertRefused(read_reply(client), 408, "--timeout")
+
+    def test_the_time_limit_stops_one_long_call(self):
+        with Server(self.database, "--timeout", "0.3") as server:
+            for call in ENDLESS_CALLS:
+                self.assertRefused(server.sql("SELECT " + call), 503, "0.3 s (--timeout)")
+
+    def test_a_signal_stops_the_server_during_long_calls(self):
+        with Server(self.database, "--timeout", "3600") as server:
+            calls = itertools.cycle(ENDLESS_CALLS)
+
+            def is_full():
+                self.enterContext(server.connect()).sendall(post("SELECT " + next(calls)))
+                return server.sql("SELECT 1").status == 503
+
+            wait_until(is_full)
+            self.assertEqual(server.stop(), "")
+
+    def test_a_result_that_must_be_too_large_is_refused_before_it_takes_the_memory(self):
+        text = "REPEAT('a', 1000000)"
+        points = f"(SELECT ST_Collect(Point(n * 10, 0)) FROM {numbers(5000)})"
+        paths = ", '$[0]'" * 2000
+        with Server(self.database, "--memory", "200M") as server:
+            for call in (
+                f"REPLACE({text}, 'a', {text})",
+                f"REGEXP_REPLACE({text}, 'a', {text})",
+                f"REGEXP_REPLACE({text}, '.+', REPEAT('$0', 2000))",
+                f"CONCAT_WS({text}{', 1' * 2000})",
+                f"RPAD({text}, 2000000000, 'x')",
+                f"JSON_EXTRACT(JSON_ARRAY({text}){paths})",
+                f"ST_Buffer({points}, 1, ST_Buffer_Strategy('point_circle', 65536))",
+                f"ST_Buffer({points}, 9, ST_Buffer_Strategy('point_circle', 65536))",
+                "ST_Segmentize(LineString(Point(0, 0), Point(1, 0)), 1e-8)",
+            ):
+                self.assertRefused(server.sql("SELECT " + call), 400, "1153")
 
     def test_memory_is_limited(self):
         with Server(self.database, "--memory", "100M") as server:
