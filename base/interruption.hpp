@@ -3,7 +3,7 @@
 // A connection counts its interrupts. Work notes the count when it begins, in an Interruption, and stops by
 // throwing `interrupted` once the count has moved. So an interrupt ends what is running and nothing later.
 //
-// Code that is far from any connection, such as a geometry algorithm or a wait for a lock, calls
+// Code that is far from any connection, such as a geometry algorithm, calls
 // `check_interruption`. That consults the Interruption which an InterruptionScope has installed on the
 // calling thread. A ThreadPool passes its caller's on to its workers.
 //
@@ -14,6 +14,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 
 namespace hectare::base {
 
@@ -59,5 +60,26 @@ class InterruptionScope {
 inline void check_interruption() {
   if (const Interruption* const interruption = InterruptionScope::current()) interruption->check();
 }
+
+/// For work that is cancelled by a callback of its own, as a load is by its progress handler. While it lives,
+/// `check_while_waiting` on this thread calls `poll`, which may throw. Scopes may nest, and an empty `poll`
+/// hides an outer one.
+class WaitPollScope {
+ public:
+  explicit WaitPollScope(std::function<void()> poll) noexcept;
+  WaitPollScope(const WaitPollScope&) = delete;
+  WaitPollScope& operator=(const WaitPollScope&) = delete;
+  ~WaitPollScope();
+
+ private:
+  friend void check_while_waiting();
+
+  std::function<void()> poll_;
+  const WaitPollScope* outer_;
+};
+
+/// What a thread calls every few milliseconds while it waits for a lock: `check_interruption`, and then any
+/// WaitPollScope's callback. That may be the user's code, so the thread must hold no mutex that a read needs.
+void check_while_waiting();
 
 }  // namespace hectare::base

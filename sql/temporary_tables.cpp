@@ -1,10 +1,6 @@
 #include "sql/temporary_tables.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <cstdlib>
 #include <utility>
 
 #include "base/file.hpp"
@@ -31,29 +27,14 @@ std::vector<ast::Name> tables_to_change(const ast::Statement& statement) {
 
 }  // namespace
 
-TemporaryTables::~TemporaryTables() {
-  open_.reset();
-  engine_.reset();
-  // A forked child must leave its parent's files alone.
-  std::error_code ignored;
-  if (creator_ == getpid()) std::filesystem::remove_all(folder_, ignored);
-}
-
 void TemporaryTables::create_database() {
   if (options_.mode == OpenMode::read_only)
     throw Error(ErrorCode::read_only,
                 "A database that was opened read-only takes no temporary tables; use WITH");
-  if (folder_.empty()) {
-    const std::string parent = base::system_temporary_folder();
-    std::string name = parent + "/hectare-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr)
-      throw base::system_error(errno, "make a folder for temporary tables in", parent);
-    folder_ = name;
-    creator_ = getpid();
-  }
+  if (!folder_) folder_.emplace(base::ScratchFolder::temporary(base::system_temporary_folder()));
   Options options = options_;
   options.mode = OpenMode::create;
-  engine_.emplace(folder_ / "temporary", options);
+  engine_.emplace(*folder_ / "temporary", options);
 }
 
 TemporaryAccess TemporaryTables::access_for(const ast::Statement& statement, bool in_session_transaction) {

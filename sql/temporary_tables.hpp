@@ -3,13 +3,11 @@
 // them, and changing them takes no lock on the main database.
 #pragma once
 
-#include <sys/types.h>
-
-#include <filesystem>
 #include <memory>
 #include <mutex>
 #include <optional>
 
+#include "base/scratch_folder.hpp"
 #include "engine/transaction.hpp"
 #include "sql/syntax/ast.hpp"
 
@@ -27,7 +25,6 @@ class TemporaryTables {
  public:
   explicit TemporaryTables(const Options& options) : options_(options) {}
   TemporaryTables(const TemporaryTables&) = delete;
-  ~TemporaryTables();
 
   /// If the statement runs in the transaction that BEGIN opened, its changes wait for `end_transaction`.
   TemporaryAccess access_for(const ast::Statement& statement, bool in_session_transaction);
@@ -42,8 +39,8 @@ class TemporaryTables {
 
   Options options_;
   std::mutex mutex_;
-  std::filesystem::path folder_;
-  pid_t creator_ = 0;
+  std::optional<base::ScratchFolder>
+      folder_;  ///< Before the engine, so that it is removed after that closes.
   std::optional<engine::Engine> engine_;
   std::shared_ptr<engine::Transaction> open_;
 };

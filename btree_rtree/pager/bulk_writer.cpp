@@ -24,7 +24,7 @@ void BulkWriter::wait() const {
   if (!in_flight_.valid()) return;
   constexpr std::chrono::milliseconds between_interruption_checks(10);
   while (in_flight_.wait_for(between_interruption_checks) == std::future_status::timeout)
-    base::check_interruption();
+    base::check_while_waiting();
   in_flight_.get();
 }
 

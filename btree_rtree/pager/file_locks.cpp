@@ -6,6 +6,8 @@
 #include <cerrno>
 #include <utility>
 
+#include "base/interruption.hpp"
+
 namespace hectare::btree_rtree {
 namespace {
 
@@ -87,6 +89,7 @@ ReaderTable::Pin ReaderTable::pin(std::uint64_t transaction, bool format_1) {
   const std::scoped_lock lock(mutex_);
   try {
     if (format_1 && !holds_format_1_lock_) {
+      const base::WaitPollScope unpolled(nullptr);  // A callback that began a read would need `mutex_`.
       Patience().lock(file_, lock_byte::format_1_reader, base::Lock::shared);
       holds_format_1_lock_ = true;
     }

@@ -29,7 +29,7 @@ bool poll_until(Deadline deadline, const std::function<bool()>& try_lock) {
   using std::chrono::microseconds;
   for (microseconds pause(20); !try_lock(); pause = std::min(pause * 2, microseconds(2000))) {
     if (std::chrono::steady_clock::now() >= deadline) return false;
-    base::check_interruption();
+    base::check_while_waiting();
     std::this_thread::sleep_for(pause);
   }
   return true;

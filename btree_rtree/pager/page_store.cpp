@@ -27,6 +27,7 @@ PageStore::PageStore(const std::filesystem::path& path, const Options& options)
 
 PageStore::~PageStore() {
   const base::InterruptionScope uninterruptible(nullptr);
+  const base::WaitPollScope unpolled(nullptr);
   try {
     close();
   } catch (const std::exception& error) {
@@ -100,7 +101,9 @@ void PageStore::acquire_write_lock(std::chrono::milliseconds timeout, WriterId w
   while (!changed_.wait_until(lock, std::min(deadline, deadline_after(between_interruption_checks)),
                               may_write)) {
     if (std::chrono::steady_clock::now() >= deadline) throw timed_out();
-    base::check_interruption();
+    lock.unlock();
+    base::check_while_waiting();
+    lock.lock();
   }
   throw_if_failed();
   writer_ = writer;
@@ -309,6 +312,9 @@ void PageStore::commit(DirtyPages dirty, const std::function<void(wal::LogWriter
   } catch (const std::exception& error) {
     // The commit is safe in the log, and the next one tries again.
     base::report_failure(path(), "checkpoint postponed", error);
+  } catch (...) {
+    // A progress handler may cancel with an exception of any type.
+    base::report(base::Severity::warning, path(), "checkpoint postponed: it was cancelled");
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include <hectare/options.hpp>
 
+#include "base/interruption.hpp"
 #include "btree_rtree/pager/redo.hpp"
 #include "wal/log_reader.hpp"
 
@@ -14,6 +15,7 @@ namespace hectare::btree_rtree {
 Salvage::Salvage(const std::filesystem::path& path, const std::filesystem::path& folder,
                  const std::function<void()>& poll)
     : file_(locate_database(path, false), O_RDONLY), pool_(folder, Options().checkpoint_bytes) {
+  const base::WaitPollScope polled(poll);
   const Deadline deadline = deadline_after(Options().write_timeout);
   for (const unsigned byte :
        {lock_byte::presence, lock_byte::writer, lock_byte::checkpoint, lock_byte::change}) {

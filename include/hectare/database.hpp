@@ -138,10 +138,10 @@ class HECTARE_API Database : public SqlRunner {
   [[nodiscard]] AxisOrder axis_order() const;
   /// Whether BEGIN has opened a transaction that has not yet ended.
   [[nodiscard]] bool in_transaction() const;
-  /// Makes the statements, searches by relation or distance, bulk inserts, checks, backups, loads, exports and
-  /// waits for a lock that are now running on this Database, its copies and its transactions throw
-  /// `interrupted`. It is safe in a signal handler. To cancel one thread's work alone, give that thread its own
-  /// Database by opening the file again.
+  /// Makes the statements, searches by relation or distance, bulk inserts, checks, backups, loads, exports
+  /// and waits for a lock that are now running on this Database, its copies and its transactions throw
+  /// `interrupted`. It is safe in a signal handler. To cancel one thread's work alone, give that thread its
+  /// own Database by opening the file again.
   void interrupt() const noexcept;
 
  private:

@@ -92,6 +92,8 @@ class PendingLoad {
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   ProgressMonitor monitor_;
+  /// The load can be cancelled while it waits for a lock, too.
+  base::WaitPollScope polled_waits_{[this] { monitor_.check(); }};
   ReadContext context_;
   std::unique_ptr<Source> source_;
   std::optional<SchemaInference> inference_;

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include <hectare/hectare.hpp>
+#include <hectare/io.hpp>
 
 #include "tests/support/support.hpp"
 
@@ -48,6 +49,25 @@ TEST(InsertId, IsNeverAnotherThreads) {
   auto other = std::async(std::launch::async, count_wrong_ids, 1000);
   EXPECT_EQ(count_wrong_ids(0), 0);
   EXPECT_EQ(other.get(), 0);
+}
+
+TEST(WaitingLoad, CanBeCancelled) {
+  const TempDir folder;
+  write_file(folder / "towns.csv", "name\nOslo\n");
+  const Database db = Database::open(folder / "db", {.write_timeout = 60s});
+  const WriteTransaction other = std::async(std::launch::async, [&] { return db.write(); }).get();
+
+  struct Cancelled {};
+  int reports = 0;
+  const auto cancel_at_third_report = [&](const Progress&) {
+    if (++reports % 3 == 0) throw Cancelled();
+  };
+  EXPECT_THROW(load_file(db, folder / "towns.csv", {.on_progress = cancel_at_third_report}), Cancelled);
+  EXPECT_THROW(load_file(folder / "db", folder / "towns.csv", {.on_progress = cancel_at_third_report}),
+               Cancelled);
+  const auto interrupt = [&](const Progress&) { db.interrupt(); };
+  EXPECT_TRUE(throws(ErrorCode::interrupted,
+                     [&] { load_file(db, folder / "towns.csv", {.on_progress = interrupt}); }));
 }
 
 class CConnections : public testing::Test {

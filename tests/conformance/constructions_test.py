@@ -3,7 +3,8 @@
 
     constructions_test.py PROGRAM COUNTRIES [ARGUMENTS OF UNITTEST]
 
-COUNTRIES is a file of polygons in longitude and latitude, which is passed over if it does not exist.
+COUNTRIES is a file of polygons in longitude and latitude, and the cases that need it are skipped
+if it does not exist.
 HECTARE_SEED sets the seed, and HECTARE_CASES the number of shapes in each test. It needs Debian's
 python3-shapely and python3-pyproj.
 """
@@ -57,8 +58,6 @@ def select(expressions, *arguments, srid=4326):
 
 @cache
 def countries():
-    if not os.path.exists(COUNTRIES):
-        return []
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(
             [PROGRAM, "load", f"{folder}/db", COUNTRIES, "--table", "t"], check=True, capture_output=True
@@ -80,6 +79,10 @@ class Seeded(unittest.TestCase):
     def regions(self):
         """Random polygons and real countries, each with the centre and the radius of a disc that holds it."""
         found = [(site.polygon(), site.centre, site.radius) for site in self.sites()]
+        if not os.path.exists(COUNTRIES):
+            with self.subTest("real countries"):
+                self.skipTest(f"there is no {COUNTRIES}")
+            return found
         for country in self.random.sample(countries(), min(CASES, len(countries()))):
             vertices = globe.vertices_of(country)
             centre = globe.place_above_centre_of_mass(vertices, None)
@@ -480,4 +483,4 @@ class OnThePlane(Seeded):
 
 if __name__ == "__main__":
     print(f"HECTARE_SEED={SEED}", flush=True)
-    unittest.main(argv=sys.argv[:1] + sys.argv[3:])
+    unittest.main(argv=sys.argv[:1] + sys.argv[3:], verbosity=2)

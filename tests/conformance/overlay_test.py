@@ -440,4 +440,4 @@ class BesideAPole(Seeded):
 
 if __name__ == "__main__":
     print(f"HECTARE_SEED={SEED}", flush=True)
-    unittest.main(argv=sys.argv[:1] + sys.argv[3:])
+    unittest.main(argv=sys.argv[:1] + sys.argv[3:], verbosity=2)

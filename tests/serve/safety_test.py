@@ -286,7 +286,6 @@ class Access(ServerTest):
         self.assertEqual((done.returncode, done.stderr.split()[-1]), (0, "OK"), done.stderr)
 
 
-@unittest.skipUnless("HECTARE_OWN_NETWORK" in os.environ, "it runs in a namespace that has only loopback")
 class AnyAddress(ServerTest):
     script = SCRIPT
 
@@ -308,5 +307,10 @@ class AnyAddress(ServerTest):
             self.assertIn("no login", server.stop())
 
 
+# It listens on every address, so it exists only in the process that the test above starts, in a network
+# namespace that has nothing but loopback.
+if "HECTARE_OWN_NETWORK" not in os.environ:
+    del AnyAddress
+
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(verbosity=2)
