@@ -57,14 +57,14 @@ TEST(WaitingLoad, CanBeCancelled) {
   const Database db = Database::open(folder / "db", {.write_timeout = 60s});
   const WriteTransaction other = std::async(std::launch::async, [&] { return db.write(); }).get();
 
-  struct Cancelled {};
+  struct Impatience {};
   int reports = 0;
   const auto cancel_at_third_report = [&](const Progress&) {
-    if (++reports % 3 == 0) throw Cancelled();
+    if (++reports % 3 == 0) throw Impatience();
   };
-  EXPECT_THROW(load_file(db, folder / "towns.csv", {.on_progress = cancel_at_third_report}), Cancelled);
+  EXPECT_THROW(load_file(db, folder / "towns.csv", {.on_progress = cancel_at_third_report}), Impatience);
   EXPECT_THROW(load_file(folder / "db", folder / "towns.csv", {.on_progress = cancel_at_third_report}),
-               Cancelled);
+               Impatience);
   const auto interrupt = [&](const Progress&) { db.interrupt(); };
   EXPECT_TRUE(throws(ErrorCode::interrupted,
                      [&] { load_file(db, folder / "towns.csv", {.on_progress = interrupt}); }));
