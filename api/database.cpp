@@ -108,8 +108,10 @@ WritableTable WriteTransaction::create_table(std::string_view name, const std::v
     schema.columns.push_back(
         {.name = column.name, .type = column.type, .not_null = indexed, .srid = column.srid});
   }
-  return Access::table<WritableTable>(transaction_,
-                                      live(transaction_).transaction->create_table(std::move(schema)));
+  engine::Transaction& transaction = *live(transaction_).transaction;
+  engine::Table& table = transaction.create_table(std::move(schema));
+  transaction.forget_row_layouts(name);
+  return Access::table<WritableTable>(transaction_, table);
 }
 
 void WriteTransaction::commit() {

@@ -156,8 +156,11 @@ Table& Transaction::create_table(TableSchema schema) {
   TableState& table = created.state();
   state_->record_in_savepoints(table);
   state_->change([&] { table.descriptor = Catalog(pages).add(*table.schema, table.roots); });
-  state_->row_layouts->forget(table.schema->name);
   return created;
+}
+
+void Transaction::forget_row_layouts(std::string_view name) {
+  if (state_->row_layouts) state_->row_layouts->forget(name);
 }
 
 void Transaction::drop_table(std::string_view name) {

@@ -13,17 +13,17 @@ bool could_have_type(ValueView value, Type type) {
 }
 
 Error changed_columns(const TableSchema& schema, std::size_t width, bool omitted_id_before) {
-  const std::string count = std::to_string(width);
-  const std::string change = "The columns of table '" + schema.name +
-                             "' have changed since this connection wrote rows of " + count + " values ";
-  return {
-      ErrorCode::wrong_value_count,
-      omitted_id_before
-          ? change +
-                "without an id, so this row may or may not have one; open the database again to write the "
-                "new columns"
-          : change + "with their ids, so this row may or may not have one; give a value for each of its " +
-                std::to_string(schema.columns.size()) + " columns, with NULL for an id that is to be chosen"};
+  std::string message = "The columns of table '" + schema.name +
+                        "' have changed since this connection wrote rows of " + std::to_string(width) +
+                        " values " + (omitted_id_before ? "without an id" : "with their ids") +
+                        ", so this row may or may not have one; ";
+  if (omitted_id_before) {
+    message += "open the database again to write the new columns";
+  } else {
+    message += "give a value for each of its " + std::to_string(schema.columns.size()) +
+               " columns, with NULL for an id that is to be chosen";
+  }
+  return {ErrorCode::wrong_value_count, message};
 }
 
 }  // namespace

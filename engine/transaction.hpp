@@ -51,6 +51,10 @@ class Transaction {
   [[nodiscard]] Table& table(std::string_view name);
 
   Table& create_table(TableSchema schema);
+  /// Says that the user is making a new table of this name, so the rows that the connection wrote to an
+  /// earlier one no longer tell anything (see row_layouts.hpp). ALTER and TRUNCATE create tables too, and
+  /// must not.
+  void forget_row_layouts(std::string_view name);
   /// Works on a damaged table too.
   void drop_table(std::string_view name);
   /// Gives a table a new schema, and perhaps name, and packs its rows and indexes afresh. Ids are kept,

@@ -12,8 +12,8 @@
 //   - No snapshot shows a commit that is not durable. Each process publishes the commits that it knows to be
 //     durable, as locks, so readers in other processes need not sync the log.
 //   - Log space is reused only once the state that frees it is durable.
-//   - Every wait for a lock has a deadline and can be interrupted (lock_waits.hpp). A commit does all its
-//     waiting before it writes to the log, and no failure after its sync, even of an allocation, is reported.
+//   - Every wait for a lock has a deadline and can be interrupted (lock_waits.hpp).
+//   - A commit whose sync has succeeded returns. What fails after that, such as a checkpoint, is only logged.
 #pragma once
 
 #include <condition_variable>

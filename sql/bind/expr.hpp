@@ -57,8 +57,8 @@ struct Expr {
   /// A copy of a condition that an enclosing query tests again. It may reject a row, but never fails.
   bool pushed_down = false;
   bool builds_point = false;  ///< A call of a point constructor, which the executor runs without allocating.
-  bool is_distance =
-      false;  ///< Or a rising function of one, so that NULL sorts last: see distance_order.hpp.
+  /// A distance, or a rising function of one, in which NULL sorts last (distance_order.hpp).
+  bool is_distance = false;
   /// Where the value of a literal, a column or an aggregate stands ready.
   const ValueView* slot = nullptr;
   /// A subquery's end with the columns of this query that it reads.

@@ -82,8 +82,8 @@ std::string inline_flags(const Call& call, std::size_t index) {
 /// is one, but a loose one, since a class such as \pL takes over a thousand instructions of which only one is
 /// ever active.
 std::size_t pattern_positions(std::string_view pattern, const RE2& expression) {
-  constexpr std::size_t most_copies =
-      1000;  // RE2's limit on counted repetitions, also where they are nested.
+  // RE2's limit on counted repetitions, also where they are nested.
+  constexpr std::size_t most_copies = 1000;
   std::size_t copies = 1;
   for (std::size_t at = pattern.find_first_of("{,"); at != std::string_view::npos;
        at = pattern.find_first_of("{,", at + 1)) {

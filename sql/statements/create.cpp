@@ -176,6 +176,7 @@ std::uint64_t execute(const Context& context, const ast::CreateTable& create) {
     if (create.if_not_exists) return 0;
     throw Error(ErrorCode::table_exists, "Table " + in_quotes(create.table) + " already exists");
   }
+  transaction_for(context, create).forget_row_layouts(create.table);
   if (create.query != nullptr) return create_from_query(context, create);
   if (create.like.empty()) {
     create_table(context, create, {});

@@ -88,6 +88,16 @@ TEST_F(AlteredTables, WholeRowsAreRefusedOnceAColumnIsAdded) {
   EXPECT_EQ(text_of("SELECT GROUP_CONCAT(id, ':', van) FROM t"), "500:7,501:8");
 }
 
+TEST_F(AlteredTables, WholeRowsAreRefusedThoughTheSameConnectionRebuildsTheTable) {
+  db.execute("CREATE TABLE t (id BIGINT PRIMARY KEY, van INT)");
+  insert({500, 7});
+  for (const char* statement :
+       {"ALTER TABLE t ADD stop INT NOT NULL FIRST", "TRUNCATE t", "CREATE TABLE IF NOT EXISTS t (n INT)"}) {
+    db.execute(statement);
+    EXPECT_TRUE(throws(ErrorCode::wrong_value_count, [&] { insert({600, 7}); })) << statement;
+  }
+}
+
 TEST_F(AlteredTables, RowsWithoutIdsAreRefusedOnceAColumnIsDropped) {
   db.execute("CREATE TABLE t (id BIGINT PRIMARY KEY, van INT, stop INT, speed INT)");
   insert({7, 3, 88});

@@ -22,7 +22,11 @@ REASONS = [re.compile(pattern, re.MULTILINE) for pattern in (
 )]
 
 # Their closing counts, which show a skip even if its reason was not printed.
-COUNTS = re.compile(r"^\[  SKIPPED \] \d+ test|^OK \(.*skipped=\d+|\b\d+ skipped\b.* in [\d.]+s", re.MULTILINE)
+COUNTS = re.compile(
+    r"^\[  SKIPPED \] \d+ test"  # GoogleTest
+    r"|^OK \(.*skipped=\d+"  # unittest
+    r"|\b\d+ skipped\b.* in [\d.]+s",  # pytest
+    re.MULTILINE)
 
 
 def skips_in(log: str) -> list[str]:

@@ -1,4 +1,7 @@
-"""The report of skips, on real runs of CTest. It takes the paths of ctest and of a GoogleTest program that skips."""
+"""The report of skips, on real runs of CTest.
+
+It takes the paths of ctest and of a GoogleTest program that skips.
+"""
 import os
 import subprocess
 import sys

@@ -38,9 +38,9 @@ const Grammar grammars[] = {
       "ST_ConvexHull(GeometryCollection(%g, %p))"}},
 };
 
-/// These suit any type. `%=` is a hole for an operand of the same type.
-const std::vector<std::string> choices = {"COALESCE(%=, %=)", "IF(%i > 1, %=, %=)",
-                                          "CASE %i WHEN 0 THEN %= WHEN 2 THEN %= END", "(SELECT %=)"};
+/// `%=` is a hole for an operand of the same type.
+const std::vector<std::string> choices_of_any_type = {
+    "COALESCE(%=, %=)", "IF(%i > 1, %=, %=)", "CASE %i WHEN 0 THEN %= WHEN 2 THEN %= END", "(SELECT %=)"};
 
 }  // namespace
 
@@ -66,7 +66,7 @@ std::string ExpressionGenerator::expression(int value) {
 std::string ExpressionGenerator::expression_of(Kind kind, int depth) {
   const Grammar& grammar = grammars[static_cast<std::size_t>(kind)];
   if (depth == 0) return pick(grammar.leaves);
-  const std::string pattern = pick(one_in(5) ? choices : grammar.operations);
+  const std::string pattern = pick(one_in(5) ? choices_of_any_type : grammar.operations);
   std::string text;
   for (std::size_t at = 0; at < pattern.size(); ++at) {
     if (pattern[at] != '%') {
