@@ -146,7 +146,7 @@ Value with_pattern(const Call& call) {
     const std::vector<ValueView> args(values.begin(), values.end());
     *result = Body({name, args, collation}, *expression);
   });
-  return std::move(*result);
+  return *result;
 }
 
 /// The successive matches of a call's pattern in its text.
