@@ -115,7 +115,12 @@ std::vector<Point> lone_points(OverlayInputs& operands, SetOperation operation) 
   return points;
 }
 
-OverlayResult overlay_edges(OverlayInputs& operands, const Srs& srs, SetOperation operation) {
+struct EdgeResult {
+  OverlayResult shapes;
+  bool has_snapped = false;  ///< As Overlay::has_snapped.
+};
+
+EdgeResult overlay_edges(OverlayInputs& operands, const Srs& srs, SetOperation operation) {
   if (operation == SetOperation::intersection && !(operands[0].has_edges() && operands[1].has_edges()))
     return {};
   const auto overlay_of_operands = [&] {
@@ -126,11 +131,27 @@ OverlayResult overlay_edges(OverlayInputs& operands, const Srs& srs, SetOperatio
     for (std::size_t k = 0; k < 2; ++k) overlay.add_areas(operands[k].areas(), k);
     return overlay;
   };
+  const auto result_of = [&](Overlay& overlay) {
+    OverlayResult shapes = overlay.result(operation);
+    return EdgeResult{std::move(shapes), overlay.has_snapped()};
+  };
   if (operands[0].areas().size() + operands[1].areas().size() > 4) {
-    if (Overlay overlay = overlay_of_operands(); overlay.try_node()) return overlay.result(operation);
+    if (Overlay overlay = overlay_of_operands(); overlay.try_node()) return result_of(overlay);
     for (OverlayInput& operand : operands) operand.dissolve();
   }
-  return overlay_of_operands().result(operation);
+  Overlay overlay = overlay_of_operands();
+  return result_of(overlay);
+}
+
+/// Whether an intersection exists only because the overlay has snapped together two shapes that come within a
+/// rounding error of each other. It must then be dropped, to agree with the exact ST_Intersects, on which the
+/// planner relies. Snapping cannot make an area, and on invalid rings the two differ by design.
+bool is_made_by_snapping(const EdgeResult& intersection, GeometryView smaller, GeometryView larger) {
+  const OverlayResult& shapes = intersection.shapes;
+  if (!intersection.has_snapped || !shapes.areas.empty() || (shapes.points.empty() && shapes.lines.empty()))
+    return false;
+  return Predicate::relation(Relation::intersects, smaller, RowIs::first).test(larger) == false &&
+         is_valid(smaller) && is_valid(larger);
 }
 
 Geometry encode_with_points(OverlayResult result, std::span<const Point> points, const Srs& srs, Srid srid) {
@@ -154,7 +175,9 @@ Geometry combine(GeometryView a, GeometryView b, SetOperation operation, std::st
   operands[1].add(
       b, (intersects && !a_is_larger) || operation == SetOperation::difference ? window_of(a) : std::nullopt);
   const std::vector<Point> points = lone_points(operands, operation);
-  return encode_with_points(overlay_edges(operands, srs, operation), points, srs, a.srid());
+  EdgeResult edges = overlay_edges(operands, srs, operation);
+  if (intersects && is_made_by_snapping(edges, a_is_larger ? b : a, a_is_larger ? a : b)) edges.shapes = {};
+  return encode_with_points(std::move(edges.shapes), points, srs, a.srid());
 }
 
 Geometry unite_geometries(const std::vector<Geometry>& geometries) {
@@ -167,7 +190,7 @@ Geometry unite_geometries(const std::vector<Geometry>& geometries) {
   const std::vector<Point> points = lone_points(operands, SetOperation::union_of);
   all.dissolve();
   OverlayResult result = all.lines().empty() ? OverlayResult{{}, {}, std::move(all.areas())}
-                                             : overlay_edges(operands, srs, SetOperation::union_of);
+                                             : overlay_edges(operands, srs, SetOperation::union_of).shapes;
   return encode_with_points(std::move(result), points, srs, srid);
 }
 

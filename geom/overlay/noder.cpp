@@ -174,7 +174,10 @@ bool Noder::compare(std::uint32_t first, std::uint32_t second, Pass& pass) {
       if (p != q && space_->coincide(p, q)) pass.merges.emplace_back(p, q);
     }
   }
-  if (pass.merges.size() != merges) return true;
+  if (pass.merges.size() != merges) {
+    has_snapped_ = true;
+    return true;
+  }
 
   const std::size_t splits = pass.splits.size();
   const auto split_at = [&](std::uint32_t edge, VertexId vertex) {
@@ -183,7 +186,10 @@ bool Noder::compare(std::uint32_t first, std::uint32_t second, Pass& pass) {
   const auto side_of = [&](std::uint32_t edge, VertexId vertex) {
     if (vertex == edges_[edge].from || vertex == edges_[edge].to) return 0;
     const Placement placement = space_->place(edges_[edge], vertex);
-    if (placement.touches) split_at(edge, vertex);
+    if (placement.touches) {
+      has_snapped_ = true;
+      split_at(edge, vertex);
+    }
     return placement.side;
   };
   const bool b_straddles = side_of(first, b.from) * side_of(first, b.to) < 0;

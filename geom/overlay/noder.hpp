@@ -70,6 +70,9 @@ class Noder {
   /// Whether a vertex came with a path rather than being computed.
   [[nodiscard]] bool is_input(VertexId vertex) const { return is_input_[vertex] != 0; }
 
+  /// Whether any vertex has been merged with another, or joined to an edge that it touches or nearly does.
+  [[nodiscard]] bool has_snapped() const { return has_snapped_; }
+
   /// Calls `visit(path, direction)` each time that a path runs along an edge: with 1 in the edge's direction,
   /// and with -1 against it. Bridges are left out.
   template <class Visit>
@@ -111,6 +114,7 @@ class Noder {
   std::vector<Duplicate> duplicates_{1};
   std::vector<VertexId> last_path_;
   std::uint32_t paths_ = 0;
+  bool has_snapped_ = false;
   /// Counts the steps of all loops over vertices and edges, including those of callers of `for_each_path`.
   mutable base::InterruptionTicker ticker_;
 };

@@ -70,6 +70,9 @@ class Overlay {
   /// tolerance counts as the line or point to which it collapses.
   OverlayResult result(SetOperation operation);
 
+  /// Whether noding may have joined places that were only within the snapping tolerance of each other.
+  [[nodiscard]] bool has_snapped() const { return noder_.has_snapped(); }
+
   /// The repair that GEOS calls "linework": a face is inside if the fewest edges between it and the outside
   /// are odd in number, and the edges that then bound nothing are kept as lines.
   OverlayResult linework();

@@ -26,3 +26,9 @@ SET @x = ST_MakeValid(ST_GeomFromText('MULTIPOLYGON(((74.36296956322832 -89.9999
   -27.46034498668584 -89.99999454050882)))', 4326));
 SELECT ST_Distance(ST_Boundary(ST_Buffer(@x, 0.333)), @x) / 0.333 > 0.995;
 --> 1
+
+-- This line misses the triangle's corner by 2e-16, so the two have nothing in common, however that is asked.
+SET @line = ST_GeomFromText('LINESTRING(4 0.5,4.666666666666667 -0.16666666666666666)');
+SET @corner = ST_GeomFromText('POLYGON((2 -0.5,4.5 0,2 0.5,2 -0.5))');
+SELECT ST_Intersects(@line, @corner), ST_IsEmpty(ST_Intersection(@line, @corner)), ST_IsEmpty(ST_Intersection(@corner, @line));
+--> 0 | 1 | 1
