@@ -23,8 +23,8 @@ namespace {
 struct ScanInterval {
   long double width = 0;
   Point middle;
-  bool may_miss =
-      false;  ///< Whether it is so narrow that rounding may have put `middle` outside the polygon.
+  /// Whether it is so narrow that rounding may have put `middle` outside the polygon.
+  bool may_miss = false;
 };
 
 /// A y near the middle of a polygon, halfway between those of the nearest vertices below and above.

@@ -230,8 +230,8 @@ class GeoJsonParser final : public FeatureParser {
   std::string_view rest_;
   std::size_t read_ = 0;
   std::deque<std::string> texts_;
-  std::map<std::size_t, std::string>
-      long_properties_;  ///< By their positions among the feature's properties.
+  /// By their positions among the feature's properties.
+  std::map<std::size_t, std::string> long_properties_;
   std::string geometry_;
 };
 
