@@ -9,6 +9,8 @@
 #include <system_error>
 #include <utility>
 
+#include "base/paths.hpp"
+
 namespace hectare::base {
 namespace {
 
@@ -61,7 +63,7 @@ void reserve_standard_descriptors() noexcept {
 }
 
 void sync_directory_of(const std::filesystem::path& path) {
-  const File folder(path.has_parent_path() ? path.parent_path() : ".", O_RDONLY | O_DIRECTORY);
+  const File folder(folder_of(path), O_RDONLY | O_DIRECTORY);
   // EINVAL: this file system has no such operation.
   if (uninterrupted([&] { return ::fsync(folder.descriptor()); }) != 0 && errno != EINVAL) {
     throw system_error(errno, "sync", folder.path());

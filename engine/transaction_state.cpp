@@ -42,13 +42,12 @@ void TransactionState::name_table(std::string_view name, Table& table) {
 }
 
 std::shared_ptr<Savepoint> TransactionState::take_savepoint() {
-  auto savepoint =
-      std::make_shared<Savepoint>(Savepoint{++last_savepoint_, pages_to_write().savepoint(), {}});
+  auto savepoint = std::make_shared<Savepoint>(Savepoint{pages_to_write().savepoint(), {}});
   const auto has_ended = [](const SavepointLink& link) { return link.savepoint.expired(); };
   // A statement's savepoint ends before the next is taken. Others are swept out before the list would grow.
   while (!savepoints_.empty() && has_ended(savepoints_.back())) savepoints_.pop_back();
   if (savepoints_.size() == savepoints_.capacity()) std::erase_if(savepoints_, has_ended);
-  savepoints_.push_back({savepoint->serial, savepoint});
+  savepoints_.push_back({++last_savepoint_, savepoint});
   return savepoint;
 }
 

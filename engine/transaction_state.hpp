@@ -30,7 +30,6 @@ using TableVersions = std::vector<std::pair<Table*, TableVersion>>;
 /// It starts with no tables, so taking one costs the same however many are open. A table adds itself just
 /// before its first change.
 struct Savepoint {
-  std::uint64_t serial;  ///< Higher for each later savepoint of the transaction.
   Pages::Savepoint pages;
   TableVersions changed_tables;  ///< As they were when the savepoint was taken.
 };
@@ -79,7 +78,7 @@ struct TransactionState {
 
  private:
   struct SavepointLink {
-    std::uint64_t serial;
+    std::uint64_t serial;  ///< Higher for each later savepoint of the transaction.
     std::weak_ptr<Savepoint> savepoint;
   };
 

@@ -22,7 +22,6 @@ void BulkWriter::add(PageNo page, const char* bytes) {
 
 void BulkWriter::wait() const {
   if (!in_flight_.valid()) return;
-  constexpr std::chrono::milliseconds between_interruption_checks(10);
   while (in_flight_.wait_for(between_interruption_checks) == std::future_status::timeout)
     base::check_while_waiting();
   in_flight_.get();

@@ -97,13 +97,8 @@ std::uint64_t PageStore::background_log_bytes() const {
 
 // Null if the patience runs out.
 Guard PageStore::lock_for_checkpoint(Patience patience) {
-  std::unique_lock lock(checkpoint_mutex_, std::defer_lock);
-  const auto try_both = [&] {
-    return (lock.owns_lock() || lock.try_lock()) &&
-           files_.main().try_lock(lock_byte::checkpoint, base::Lock::exclusive);
-  };
-  if (!patience.wait(files_.main(), try_both)) return nullptr;
-  lock.release();
+  if (!patience.try_lock(checkpoint_mutex_, files_.main(), lock_byte::checkpoint, base::Lock::exclusive))
+    return nullptr;
   return {this, [this](const void*) {
             file_.end_writes();
             files_.main().unlock(lock_byte::checkpoint);

@@ -49,13 +49,13 @@ Patience Patience::none() {
   return patience;
 }
 
-bool Patience::wait(const base::File& main, const std::function<bool()>& try_lock) const {
-  if (try_lock()) return true;
+bool Patience::wait(const base::File& main, const std::function<bool()>& attempt) const {
+  if (attempt()) return true;
   if (duration_.count() == 0) return false;
   constexpr std::chrono::milliseconds between_looks(100);
   auto last_written = modification_time(main);
   Deadline deadline = deadline_after(duration_);
-  while (!poll_until(deadline_after(between_looks), try_lock)) {
+  while (!poll_until(deadline_after(between_looks), attempt)) {
     if (const auto written = modification_time(main); written != last_written) {
       last_written = written;
       deadline = deadline_after(duration_);
@@ -69,6 +69,14 @@ bool Patience::wait(const base::File& main, const std::function<bool()>& try_loc
 void Patience::lock(const base::File& main, unsigned byte, base::Lock kind) const {
   if (main.try_lock(byte, kind)) return;
   if (!wait(main, [&] { return main.try_lock(byte, kind); })) throw timed_out(main.path());
+}
+
+bool Patience::try_lock(std::mutex& mutex, const base::File& main, unsigned byte, base::Lock kind) const {
+  std::unique_lock held(mutex, std::defer_lock);
+  if (!wait(main, [&] { return (held.owns_lock() || held.try_lock()) && main.try_lock(byte, kind); }))
+    return false;
+  held.release();
+  return true;
 }
 
 Error Patience::timed_out(const std::string& path) const {

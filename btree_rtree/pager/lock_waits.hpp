@@ -10,6 +10,7 @@
 
 #include <chrono>
 #include <functional>
+#include <mutex>
 
 #include "base/file.hpp"
 
@@ -17,6 +18,10 @@ namespace hectare::btree_rtree {
 
 using Deadline = std::chrono::steady_clock::time_point;
 Deadline deadline_after(std::chrono::milliseconds timeout);
+
+/// How long a wait for another thread sleeps before it checks again. An interrupt may come from a signal
+/// handler, which cannot wake a sleeper.
+inline constexpr std::chrono::milliseconds between_interruption_checks(10);
 
 /// Calls `try_lock` until it returns true. False if the deadline passes first.
 [[nodiscard]] bool poll_until(Deadline deadline, const std::function<bool()>& try_lock);
@@ -34,16 +39,21 @@ class Patience {
   /// For work that is optional, and is skipped if the lock is taken.
   static Patience none();
 
-  /// Calls `try_lock` until it returns true. False if `main` first stays unchanged for this long.
-  [[nodiscard]] bool wait(const base::File& main, const std::function<bool()>& try_lock) const;
   /// Waits for a lock on a byte of the main file. Throws `timed_out`.
   void lock(const base::File& main, unsigned byte, base::Lock kind) const;
+  /// For a lock that threads compete for too. They share the byte's lock, so `mutex` excludes them. If it
+  /// returns true, the caller holds both, and otherwise neither.
+  [[nodiscard]] bool try_lock(std::mutex& mutex, const base::File& main, unsigned byte,
+                              base::Lock kind) const;
   /// The `lock_timeout` error for a wait that has given up.
   [[nodiscard]] Error timed_out(const std::string& path) const;
 
   [[nodiscard]] std::chrono::milliseconds duration() const { return duration_; }
 
  private:
+  /// Calls `attempt` until it returns true. False if `main` first stays unchanged for this long.
+  [[nodiscard]] bool wait(const base::File& main, const std::function<bool()>& attempt) const;
+
   std::chrono::milliseconds duration_ = std::chrono::seconds(5);
 };
 

@@ -122,12 +122,8 @@ std::uint64_t MainFile::free_pages() const {
 }
 
 Guard MainFile::lock_for_change(base::Lock kind, Patience patience) const {
-  std::unique_lock lock(change_mutex_, std::defer_lock);
-  const auto try_both = [&] {
-    return (lock.owns_lock() || lock.try_lock()) && file_.try_lock(lock_byte::change, kind);
-  };
-  if (!patience.wait(file_, try_both)) throw patience.timed_out(file_.path());
-  lock.release();
+  if (!patience.try_lock(change_mutex_, file_, lock_byte::change, kind))
+    throw patience.timed_out(file_.path());
   return {this, [this](const void*) {
             file_.unlock(lock_byte::change);
             change_mutex_.unlock();

@@ -96,8 +96,6 @@ void PageStore::acquire_write_lock(std::chrono::milliseconds timeout, WriterId w
   const auto may_write = [&] {
     return writer_ == WriterId::none && !(holds_file_lock_ && files_.writer_is_waiting());
   };
-  // An interrupt may come from a signal handler, which cannot notify a condition variable.
-  constexpr std::chrono::milliseconds between_interruption_checks(10);
   while (!changed_.wait_until(lock, std::min(deadline, deadline_after(between_interruption_checks)),
                               may_write)) {
     if (std::chrono::steady_clock::now() >= deadline) throw timed_out();

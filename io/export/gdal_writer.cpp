@@ -156,7 +156,7 @@ class GdalExport {
     std::vector<std::filesystem::path> leftovers;
     for (const std::string& lower : words_of(format_.extensions_of_parts)) {
       std::string upper = lower;
-      for (char& c : upper) c = base::is_letter(c) ? static_cast<char>(c - 'a' + 'A') : c;
+      for (char& c : upper) c = base::to_upper(c);
       for (const std::string& extension : {lower, upper}) {
         const std::filesystem::path old =
             base::folder_of(target_) / made_.filename().replace_extension(extension);

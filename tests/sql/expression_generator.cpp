@@ -1,5 +1,6 @@
 #include "tests/sql/expression_generator.hpp"
 
+#include <functional>
 #include <string_view>
 
 namespace hectare::test {
@@ -42,6 +43,21 @@ const Grammar grammars[] = {
 const std::vector<std::string> choices_of_any_type = {
     "COALESCE(%=, %=)", "IF(%i > 1, %=, %=)", "CASE %i WHEN 0 THEN %= WHEN 2 THEN %= END", "(SELECT %=)"};
 
+/// A hole is `mark` and one letter. Each is replaced, from left to right, by what `fill_hole` makes of its
+/// letter.
+std::string with_holes_filled(std::string_view pattern, char mark,
+                              const std::function<std::string(char)>& fill_hole) {
+  std::string text;
+  for (std::size_t at = 0; at < pattern.size(); ++at) {
+    if (pattern[at] == mark) {
+      text += fill_hole(pattern[++at]);
+    } else {
+      text += pattern[at];
+    }
+  }
+  return text;
+}
+
 }  // namespace
 
 std::vector<std::string> ExpressionGenerator::base_table(int rows) {
@@ -67,31 +83,17 @@ std::string ExpressionGenerator::expression_of(Kind kind, int depth) {
   const Grammar& grammar = grammars[static_cast<std::size_t>(kind)];
   if (depth == 0) return pick(grammar.leaves);
   const std::string pattern = pick(one_in(5) ? choices_of_any_type : grammar.operations);
-  std::string text;
-  for (std::size_t at = 0; at < pattern.size(); ++at) {
-    if (pattern[at] != '%') {
-      text += pattern[at];
-      continue;
-    }
-    const char letter = pattern[++at];
+  return with_holes_filled(pattern, '%', [&](char letter) {
     const Kind operand = letter == '=' ? kind : static_cast<Kind>(kind_letters.find(letter));
-    text += expression_of(operand, below(depth));
-  }
-  return text;
+    return expression_of(operand, below(depth));
+  });
 }
 
 std::string ExpressionGenerator::with_values(const std::string& pattern) const {
-  std::string text;
-  for (std::size_t at = 0; at < pattern.size(); ++at) {
-    if (pattern[at] != '$') {
-      text += pattern[at];
-      continue;
-    }
-    const char letter = pattern[++at];
-    text += letter == 'A' ? "{u:" : "{t:";
-    text += std::to_string(letter == 'b' ? second_value_ : first_value_) + "}";
-  }
-  return text;
+  return with_holes_filled(pattern, '$', [&](char letter) {
+    return (letter == 'A' ? "{u:" : "{t:") + std::to_string(letter == 'b' ? second_value_ : first_value_) +
+           "}";
+  });
 }
 
 std::string ExpressionGenerator::condition(bool joins) {

@@ -8,14 +8,16 @@
 #include <string>
 #include <vector>
 
+#include "tests/sql/random_choices.hpp"
+
 namespace hectare::test {
 
-class ExpressionGenerator {
+class ExpressionGenerator : private RandomChoices {
  public:
   /// How many values a query can name. Their types go round in the order of `Kind`.
   static constexpr int value_count = 16;
 
-  explicit ExpressionGenerator(std::mt19937_64& random) : random_(random) {}
+  explicit ExpressionGenerator(std::mt19937_64& random) : RandomChoices(random) {}
 
   /// Statements that make the table `base`, with ties, NULLs, and strings of several lengths.
   static std::vector<std::string> base_table(int rows);
@@ -30,10 +32,6 @@ class ExpressionGenerator {
   /// The letters that stand for them in a pattern are "itrdpjbg".
   enum class Kind : std::uint8_t { integer, text, real, date, point, json, blob, geometry };
 
-  int below(int bound) { return static_cast<int>(random_() % static_cast<unsigned>(bound)); }
-  bool one_in(int chances) { return below(chances) == 0; }
-  std::string pick(const std::vector<std::string>& choices) { return choices[random_() % choices.size()]; }
-
   std::string expression_of(Kind kind, int depth);
   /// Fills each hole of a query's pattern: `$a` and `$b` with the query's two values in the row of `t`, and
   /// `$A` with the first in the row of `u`.
@@ -44,7 +42,6 @@ class ExpressionGenerator {
   /// Keys that name the outputs `c` and `d` by alias, by position, and by `first` and `second` spelt out.
   std::string order_by(const std::string& first, const std::string& second);
 
-  std::mt19937_64& random_;
   int first_value_ = 0;
   int second_value_ = 0;
 };

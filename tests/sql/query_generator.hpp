@@ -6,13 +6,15 @@
 #include <string>
 #include <vector>
 
+#include "tests/sql/random_choices.hpp"
+
 namespace hectare::test {
 
-class QueryGenerator {
+class QueryGenerator : private RandomChoices {
  public:
   /// `portable` keeps to what SQLite reads and answers alike: no geometry, no errors, no mixed types or
   /// cases.
-  QueryGenerator(std::mt19937_64& random, bool portable) : random_(random), portable_(portable) {}
+  QueryGenerator(std::mt19937_64& random, bool portable) : RandomChoices(random), portable_(portable) {}
 
   /// Statements that make and fill the tables.
   std::vector<std::string> tables();
@@ -35,9 +37,6 @@ class QueryGenerator {
   /// The columns of every table, and of every derived table.
   static const Scope table_columns;
 
-  int below(int bound) { return static_cast<int>(random_() % static_cast<unsigned>(bound)); }
-  bool one_in(int chances) { return below(chances) == 0; }
-  std::string pick(const std::vector<std::string>& choices) { return choices[random_() % choices.size()]; }
   Kind scalar_kind() { return static_cast<Kind>(below(3)); }
 
   std::string literal(Kind kind);
@@ -60,7 +59,6 @@ class QueryGenerator {
   std::string table_like_query(const Scope& outer, int depth, bool may_combine);
   std::string order_and_limit(const Scope& scope, const Scope& outer);
 
-  std::mt19937_64& random_;
   bool portable_;
   int aliases_ = 0;
 };
