@@ -1,6 +1,6 @@
 #include <hectare/recovery.hpp>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "engine/maintenance/maintenance.hpp"
 
 namespace hectare {

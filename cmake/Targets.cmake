@@ -43,7 +43,7 @@ function(hectare_layer target)
   hectare_configure(${target})
 endfunction()
 
-# Lets a target open a library at run time (base/shared_library.hpp) instead of linking it. HECTARE_<name>_SONAME
+# Lets a target open a library at run time (base/os/shared_library.hpp) instead of linking it. HECTARE_<name>_SONAME
 # is defined as the soname that matches the headers which the target is built with.
 function(hectare_open_on_demand target name module)
   pkg_check_modules(HECTARE_${name} REQUIRED ${module})

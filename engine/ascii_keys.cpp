@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "engine/cursors.hpp"
 #include "engine/keys.hpp"
 

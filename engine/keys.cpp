@@ -3,7 +3,7 @@
 #include <charconv>
 
 #include "base/checksum.hpp"
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "geom/predicate.hpp"
 
 namespace hectare::engine {

@@ -15,7 +15,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "engine/schema.hpp"
 
 namespace hectare::engine {

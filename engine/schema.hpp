@@ -9,8 +9,8 @@
 
 #include <hectare/value.hpp>
 
-#include "base/ascii.hpp"
-#include "base/collation.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/collation.hpp"
 
 namespace hectare::engine {
 

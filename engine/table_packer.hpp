@@ -8,7 +8,7 @@
 
 #include <functional>
 
-#include "base/external_sort.hpp"
+#include "base/sort/external_sort.hpp"
 #include "btree_rtree/rtree/rect.hpp"
 #include "engine/transaction_state.hpp"
 

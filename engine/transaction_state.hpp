@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "engine/catalog.hpp"
 #include "engine/large_rows.hpp"
 #include "engine/row_layouts.hpp"

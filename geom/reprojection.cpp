@@ -12,9 +12,9 @@
 #include <string_view>
 #include <vector>
 
-#include "base/ascii.hpp"
-#include "base/shared_library.hpp"
-#include "base/text.hpp"
+#include "base/os/shared_library.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "geom/formats.hpp"
 #include "geom/srs.hpp"
 

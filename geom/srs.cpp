@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 
 namespace hectare::geom {
 namespace {

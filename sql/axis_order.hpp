@@ -8,7 +8,7 @@
 
 #include <hectare/options.hpp>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 
 namespace hectare::sql {
 

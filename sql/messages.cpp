@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "base/ascii.hpp"
-#include "base/utf8.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/utf8.hpp"
 
 namespace hectare::sql {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::sql {
 namespace {

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <optional>
 
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 #include "engine/transaction.hpp"
 #include "sql/syntax/ast.hpp"
 

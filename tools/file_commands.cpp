@@ -2,8 +2,8 @@
 
 #include <fcntl.h>
 
-#include "base/file.hpp"
-#include "base/text.hpp"
+#include "base/os/file.hpp"
+#include "base/text/text.hpp"
 #include "tools/maintenance.hpp"
 #include "tools/progress_bar.hpp"
 #include "tools/signals.hpp"

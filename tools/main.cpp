@@ -5,9 +5,9 @@
 #include <charconv>
 #include <csignal>
 
-#include "base/ascii.hpp"
-#include "base/file.hpp"
-#include "base/text.hpp"
+#include "base/os/file.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "tools/file_commands.hpp"
 #include "tools/maintenance.hpp"
 #include "tools/progress_bar.hpp"

@@ -8,9 +8,9 @@
 #include <hectare/operations.hpp>
 #include <hectare/recovery.hpp>
 
-#include "base/file.hpp"
-#include "base/output.hpp"
-#include "base/text.hpp"
+#include "base/files/output.hpp"
+#include "base/os/file.hpp"
+#include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"
 #include "tools/signals.hpp"
 

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstdio>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tools/signals.hpp"
 
 namespace hectare::tools {

@@ -1,7 +1,7 @@
 #include "btree_rtree/pager/bulk_writer.hpp"
 
-#include "base/background_task.hpp"
 #include "base/interruption.hpp"
+#include "base/threads/background_task.hpp"
 
 namespace hectare::btree_rtree {
 

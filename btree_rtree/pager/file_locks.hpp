@@ -14,8 +14,8 @@
 #include <thread>
 #include <vector>
 
-#include "base/file.hpp"
-#include "btree_rtree/pager/forks.hpp"
+#include "base/os/file.hpp"
+#include "base/os/forks.hpp"
 #include "btree_rtree/pager/lock_waits.hpp"
 
 namespace hectare::btree_rtree {

@@ -12,7 +12,7 @@
 #include <functional>
 #include <mutex>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::btree_rtree {
 

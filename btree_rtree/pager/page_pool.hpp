@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/mapping.hpp"
+#include "base/os/mapping.hpp"
 
 namespace hectare::btree_rtree {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <mutex>
 
-#include "base/mapping.hpp"
+#include "base/os/mapping.hpp"
 #include "btree_rtree/pager/file_records.hpp"
 
 namespace hectare::btree_rtree {

@@ -4,8 +4,8 @@
 
 #include <cerrno>
 
-#include "base/paths.hpp"
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
+#include "base/os/paths.hpp"
 #include "engine/maintenance/maintenance.hpp"
 #include "engine/table_packer.hpp"
 #include "engine/transaction_state.hpp"

@@ -1,7 +1,7 @@
 // Recovery packs the rows that salvage finds into a new database, with new indexes, and reports on them.
 #include <set>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "engine/maintenance/maintenance.hpp"
 #include "engine/maintenance/salvaged_tables.hpp"
 #include "engine/table_packer.hpp"

@@ -3,8 +3,8 @@
 #include <charconv>
 #include <string>
 
-#include "base/ascii.hpp"
 #include "base/interruptible_loops.hpp"
+#include "base/text/ascii.hpp"
 #include "geom/formats.hpp"
 #include "geom/formats/geojson_names.hpp"
 #include "geom/formats/normalizing_writer.hpp"

@@ -2,9 +2,9 @@
 #include <cstdint>
 #include <string>
 
-#include "base/ascii.hpp"
 #include "base/interruptible_loops.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "geom/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
 

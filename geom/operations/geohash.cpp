@@ -9,7 +9,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/srs.hpp"
 

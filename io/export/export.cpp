@@ -5,7 +5,7 @@
 
 #include <hectare/io.hpp>
 
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "io/export/export_format.hpp"
 #include "io/export/gdal_writer.hpp"
 #include "io/export/geopackage_catalog.hpp"

@@ -12,7 +12,7 @@
 #include <cstdint>
 
 #include "base/bytes.hpp"
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::io {
 namespace {

@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <sstream>
 
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 #include "io/export/flatgeobuf_nulls.hpp"
 #include "io/export/gdal_check.hpp"
 #include "io/export/output_file.hpp"

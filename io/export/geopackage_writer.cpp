@@ -7,7 +7,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 #include "geom/box.hpp"
 #include "geom/formats.hpp"
 #include "geom/srs.hpp"

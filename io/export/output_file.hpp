@@ -5,9 +5,9 @@
 #include <functional>
 #include <optional>
 
-#include "base/output.hpp"
-#include "base/paths.hpp"
-#include "base/scratch_folder.hpp"
+#include "base/files/output.hpp"
+#include "base/files/scratch_folder.hpp"
+#include "base/os/paths.hpp"
 #include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {

@@ -9,7 +9,7 @@
 #include <cstdio>
 #include <optional>
 
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 #include "io/support/messages.hpp"
 #include "io/support/sqlite.hpp"
 

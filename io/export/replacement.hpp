@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 #include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {

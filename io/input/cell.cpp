@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "io/output/escape.hpp"
 
 namespace hectare::io {

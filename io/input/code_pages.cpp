@@ -4,7 +4,7 @@
 #include <charconv>
 #include <utility>
 
-#include "base/utf8_converter.hpp"
+#include "base/os/utf8_converter.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

@@ -5,7 +5,7 @@
 #include <span>
 #include <tuple>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "io/input/cell.hpp"
 #include "io/input/csv_syntax.hpp"
 #include "io/support/messages.hpp"

@@ -2,7 +2,7 @@
 #include <charconv>
 #include <cstring>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "engine/schema.hpp"
 #include "geom/writer.hpp"
 #include "io/input/csv_layout.hpp"

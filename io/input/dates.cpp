@@ -2,8 +2,8 @@
 
 #include <chrono>
 
-#include "base/ascii.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 
 namespace hectare::io {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "base/ascii.hpp"
-#include "base/utf8.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/utf8.hpp"
 #include "io/output/escape.hpp"
 #include "io/support/messages.hpp"
 

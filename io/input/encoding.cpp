@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "io/output/escape.hpp"
 #include "io/support/messages.hpp"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/utf8_converter.hpp"
+#include "base/os/utf8_converter.hpp"
 #include "io/input/input_stream.hpp"
 
 namespace hectare::io {

@@ -6,9 +6,9 @@
 
 #include <algorithm>
 
-#include "base/output.hpp"
-#include "base/paths.hpp"
-#include "base/shared_library.hpp"
+#include "base/files/output.hpp"
+#include "base/os/paths.hpp"
+#include "base/os/shared_library.hpp"
 #include "io/input/input_stream.hpp"
 #include "io/support/messages.hpp"
 

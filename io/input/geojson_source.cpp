@@ -4,7 +4,7 @@
 #include <deque>
 #include <map>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "engine/schema.hpp"
 #include "geom/limits.hpp"
 #include "io/input/csv_syntax.hpp"

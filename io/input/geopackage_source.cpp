@@ -6,8 +6,8 @@
 #include <cmath>
 #include <deque>
 
-#include "base/ascii.hpp"
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
+#include "base/text/ascii.hpp"
 #include "io/input/packed.hpp"
 #include "io/input/source.hpp"
 #include "io/support/geopackage.hpp"

@@ -8,7 +8,7 @@
 #include <span>
 #include <string>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 #include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {

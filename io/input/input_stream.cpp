@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "base/output.hpp"
-#include "base/shared_library.hpp"
+#include "base/files/output.hpp"
+#include "base/os/shared_library.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

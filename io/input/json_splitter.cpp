@@ -2,7 +2,7 @@
 
 #include <simdjson.h>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/json_repair.hpp"
 #include "io/input/source.hpp"

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstdio>
 
-#include "base/ascii.hpp"
-#include "base/shared_library.hpp"
+#include "base/os/shared_library.hpp"
+#include "base/text/ascii.hpp"
 #include "io/input/code_pages.hpp"
 #include "io/input/dbf.hpp"
 #include "io/input/file_set.hpp"

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <set>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_set.hpp"
 #include "io/input/gdal_source.hpp"

@@ -5,7 +5,7 @@
 #include <hectare/io.hpp>
 
 #include "api/handles.hpp"
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 #include "geom/srs.hpp"
 #include "io/load/encoder.hpp"
 #include "io/load/loader.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/output.hpp"
+#include "base/files/output.hpp"
 #include "io/load/pipeline.hpp"
 #include "io/support/messages.hpp"
 

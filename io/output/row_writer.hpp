@@ -10,7 +10,7 @@
 
 #include <hectare/value.hpp>
 
-#include "base/output.hpp"
+#include "base/files/output.hpp"
 #include "io/output/portable_values.hpp"
 
 namespace hectare::io {

@@ -4,8 +4,8 @@
 
 #include <hectare/io.hpp>
 
-#include "base/ascii.hpp"
-#include "base/utf8.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/utf8.hpp"
 #include "engine/maintenance/index_nodes.hpp"
 #include "geom/box.hpp"
 #include "io/export/output_file.hpp"

@@ -12,7 +12,7 @@
 #include <sstream>
 #include <thread>
 
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

@@ -17,7 +17,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 #include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {

@@ -5,8 +5,8 @@
 
 #include <hectare/error.hpp>
 
-#include "base/ascii.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "geom/srs.hpp"
 
 namespace hectare::io {

@@ -3,7 +3,7 @@
 
 #include <sqlite3.h>
 
-#include "base/shared_library.hpp"
+#include "base/os/shared_library.hpp"
 
 namespace hectare::io {
 

@@ -5,7 +5,7 @@
 #include <set>
 #include <string>
 
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "engine/schema.hpp"
 #include "io/support/messages.hpp"
 

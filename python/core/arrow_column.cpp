@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "base/bytes.hpp"
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 
 namespace hectare::python {
 namespace {

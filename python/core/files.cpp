@@ -1,7 +1,7 @@
 // Bindings of <hectare/io.hpp>. Options arrive as pairs of text, so the library alone knows which there are.
 #include <hectare/io.hpp>
 
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 #include "python/core/arrow_import.hpp"
 #include "python/core/bindings.hpp"
 

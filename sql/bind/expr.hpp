@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/collation.hpp"
+#include "base/text/collation.hpp"
 #include "sql/functions/function.hpp"
 #include "sql/op.hpp"
 

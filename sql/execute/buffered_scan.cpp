@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "base/spill_memory.hpp"
+#include "base/sort/spill_memory.hpp"
 #include "sql/execute/evaluate.hpp"
 #include "sql/execute/memory_budget.hpp"
 #include "sql/execute/prepared_geometry.hpp"

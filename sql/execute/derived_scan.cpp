@@ -1,7 +1,7 @@
 // Reads a derived table: one query, or several combined by UNION, EXCEPT and INTERSECT.
 #include <algorithm>
 
-#include "base/spill_memory.hpp"
+#include "base/sort/spill_memory.hpp"
 #include "sql/execute/memory_budget.hpp"
 #include "sql/execute/query_rows.hpp"
 #include "sql/execute/row_buffer.hpp"

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "base/external_sort.hpp"
+#include "base/sort/external_sort.hpp"
 #include "sql/execute/keys_and_outputs.hpp"
 #include "sql/execute/row_buffer.hpp"
 #include "sql/plan/plan.hpp"

@@ -10,7 +10,7 @@
 #include <mutex>
 #include <span>
 
-#include "base/spill_memory.hpp"
+#include "base/sort/spill_memory.hpp"
 #include "sql/execute/row_buffer.hpp"
 
 namespace hectare::sql {

@@ -18,7 +18,7 @@
 #include <mutex>
 #include <vector>
 
-#include "base/thread_pool.hpp"
+#include "base/threads/thread_pool.hpp"
 #include "sql/execute/join.hpp"
 
 namespace hectare::sql {

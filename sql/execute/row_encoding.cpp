@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "base/bytes.hpp"
-#include "base/collation.hpp"
+#include "base/text/collation.hpp"
 #include "sql/values/convert.hpp"
 
 namespace hectare::sql {

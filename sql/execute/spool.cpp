@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/external_sort.hpp"
+#include "base/sort/external_sort.hpp"
 #include "sql/execute/row_encoding.hpp"
 
 namespace hectare::sql {

@@ -9,7 +9,7 @@
 #include <hectare/options.hpp>
 #include <hectare/value.hpp>
 
-#include "base/collation.hpp"
+#include "base/text/collation.hpp"
 
 namespace hectare::sql {
 

@@ -3,7 +3,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "sql/values/calendar.hpp"
 #include "sql/values/column_type.hpp"
 #include "sql/values/compare.hpp"

@@ -3,7 +3,7 @@
 //
 // RE2 cannot be stopped during a match, and at worst a match takes a step for each byte of the text and each
 // position in the pattern. So a call for which that product is large is made through
-// base/abandonable_call.hpp.
+// base/threads/abandonable_call.hpp.
 #include <re2/re2.h>
 
 #include <algorithm>
@@ -12,8 +12,8 @@
 #include <optional>
 #include <vector>
 
-#include "base/abandonable_call.hpp"
 #include "base/interruptible_loops.hpp"
+#include "base/threads/abandonable_call.hpp"
 #include "sql/functions/string_args.hpp"
 #include "sql/limits.hpp"
 #include "sql/values/text.hpp"

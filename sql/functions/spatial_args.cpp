@@ -5,9 +5,9 @@
 #include <cmath>
 #include <optional>
 
-#include "base/ascii.hpp"
 #include "base/interruptible_loops.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "geom/formats.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/srs.hpp"

@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "base/interruptible_loops.hpp"
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "sql/functions/string_args.hpp"
 #include "sql/limits.hpp"
 #include "sql/values/text.hpp"

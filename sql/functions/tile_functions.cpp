@@ -4,9 +4,9 @@
 #include <hectare/operations.hpp>
 #include <hectare/tiles.hpp>
 
-#include "base/ascii.hpp"
 #include "base/interruption.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "geom/coordinates.hpp"
 #include "geom/tiles/snap_rounding.hpp"
 #include "geom/tiles/web_mercator.hpp"

@@ -9,8 +9,8 @@
 
 #include <hectare/tiles.hpp>
 
-#include "base/text.hpp"
-#include "base/utf8.hpp"
+#include "base/text/text.hpp"
+#include "base/text/utf8.hpp"
 #include "geom/tiles/snap_rounding.hpp"
 
 namespace hectare {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "base/utf8.hpp"
+#include "base/text/utf8.hpp"
 #include "geom/formats.hpp"
 #include "sql/values/calendar.hpp"
 #include "sql/values/convert.hpp"

@@ -8,7 +8,7 @@
 
 #include <hectare/value.hpp>
 
-#include "base/collation.hpp"
+#include "base/text/collation.hpp"
 
 namespace hectare::sql {
 

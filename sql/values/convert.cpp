@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "geom/formats.hpp"
 #include "sql/limits.hpp"
 #include "sql/values/text.hpp"

@@ -1,4 +1,4 @@
-// Text as SQL sees it: patterns, quoting and hexadecimal. base/collation.hpp says how it is compared.
+// Text as SQL sees it: patterns, quoting and hexadecimal. base/text/collation.hpp says how it is compared.
 #pragma once
 
 #include <cstddef>
@@ -6,10 +6,10 @@
 #include <string>
 #include <string_view>
 
-#include "base/ascii.hpp"
-#include "base/collation.hpp"
-#include "base/text.hpp"
-#include "base/utf8.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/collation.hpp"
+#include "base/text/text.hpp"
+#include "base/text/utf8.hpp"
 #include "sql/messages.hpp"
 
 namespace hectare::sql {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <map>
 
-#include "base/external_sort.hpp"
+#include "base/sort/external_sort.hpp"
 #include "btree_rtree/rows/row_store.hpp"
 #include "tests/btree_rtree/scratch.hpp"
 

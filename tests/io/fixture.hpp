@@ -9,7 +9,7 @@
 
 #include <hectare/io.hpp>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tests/support/support.hpp"
 
 namespace hectare::test {

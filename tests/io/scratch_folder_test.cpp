@@ -1,5 +1,5 @@
 // Which folders a new ScratchFolder takes for abandoned.
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 
 #include <unistd.h>
 

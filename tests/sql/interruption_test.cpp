@@ -7,9 +7,9 @@
 
 #include <hectare/hectare.hpp>
 
-#include "base/abandonable_call.hpp"
-#include "base/collation.hpp"
 #include "base/interruption.hpp"
+#include "base/text/collation.hpp"
+#include "base/threads/abandonable_call.hpp"
 #include "geom/formats.hpp"
 #include "geom/predicate.hpp"
 #include "geom/walk.hpp"

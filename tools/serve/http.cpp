@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <ctime>
 
-#include "base/ascii.hpp"
 #include "base/assert.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/json.hpp"
 
 namespace hectare::tools::serve {

@@ -6,8 +6,8 @@
 #include <hectare/operations.hpp>
 #include <hectare/relations.hpp>
 
-#include "base/ascii.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/boxes.hpp"
 
 namespace hectare::tools::serve {

@@ -8,7 +8,7 @@
 #include <hectare/io.hpp>
 
 #include "base/interruption.hpp"
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/item_query.hpp"
 #include "tools/serve/json.hpp"
 #include "tools/serve/routes.hpp"

@@ -6,7 +6,7 @@
 #include <hectare/tiles.hpp>
 
 #include "base/interruption.hpp"
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/boxes.hpp"
 #include "tools/serve/http.hpp"
 

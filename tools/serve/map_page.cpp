@@ -4,7 +4,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/access.hpp"
 #include "tools/serve/json.hpp"
 #include "tools/serve/layer.hpp"

@@ -3,8 +3,8 @@
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/string_body.hpp>
 
-#include "base/ascii.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/limits.hpp"
 
 namespace hectare::tools::serve {

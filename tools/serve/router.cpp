@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"
 #include "tools/serve/access.hpp"
 #include "tools/serve/limits.hpp"

@@ -11,10 +11,10 @@
 
 #include <hectare/io.hpp>
 
-#include "base/ascii.hpp"
 #include "base/assert.hpp"
-#include "base/output.hpp"
-#include "base/text.hpp"
+#include "base/files/output.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"
 #include "tools/serve/access.hpp"
 #include "tools/serve/http_server.hpp"

@@ -9,8 +9,8 @@
 #include <hectare/operations.hpp>
 #include <hectare/shell.hpp>
 
-#include "base/text.hpp"
-#include "base/utf8.hpp"
+#include "base/text/text.hpp"
+#include "base/text/utf8.hpp"
 #include "tools/serve/boxes.hpp"
 #include "tools/serve/json.hpp"
 #include "tools/serve/layer.hpp"

@@ -9,7 +9,7 @@
 #include <hectare/tiles.hpp>
 
 #include "base/interruption.hpp"
-#include "base/text.hpp"
+#include "base/text/text.hpp"
 #include "tools/serve/boxes.hpp"
 #include "tools/serve/json.hpp"
 #include "tools/serve/layer.hpp"

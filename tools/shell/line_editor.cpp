@@ -11,7 +11,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "base/ascii.hpp"
+#include "base/text/ascii.hpp"
 
 namespace hectare::tools {
 namespace {

@@ -11,8 +11,8 @@
 #include <hectare/io.hpp>
 #include <hectare/shell.hpp>
 
-#include "base/text.hpp"
-#include "base/utf8.hpp"
+#include "base/text/text.hpp"
+#include "base/text/utf8.hpp"
 
 namespace hectare::tools {
 namespace {

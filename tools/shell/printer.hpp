@@ -8,7 +8,7 @@
 #include <hectare/options.hpp>
 #include <hectare/rows.hpp>
 
-#include "base/output.hpp"
+#include "base/files/output.hpp"
 
 namespace hectare::tools {
 

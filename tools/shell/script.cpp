@@ -7,7 +7,7 @@
 
 #include <hectare/error.hpp>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::tools {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/utf8_converter.hpp"
+#include "base/os/utf8_converter.hpp"
 
 namespace hectare::tools {
 

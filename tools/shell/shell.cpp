@@ -12,10 +12,10 @@
 #include <hectare/database.hpp>
 #include <hectare/shell.hpp>
 
-#include "base/ascii.hpp"
-#include "base/file.hpp"
 #include "base/interruption.hpp"
-#include "base/text.hpp"
+#include "base/os/file.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 #include "tools/shell/line_editor.hpp"
 #include "tools/shell/printer.hpp"
 #include "tools/shell/query_progress.hpp"

@@ -6,8 +6,8 @@
 
 #include <hectare/database.hpp>
 
-#include "base/ascii.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 
 namespace hectare::tools {
 namespace {

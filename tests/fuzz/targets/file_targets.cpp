@@ -4,7 +4,7 @@
 #include <fstream>
 #include <stdexcept>
 
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 #include "io/input/dates.hpp"
 #include "io/input/source.hpp"
 #include "tests/fuzz/targets/targets.hpp"

@@ -1,10 +1,10 @@
-#include "base/output.hpp"
+#include "base/files/output.hpp"
 
 #include <unistd.h>
 
 #include <cerrno>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::base {
 

@@ -1,4 +1,4 @@
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::base {
 

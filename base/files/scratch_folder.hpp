@@ -18,7 +18,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::base {
 

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 namespace hectare::base {
 

@@ -20,7 +20,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/mapping.hpp"
+#include "base/os/mapping.hpp"
 
 namespace hectare::base {
 

@@ -1,4 +1,4 @@
-#include "base/spill_memory.hpp"
+#include "base/sort/spill_memory.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "base/abandonable_call.hpp"
+#include "base/threads/abandonable_call.hpp"
 
 #include <pthread.h>
 #include <sched.h>
@@ -15,7 +15,7 @@
 #include <utility>
 
 #include "base/interruption.hpp"
-#include "base/signals_blocked.hpp"
+#include "base/os/signals_blocked.hpp"
 
 namespace hectare::base {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/file.hpp"
+#include "base/os/file.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -9,7 +9,7 @@
 #include <system_error>
 #include <utility>
 
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 
 namespace hectare::base {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/mapping.hpp"
+#include "base/os/mapping.hpp"
 
 #include <fcntl.h>
 #include <sys/mman.h>

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/mapping.hpp"
+#include "base/os/mapping.hpp"
 
 namespace hectare::base {
 

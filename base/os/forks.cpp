@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/forks.hpp"
+#include "base/os/forks.hpp"
 
 #include <fcntl.h>
 #include <pthread.h>

@@ -1,4 +1,4 @@
-#include "base/thread_pool.hpp"
+#include "base/threads/thread_pool.hpp"
 
 #include <pthread.h>
 #include <sched.h>
@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "base/interruption.hpp"
-#include "base/signals_blocked.hpp"
+#include "base/os/signals_blocked.hpp"
 
 namespace hectare::base {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/collation.hpp"
+#include "base/text/collation.hpp"
 
 #include <utf8proc.h>
 
@@ -9,8 +9,8 @@
 #include <span>
 #include <utility>
 
-#include "base/ascii.hpp"
 #include "base/interruptible_loops.hpp"
+#include "base/text/ascii.hpp"
 
 namespace hectare::base {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/external_sort.hpp"
+#include "base/sort/external_sort.hpp"
 
 #include <algorithm>
 #include <boost/sort/pdqsort/pdqsort.hpp>
@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "base/assert.hpp"
-#include "base/background_task.hpp"
 #include "base/bytes.hpp"
-#include "base/spill_memory.hpp"
+#include "base/sort/spill_memory.hpp"
+#include "base/threads/background_task.hpp"
 
 namespace hectare::base {
 namespace {

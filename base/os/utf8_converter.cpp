@@ -1,4 +1,4 @@
-#include "base/utf8_converter.hpp"
+#include "base/os/utf8_converter.hpp"
 
 #include <iconv.h>
 
@@ -6,8 +6,8 @@
 
 #include <hectare/error.hpp>
 
-#include "base/ascii.hpp"
-#include "base/text.hpp"
+#include "base/text/ascii.hpp"
+#include "base/text/text.hpp"
 
 namespace hectare::base {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/scratch_folder.hpp"
+#include "base/files/scratch_folder.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -11,7 +11,7 @@
 #include <string_view>
 #include <utility>
 
-#include "base/paths.hpp"
+#include "base/os/paths.hpp"
 
 namespace hectare::base {
 namespace {
