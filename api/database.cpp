@@ -2,7 +2,7 @@
 
 #include "api/handles.hpp"
 #include "engine/maintenance/maintenance.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 #include "sql/limits.hpp"
 
 namespace hectare {

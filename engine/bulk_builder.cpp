@@ -2,7 +2,7 @@
 
 #include "engine/row_changes.hpp"
 #include "engine/table_packer.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 
 namespace hectare::engine {
 namespace {

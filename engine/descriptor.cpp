@@ -1,6 +1,6 @@
 #include "engine/descriptor.hpp"
 
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::engine {
 namespace {

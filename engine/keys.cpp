@@ -4,7 +4,7 @@
 
 #include "base/checksum.hpp"
 #include "base/text/utf8.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 
 namespace hectare::engine {
 namespace {

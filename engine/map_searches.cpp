@@ -8,9 +8,9 @@
 #include "btree_rtree/rtree/search.hpp"
 #include "engine/cursors.hpp"
 #include "engine/keys.hpp"
-#include "geom/box.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::engine {
 namespace {

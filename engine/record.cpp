@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "base/bytes.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 
 namespace hectare::engine {
 namespace {

@@ -15,7 +15,7 @@
 #include <hectare/value.hpp>
 
 #include "engine/schema.hpp"
-#include "geom/bytes.hpp"
+#include "geom/values/bytes.hpp"
 
 namespace hectare::engine {
 

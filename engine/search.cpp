@@ -9,7 +9,7 @@
 
 #include "base/assert.hpp"
 #include "engine/cursors.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::engine {
 namespace {

@@ -19,7 +19,7 @@
 #include <vector>
 
 #include "engine/table.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 
 namespace hectare::engine {
 

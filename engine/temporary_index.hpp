@@ -11,7 +11,7 @@
 #include <hectare/value.hpp>
 
 #include "engine/search.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 
 namespace hectare::engine {
 

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "engine/schema.hpp"
-#include "geom/bytes.hpp"
+#include "geom/values/bytes.hpp"
 
 namespace hectare {
 

@@ -4,10 +4,10 @@
 #include <string>
 #include <utility>
 
-#include "geom/drawn_region.hpp"
-#include "geom/formats.hpp"
+#include "geom/flat_maps/drawn_region.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare {
 namespace {

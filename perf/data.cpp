@@ -4,7 +4,7 @@
 #include <fstream>
 #include <random>
 
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 #include "perf/process.hpp"
 
 namespace hectare::perf {

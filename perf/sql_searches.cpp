@@ -5,7 +5,7 @@
 #include <numbers>
 #include <sstream>
 
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 #include "perf/data.hpp"
 #include "perf/spatialite_peer.hpp"
 

@@ -45,6 +45,6 @@ foreach(soname library IN ZIP_LISTS sonames libraries)
   install(PROGRAMS ${library} DESTINATION hectare/lib RENAME ${soname} ${wheel_only})
 endforeach()
 
-# PROJ's registry and grids, where geom/reprojection.cpp looks for them. The .gtx grids are for heights.
+# PROJ's registry and grids, where geom/reprojection/reprojection.cpp looks for them. The .gtx grids are for heights.
 cmake_path(GET HECTARE_PROJ_DB PARENT_PATH proj_data)
 install(DIRECTORY ${proj_data}/ DESTINATION hectare/lib/proj-data ${wheel_only} PATTERN *.gtx EXCLUDE)

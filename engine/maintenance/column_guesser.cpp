@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text/utf8.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 
 namespace hectare::engine {
 

@@ -8,7 +8,7 @@
 
 #include "base/assert.hpp"
 #include "base/interruption.hpp"
-#include "geom/box.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -10,7 +10,7 @@
 
 #include <hectare/geometry.hpp>
 
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

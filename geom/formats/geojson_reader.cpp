@@ -5,10 +5,10 @@
 
 #include "base/interruptible_loops.hpp"
 #include "base/text/ascii.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/formats/geojson_names.hpp"
 #include "geom/formats/normalizing_writer.hpp"
-#include "geom/limits.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom {
 namespace {

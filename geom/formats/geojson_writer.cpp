@@ -4,9 +4,9 @@
 #include <string>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/formats/geojson_names.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -7,7 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -1,12 +1,13 @@
-// The rules that put input into normal form (see geom/bytes.hpp), shared by the readers of all formats.
+// The rules that put input into normal form (see geom/values/bytes.hpp), shared by the readers of all
+// formats.
 #pragma once
 
 #include <cstddef>
 #include <optional>
 #include <string>
 
-#include "geom/formats.hpp"
-#include "geom/writer.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare::geom {
 

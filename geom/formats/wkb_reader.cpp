@@ -4,7 +4,7 @@
 #include <string>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
 
 namespace hectare::geom {

@@ -5,7 +5,7 @@
 #include "base/interruptible_loops.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
 
 namespace hectare::geom {

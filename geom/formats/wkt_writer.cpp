@@ -4,8 +4,8 @@
 #include <string>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/formats.hpp"
-#include "geom/walk.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 namespace {

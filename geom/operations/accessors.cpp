@@ -7,10 +7,10 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/formats.hpp"
-#include "geom/parts.hpp"
-#include "geom/writer.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/parts.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "geom/formats.hpp"
-#include "geom/parts.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom {
 

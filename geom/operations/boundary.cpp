@@ -5,8 +5,8 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/parts.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare {
 

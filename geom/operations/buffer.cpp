@@ -19,13 +19,13 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/limits.hpp"
 #include "geom/operations/offset_curves.hpp"
 #include "geom/operations/validity.hpp"
 #include "geom/overlay/cascaded_union.hpp"
 #include "geom/relate/indexed_geometry.hpp"
 #include "geom/relate/metric.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

@@ -14,12 +14,12 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/box.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/planar/planar.hpp"
-#include "geom/ring_area.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -8,10 +8,10 @@
 #include <hectare/operations.hpp>
 #include <hectare/relations.hpp>
 
-#include "geom/coordinates.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/relate/facet_distance.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -7,10 +7,10 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/coordinates.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
-#include "geom/writer.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare::geom {
 namespace {

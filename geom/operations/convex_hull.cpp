@@ -10,10 +10,10 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/planar/planar.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/box_polygons.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/extent.hpp"
 #include "geom/relate/envelope.hpp"

@@ -8,7 +8,7 @@
 
 #include <hectare/geometry.hpp>
 
-#include "geom/box.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 

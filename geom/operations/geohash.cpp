@@ -11,7 +11,7 @@
 
 #include "base/text/ascii.hpp"
 #include "geom/operations/arguments.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare {
 namespace {

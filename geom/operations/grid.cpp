@@ -14,11 +14,11 @@
 #include <hectare/relations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/box.hpp"
-#include "geom/box_polygons.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
-#include "geom/limits.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/box.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom {
 

@@ -8,8 +8,8 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
 #include "geom/operations/arguments.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -11,10 +11,10 @@
 
 #include "base/assert.hpp"
 #include "base/interruption.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/limits.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -7,9 +7,9 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/coordinates.hpp"
 #include "geom/overlay/cascaded_union.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

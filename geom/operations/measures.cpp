@@ -5,11 +5,11 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
-#include "geom/ring_area.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare {
 

@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/operations/simplify.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom {
 namespace {

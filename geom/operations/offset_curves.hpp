@@ -21,9 +21,9 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "geom/geodesy/vector3.hpp"
 #include "geom/overlay/area.hpp"
-#include "geom/srs.hpp"
-#include "geom/vector3.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::geom {
 

@@ -11,8 +11,8 @@
 #include <hectare/relations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/find_root.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/find_root.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 

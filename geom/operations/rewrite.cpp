@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "base/interruption.hpp"
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare::geom {
 namespace {

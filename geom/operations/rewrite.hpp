@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <functional>
 
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom {
 

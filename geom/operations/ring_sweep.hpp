@@ -15,7 +15,7 @@
 #include <span>
 #include <vector>
 
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -5,11 +5,11 @@
 #include <limits>
 #include <utility>
 
-#include "geom/box.hpp"
 #include "geom/exact/predicates.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/planar/planar.hpp"
-#include "geom/ring_area.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 namespace {

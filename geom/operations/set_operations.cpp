@@ -10,11 +10,11 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
 #include "geom/overlay/cascaded_union.hpp"
 #include "geom/overlay/clip_window.hpp"
-#include "geom/predicate.hpp"
 #include "geom/relate/envelope.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

@@ -19,13 +19,13 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
-#include "geom/limits.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/planar/planar.hpp"
 #include "geom/relate/facet_distance.hpp"
+#include "geom/srs/coordinates.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -6,9 +6,9 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/coordinates.hpp"
 #include "geom/overlay/noder.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare {
 namespace {

@@ -10,11 +10,11 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/rewrite.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/planar/planar.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom {
 namespace {

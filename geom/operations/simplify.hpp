@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
-#include "geom/vector3.hpp"
+#include "geom/geodesy/vector3.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom {
 

@@ -15,7 +15,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/box_polygons.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
 #include "geom/overlay/overlay.hpp"
 #include "geom/relate/envelope.hpp"
 

@@ -1,4 +1,4 @@
-// ST_Transform: reprojection of a geometry's vertices, by geom/reprojection.hpp.
+// ST_Transform: reprojection of a geometry's vertices, by geom/reprojection/reprojection.hpp.
 #include <cstddef>
 #include <map>
 #include <string>
@@ -8,11 +8,11 @@
 
 #include "base/bytes.hpp"
 #include "base/interruption.hpp"
-#include "geom/drawn_region.hpp"
-#include "geom/formats.hpp"
-#include "geom/reprojection.hpp"
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
+#include "geom/flat_maps/drawn_region.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/reprojection/reprojection.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare {
 namespace {

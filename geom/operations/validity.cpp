@@ -7,11 +7,11 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/coordinates.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/operations/ring_nesting.hpp"
 #include "geom/overlay/disjoint_sets.hpp"
 #include "geom/overlay/noder.hpp"
+#include "geom/srs/coordinates.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -12,8 +12,8 @@
 #include <span>
 #include <string_view>
 
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom {
 

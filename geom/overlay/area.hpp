@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::overlay {
 

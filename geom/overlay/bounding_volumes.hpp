@@ -6,7 +6,7 @@
 #include <array>
 #include <limits>
 
-#include "geom/vector3.hpp"
+#include "geom/geodesy/vector3.hpp"
 
 namespace hectare::geom::overlay {
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/box.hpp"
 #include "geom/relate/envelope.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

@@ -5,10 +5,10 @@
 #include <numbers>
 
 #include "base/interruption.hpp"
-#include "geom/box.hpp"
-#include "geom/box_polygons.hpp"
-#include "geom/geodesic.hpp"
-#include "geom/ring_area.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/ring_area.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

@@ -16,9 +16,9 @@
 #include <utility>
 #include <vector>
 
+#include "geom/geodesy/vector3.hpp"
 #include "geom/overlay/area.hpp"
-#include "geom/srs.hpp"
-#include "geom/vector3.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::geom::overlay {
 

@@ -9,7 +9,7 @@
 
 #include <optional>
 
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 
 namespace hectare::geom::overlay {
 

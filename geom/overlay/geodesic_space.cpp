@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/overlay/geodesic_arc.hpp"
 #include "geom/overlay/noding_space.hpp"
-#include "geom/ring_area.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "base/assert.hpp"
-#include "geom/limits.hpp"
 #include "geom/overlay/disjoint_sets.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "geom/overlay/box_pairs.hpp"
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::overlay {
 

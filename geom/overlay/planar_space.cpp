@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "geom/exact/predicates.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/overlay/noding_space.hpp"
-#include "geom/ring_area.hpp"
 
 namespace hectare::geom::overlay {
 namespace {

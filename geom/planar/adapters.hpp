@@ -15,7 +15,7 @@
 #include <boost/geometry/geometries/register/point.hpp>
 #include <boost/geometry/geometries/register/ring.hpp>
 
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::planar {
 

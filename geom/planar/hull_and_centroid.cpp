@@ -8,9 +8,9 @@
 #include "base/assert.hpp"
 #include "base/interruption.hpp"
 #include "geom/exact/predicates.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/planar/adapters.hpp"
 #include "geom/planar/planar.hpp"
-#include "geom/ring_area.hpp"
 
 /// The hull sorts its points with this. Boost's own order takes coordinates within 2^-52 of each other as
 /// equal, which is not a strict weak order and loses corners. The sort is also where a hull can be

@@ -10,7 +10,7 @@
 #include <functional>
 #include <vector>
 
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::planar {
 

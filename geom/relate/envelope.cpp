@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/predicate.hpp"
 #include "geom/relate/edge_star.hpp"
+#include "geom/search/predicate.hpp"
 
 namespace hectare::geom {
 namespace {

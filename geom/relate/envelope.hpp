@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geom/relate/surface.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -7,7 +7,7 @@
 
 #include "base/assert.hpp"
 #include "base/interruptible_loops.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -10,7 +10,7 @@
 #include "geom/relate/pruning_bounds.hpp"
 #include "geom/relate/segment_index.hpp"
 #include "geom/relate/surface.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

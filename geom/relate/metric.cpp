@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "geom/find_root.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/find_root.hpp"
+#include "geom/geodesy/geodesic.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -9,10 +9,10 @@
 #include <memory>
 #include <optional>
 
-#include "geom/predicate.hpp"
 #include "geom/relate/facet_distance.hpp"
 #include "geom/relate/relate_computer.hpp"
 #include "geom/relate/relate_geometry.hpp"
+#include "geom/search/predicate.hpp"
 
 namespace hectare::geom {
 

@@ -12,7 +12,7 @@
 #include <span>
 #include <vector>
 
-#include "geom/box.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 

@@ -1,7 +1,7 @@
 #include "geom/relate/sphere.hpp"
 
-#include "geom/predicate.hpp"
-#include "geom/walk.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -3,9 +3,9 @@
 #include <numbers>
 #include <utility>
 
-#include "geom/find_root.hpp"
-#include "geom/geodesic.hpp"
-#include "geom/vector3.hpp"
+#include "geom/geodesy/find_root.hpp"
+#include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/vector3.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -13,9 +13,9 @@
 #include <cmath>
 #include <optional>
 
-#include "geom/box.hpp"
 #include "geom/exact/predicates.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::tiles {
 

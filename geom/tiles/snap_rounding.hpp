@@ -11,7 +11,7 @@
 #include <cmath>
 #include <vector>
 
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::tiles {
 

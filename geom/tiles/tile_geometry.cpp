@@ -14,12 +14,12 @@
 #include <hectare/tiles.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/box.hpp"
-#include "geom/coordinates.hpp"
 #include "geom/planar/planar.hpp"
+#include "geom/srs/coordinates.hpp"
 #include "geom/tiles/box_clipping.hpp"
 #include "geom/tiles/snap_rounding.hpp"
 #include "geom/tiles/tile_projection.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom::tiles {
 namespace {

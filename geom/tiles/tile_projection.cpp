@@ -6,9 +6,9 @@
 #include <hectare/tiles.hpp>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/box.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/tiles/web_mercator.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom::tiles {
 namespace {

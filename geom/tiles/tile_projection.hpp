@@ -10,8 +10,8 @@
 
 #include <functional>
 
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom::tiles {
 

@@ -1,6 +1,6 @@
 #include "io/export/geopackage_catalog.hpp"
 
-#include "geom/reprojection.hpp"
+#include "geom/reprojection/reprojection.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

@@ -8,9 +8,9 @@
 #include <hectare/operations.hpp>
 
 #include "base/os/paths.hpp"
-#include "geom/box.hpp"
-#include "geom/formats.hpp"
-#include "geom/srs.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/box.hpp"
 #include "io/export/geopackage_catalog.hpp"
 #include "io/input/cell.hpp"
 #include "io/input/packed.hpp"

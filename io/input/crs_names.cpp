@@ -2,7 +2,7 @@
 #include <sstream>
 #include <utility>
 
-#include "geom/reprojection.hpp"
+#include "geom/reprojection/reprojection.hpp"
 #include "io/input/source.hpp"
 #include "io/support/messages.hpp"
 

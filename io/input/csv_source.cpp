@@ -4,7 +4,7 @@
 
 #include "base/text/ascii.hpp"
 #include "engine/schema.hpp"
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 #include "io/input/csv_layout.hpp"
 #include "io/input/csv_syntax.hpp"
 #include "io/input/csv_totals.hpp"

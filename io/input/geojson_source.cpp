@@ -6,7 +6,7 @@
 
 #include "base/text/ascii.hpp"
 #include "engine/schema.hpp"
-#include "geom/limits.hpp"
+#include "geom/values/limits.hpp"
 #include "io/input/csv_syntax.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/json_repair.hpp"

@@ -7,7 +7,7 @@
 #include <hectare/value.hpp>
 
 #include "base/bytes.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::io {
 

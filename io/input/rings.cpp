@@ -6,8 +6,8 @@
 #include <optional>
 #include <utility>
 
-#include "geom/box.hpp"
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::io {
 namespace {

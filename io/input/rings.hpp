@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare::io {
 

@@ -16,7 +16,7 @@
 #include <string>
 #include <vector>
 
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "io/input/cell.hpp"
 #include "io/input/input_stream.hpp"
 #include "io/input/read_context.hpp"

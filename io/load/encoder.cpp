@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 #include "io/input/dates.hpp"
 #include "io/support/messages.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "geom/drawn_region.hpp"
+#include "geom/flat_maps/drawn_region.hpp"
 
 namespace hectare::io {
 namespace {

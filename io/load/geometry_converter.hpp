@@ -6,8 +6,8 @@
 #include <optional>
 #include <string>
 
-#include "geom/formats.hpp"
-#include "geom/reprojection.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/reprojection/reprojection.hpp"
 #include "io/load/load_counts.hpp"
 #include "io/load/map_edges.hpp"
 #include "io/load/table_mapping.hpp"

@@ -6,7 +6,7 @@
 
 #include "api/handles.hpp"
 #include "base/os/paths.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 #include "io/load/encoder.hpp"
 #include "io/load/loader.hpp"
 #include "io/load/target_database.hpp"

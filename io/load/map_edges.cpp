@@ -7,11 +7,11 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/box_polygons.hpp"
-#include "geom/drawn_region.hpp"
-#include "geom/geodesic.hpp"
-#include "geom/limits.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
+#include "geom/flat_maps/drawn_region.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/rewrite.hpp"
+#include "geom/values/limits.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

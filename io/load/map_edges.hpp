@@ -9,9 +9,9 @@
 
 #include <optional>
 
-#include "geom/parts.hpp"
-#include "geom/reprojection.hpp"
-#include "geom/srs.hpp"
+#include "geom/reprojection/reprojection.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::io {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 #include "io/load/column_types.hpp"
 #include "io/support/messages.hpp"
 #include "io/support/unique_names.hpp"

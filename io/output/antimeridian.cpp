@@ -7,11 +7,11 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/segment.hpp"
-#include "geom/parts.hpp"
-#include "geom/predicate.hpp"
-#include "geom/writer.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/values/parts.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare::io {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/ring_area.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "io/output/antimeridian.hpp"
 #include "io/support/messages.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::io {
 

@@ -7,7 +7,7 @@
 #include "base/text/ascii.hpp"
 #include "base/text/utf8.hpp"
 #include "engine/maintenance/index_nodes.hpp"
-#include "geom/box.hpp"
+#include "geom/values/box.hpp"
 #include "io/export/output_file.hpp"
 #include "io/export/row_source.hpp"
 #include "io/output/escape.hpp"

@@ -7,7 +7,7 @@
 
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::io {
 

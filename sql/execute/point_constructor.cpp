@@ -5,7 +5,7 @@
 #include <string>
 
 #include "base/bytes.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 #include "sql/execute/evaluate.hpp"
 #include "sql/values/convert.hpp"
 

@@ -4,8 +4,8 @@
 #include <unordered_map>
 
 #include "engine/record.hpp"
-#include "geom/formats.hpp"
-#include "geom/srs.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/srs/srs.hpp"
 #include "sql/execute/evaluate.hpp"
 #include "sql/functions/spatial_args.hpp"
 #include "sql/values/convert.hpp"

@@ -5,9 +5,9 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/formats.hpp"
-#include "geom/srs.hpp"
-#include "geom/writer.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/writer.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_args.hpp"
 

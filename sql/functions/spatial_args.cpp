@@ -8,11 +8,11 @@
 #include "base/interruptible_loops.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "geom/operations/arguments.hpp"
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
-#include "geom/writer.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/walk.hpp"
+#include "geom/values/writer.hpp"
 #include "sql/axis_order.hpp"
 
 namespace hectare::sql {

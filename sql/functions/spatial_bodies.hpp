@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 #include "sql/functions/spatial_args.hpp"
 
 namespace hectare::sql {

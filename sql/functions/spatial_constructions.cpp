@@ -8,7 +8,7 @@
 #include <hectare/operations.hpp>
 
 #include "geom/operations/extent.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 #include "sql/functions/aggregate.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_bodies.hpp"

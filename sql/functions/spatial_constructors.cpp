@@ -4,8 +4,8 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_args.hpp"
 

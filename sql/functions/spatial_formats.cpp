@@ -5,10 +5,10 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/drawn_region.hpp"
-#include "geom/formats.hpp"
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
+#include "geom/flat_maps/drawn_region.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_args.hpp"
 

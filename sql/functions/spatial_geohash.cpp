@@ -6,8 +6,8 @@
 #include <hectare/operations.hpp>
 
 #include "btree_rtree/rtree/hilbert_packing.hpp"
-#include "geom/predicate.hpp"
-#include "geom/walk.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/values/walk.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_args.hpp"
 

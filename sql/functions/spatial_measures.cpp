@@ -3,7 +3,7 @@
 
 #include <hectare/operations.hpp>
 
-#include "geom/coordinates.hpp"
+#include "geom/srs/coordinates.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_bodies.hpp"
 

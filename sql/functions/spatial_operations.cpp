@@ -10,8 +10,8 @@
 #include <hectare/operations.hpp>
 
 #include "base/text/ascii.hpp"
-#include "geom/limits.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/limits.hpp"
+#include "geom/values/walk.hpp"
 #include "sql/functions/aggregate.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_bodies.hpp"

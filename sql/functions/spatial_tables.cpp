@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "geom/operations/grid.hpp"
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_args.hpp"
 #include "sql/functions/table_function.hpp"

@@ -7,7 +7,7 @@
 #include "base/interruption.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "geom/coordinates.hpp"
+#include "geom/srs/coordinates.hpp"
 #include "geom/tiles/snap_rounding.hpp"
 #include "geom/tiles/web_mercator.hpp"
 #include "sql/functions/aggregate.hpp"

@@ -4,7 +4,7 @@
 #include <exception>
 #include <span>
 
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 #include "sql/bind/expr.hpp"
 
 namespace hectare::sql {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/text/utf8.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "sql/values/calendar.hpp"
 #include "sql/values/convert.hpp"
 #include "sql/values/text.hpp"

@@ -6,7 +6,7 @@
 #include <limits>
 
 #include "base/text/text.hpp"
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 #include "sql/limits.hpp"
 #include "sql/values/text.hpp"
 

@@ -8,7 +8,7 @@
 
 #include <hectare/value.hpp>
 
-#include "geom/bytes.hpp"
+#include "geom/values/bytes.hpp"
 
 namespace hectare::sql {
 

@@ -10,9 +10,9 @@
 #include "base/interruption.hpp"
 #include "base/text/collation.hpp"
 #include "base/threads/abandonable_call.hpp"
-#include "geom/formats.hpp"
-#include "geom/predicate.hpp"
-#include "geom/walk.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/values/walk.hpp"
 #include "sql/values/json.hpp"
 #include "tests/support/support.hpp"
 

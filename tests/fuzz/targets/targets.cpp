@@ -9,7 +9,7 @@
 
 #include "btree_rtree/pager/main_file.hpp"
 #include "btree_rtree/pager/redo.hpp"
-#include "geom/bytes.hpp"
+#include "geom/values/bytes.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/source.hpp"
 #include "wal/log_reader.hpp"

@@ -1,9 +1,9 @@
 // Answers worked out beforehand. WKT here has longitude first.
 #include <hectare/relations.hpp>
 
-#include "geom/box.hpp"
-#include "geom/predicate.hpp"
-#include "geom/srs.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/box.hpp"
 #include "tests/support/support.hpp"
 
 namespace hectare::test {

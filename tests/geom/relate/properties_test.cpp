@@ -5,13 +5,13 @@
 
 #include <hectare/relations.hpp>
 
-#include "geom/box.hpp"
-#include "geom/geodesic.hpp"
-#include "geom/predicate.hpp"
+#include "geom/geodesy/geodesic.hpp"
 #include "geom/relate/indexed_geometry.hpp"
 #include "geom/relate/intersection_matrix.hpp"
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
+#include "geom/search/predicate.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/box.hpp"
+#include "geom/values/walk.hpp"
 #include "tests/geom/relate/shapes.hpp"
 #include "tests/support/support.hpp"
 

@@ -1,12 +1,12 @@
-#include "geom/formats.hpp"
+#include "geom/formats/formats.hpp"
 
 #include <bit>
 #include <cmath>
 #include <string>
 #include <utility>
 
-#include "geom/bytes.hpp"
-#include "geom/limits.hpp"
+#include "geom/values/bytes.hpp"
+#include "geom/values/limits.hpp"
 #include "tests/support/support.hpp"
 
 namespace hectare {

@@ -1,7 +1,7 @@
-#include "geom/parts.hpp"
+#include "geom/values/parts.hpp"
 
 #include "base/interruptible_loops.hpp"
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 
 namespace hectare::geom {
 

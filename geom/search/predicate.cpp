@@ -1,4 +1,4 @@
-#include "geom/predicate.hpp"
+#include "geom/search/predicate.hpp"
 
 #include <string>
 #include <utility>
@@ -6,8 +6,8 @@
 
 #include "base/interruption.hpp"
 #include "geom/relate/prepared_geometry.hpp"
-#include "geom/relate/query_windows.hpp"
 #include "geom/relate/sphere.hpp"
+#include "geom/search/query_windows.hpp"
 
 namespace hectare::geom {
 namespace {

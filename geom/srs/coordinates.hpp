@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -1,4 +1,4 @@
-#include "geom/drawn_region.hpp"
+#include "geom/flat_maps/drawn_region.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,10 +11,10 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
-#include "geom/box.hpp"
-#include "geom/box_polygons.hpp"
-#include "geom/limits.hpp"
-#include "geom/ring_area.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
+#include "geom/geodesy/ring_area.hpp"
+#include "geom/values/box.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "base/assert.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -1,4 +1,4 @@
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "geom/reprojection.hpp"
+#include "geom/reprojection/reprojection.hpp"
 
 #include <proj.h>
 #include <proj_experimental.h>
@@ -15,8 +15,8 @@
 #include "base/os/shared_library.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "geom/formats.hpp"
-#include "geom/srs.hpp"
+#include "geom/formats/formats.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::geom {
 namespace {

@@ -2,8 +2,8 @@
 // ellipsoid the interior is the smaller side.
 #pragma once
 
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -1,8 +1,8 @@
-#include "geom/writer.hpp"
+#include "geom/values/writer.hpp"
 
 #include <algorithm>
 
-#include "geom/limits.hpp"
+#include "geom/values/limits.hpp"
 
 namespace hectare::geom {
 

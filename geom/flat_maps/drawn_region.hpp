@@ -9,8 +9,8 @@
 
 #include <hectare/geometry.hpp>
 
-#include "geom/srs.hpp"
-#include "geom/walk.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -12,8 +12,8 @@
 
 #include <GeographicLib/GeodesicLine.hpp>
 
-#include "geom/srs.hpp"
-#include "geom/vector3.hpp"
+#include "geom/geodesy/vector3.hpp"
+#include "geom/srs/srs.hpp"
 
 namespace hectare::geom {
 

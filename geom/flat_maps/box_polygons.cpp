@@ -1,4 +1,4 @@
-#include "geom/box_polygons.hpp"
+#include "geom/flat_maps/box_polygons.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "geom/relate/query_windows.hpp"
+#include "geom/search/query_windows.hpp"
 
 #include <algorithm>
 #include <span>

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "base/bytes.hpp"
-#include "geom/bytes.hpp"
+#include "geom/values/bytes.hpp"
 
 namespace hectare::geom {
 

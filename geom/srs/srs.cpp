@@ -1,4 +1,4 @@
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
 
 #include <algorithm>
 #include <charconv>

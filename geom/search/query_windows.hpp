@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "geom/relate/surface.hpp"
-#include "geom/walk.hpp"
+#include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 

@@ -6,8 +6,8 @@
 
 #include <vector>
 
-#include "geom/parts.hpp"
-#include "geom/srs.hpp"
+#include "geom/srs/srs.hpp"
+#include "geom/values/parts.hpp"
 
 namespace hectare::geom {
 

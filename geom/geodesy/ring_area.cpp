@@ -8,7 +8,7 @@
 // - Both sums also err in proportion to the longitude that the edges span. That swamps a sliver, or a small
 //   ring beside a pole, and may even give it the wrong sign. Such a ring is measured again as a fan of
 //   triangles from its own first vertex, which errs only by a few nanometres times its perimeter.
-#include "geom/ring_area.hpp"
+#include "geom/geodesy/ring_area.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +19,7 @@
 
 #include "base/assert.hpp"
 #include "base/interruptible_loops.hpp"
-#include "geom/geodesic.hpp"
+#include "geom/geodesy/geodesic.hpp"
 
 namespace hectare::geom {
 namespace {

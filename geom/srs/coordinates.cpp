@@ -1,4 +1,4 @@
-#include "geom/coordinates.hpp"
+#include "geom/srs/coordinates.hpp"
 
 #include <algorithm>
 #include <utility>
