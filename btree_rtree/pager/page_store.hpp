@@ -26,11 +26,11 @@
 
 #include <hectare/options.hpp>
 
-#include "btree_rtree/pager/database_files.hpp"
-#include "btree_rtree/pager/dirty_pages.hpp"
-#include "btree_rtree/pager/main_file.hpp"
-#include "btree_rtree/pager/page_pool.hpp"
-#include "btree_rtree/pager/writer_id.hpp"
+#include "btree_rtree/pager/files/database_files.hpp"
+#include "btree_rtree/pager/files/main_file.hpp"
+#include "btree_rtree/pager/locks/writer_id.hpp"
+#include "btree_rtree/pager/versions/dirty_pages.hpp"
+#include "btree_rtree/pager/versions/page_pool.hpp"
 #include "wal/log_writer.hpp"
 
 namespace hectare::btree_rtree {

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "btree_rtree/pager/bulk_writer.hpp"
-#include "btree_rtree/pager/redo.hpp"
+#include "btree_rtree/pager/versions/redo.hpp"
 
 namespace hectare::btree_rtree {
 namespace {

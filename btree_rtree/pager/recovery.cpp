@@ -1,7 +1,7 @@
 // Rebuilding the dirty pages from the log. Recovery after a crash and catching up with another process are
 // the same work, so recovery writes nothing and runs all the time.
 #include "btree_rtree/pager/page_store.hpp"
-#include "btree_rtree/pager/redo.hpp"
+#include "btree_rtree/pager/versions/redo.hpp"
 #include "wal/log_reader.hpp"
 
 namespace hectare::btree_rtree {

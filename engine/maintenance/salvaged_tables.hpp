@@ -10,7 +10,7 @@
 
 #include <functional>
 
-#include "btree_rtree/pager/salvage.hpp"
+#include "btree_rtree/pager/salvage/salvage.hpp"
 #include "engine/catalog.hpp"
 
 namespace hectare::engine {

@@ -9,7 +9,7 @@
 
 #include <hectare/hectare.hpp>
 
-#include "btree_rtree/pager/file_locks.hpp"
+#include "btree_rtree/pager/locks/file_locks.hpp"
 #include "tests/crash/system_calls.hpp"
 #include "tests/support/support.hpp"
 

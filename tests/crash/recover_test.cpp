@@ -4,7 +4,7 @@
 #include <hectare/database.hpp>
 
 #include "base/bytes.hpp"
-#include "btree_rtree/pager/lmdb_tree.hpp"
+#include "btree_rtree/pager/lmdb/tree.hpp"
 #include "engine/maintenance/maintenance.hpp"
 #include "tests/crash/disk.hpp"
 #include "tests/crash/workload.hpp"

@@ -7,8 +7,8 @@
 
 #include <hectare/database.hpp>
 
-#include "btree_rtree/pager/main_file.hpp"
-#include "btree_rtree/pager/redo.hpp"
+#include "btree_rtree/pager/files/main_file.hpp"
+#include "btree_rtree/pager/versions/redo.hpp"
 #include "geom/values/bytes.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/source.hpp"

@@ -12,8 +12,8 @@
 #include <map>
 #include <span>
 
-#include "btree_rtree/pager/file_records.hpp"
-#include "btree_rtree/pager/lmdb_environment.hpp"
+#include "btree_rtree/pager/files/file_records.hpp"
+#include "btree_rtree/pager/lmdb/environment.hpp"
 
 namespace hectare::btree_rtree {
 

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/version_writer.hpp"
+#include "btree_rtree/pager/files/version_writer.hpp"
 
 #include <algorithm>
 

@@ -4,10 +4,10 @@
 
 #include <filesystem>
 
-#include "btree_rtree/pager/database_files.hpp"
-#include "btree_rtree/pager/dirty_pages.hpp"
-#include "btree_rtree/pager/file_scan.hpp"
-#include "btree_rtree/pager/page_pool.hpp"
+#include "btree_rtree/pager/files/database_files.hpp"
+#include "btree_rtree/pager/salvage/file_scan.hpp"
+#include "btree_rtree/pager/versions/dirty_pages.hpp"
+#include "btree_rtree/pager/versions/page_pool.hpp"
 
 namespace hectare::btree_rtree {
 

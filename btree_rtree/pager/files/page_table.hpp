@@ -7,7 +7,7 @@
 #include <mutex>
 
 #include "base/os/mapping.hpp"
-#include "btree_rtree/pager/file_records.hpp"
+#include "btree_rtree/pager/files/file_records.hpp"
 
 namespace hectare::btree_rtree {
 

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/file_records.hpp"
+#include "btree_rtree/pager/files/file_records.hpp"
 
 #include "base/checksum.hpp"
 

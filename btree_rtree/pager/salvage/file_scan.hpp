@@ -15,7 +15,7 @@
 #include <string>
 #include <vector>
 
-#include "btree_rtree/pager/file_records.hpp"
+#include "btree_rtree/pager/files/file_records.hpp"
 
 namespace hectare::btree_rtree {
 

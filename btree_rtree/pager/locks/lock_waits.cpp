@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/lock_waits.hpp"
+#include "btree_rtree/pager/locks/lock_waits.hpp"
 
 #include <sys/stat.h>
 

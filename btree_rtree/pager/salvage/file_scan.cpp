@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/file_scan.hpp"
+#include "btree_rtree/pager/salvage/file_scan.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/page_table.hpp"
+#include "btree_rtree/pager/files/page_table.hpp"
 
 #include <fcntl.h>
 #include <sys/mman.h>

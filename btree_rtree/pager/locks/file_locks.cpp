@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/file_locks.hpp"
+#include "btree_rtree/pager/locks/file_locks.hpp"
 
 #include <fcntl.h>
 

@@ -16,8 +16,8 @@
 #include <mutex>
 #include <span>
 
-#include "btree_rtree/pager/file_locks.hpp"
-#include "btree_rtree/pager/file_records.hpp"
+#include "btree_rtree/pager/files/file_records.hpp"
+#include "btree_rtree/pager/locks/file_locks.hpp"
 
 namespace hectare::btree_rtree {
 

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/dirty_pages.hpp"
+#include "btree_rtree/pager/versions/dirty_pages.hpp"
 
 #include <atomic>
 

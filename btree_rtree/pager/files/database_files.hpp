@@ -16,7 +16,7 @@
 #include <memory>
 #include <mutex>
 
-#include "btree_rtree/pager/file_locks.hpp"
+#include "btree_rtree/pager/locks/file_locks.hpp"
 #include "wal/format.hpp"
 
 namespace hectare::btree_rtree {

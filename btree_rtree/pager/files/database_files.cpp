@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/database_files.hpp"
+#include "btree_rtree/pager/files/database_files.hpp"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -11,7 +11,7 @@
 
 #include "base/checksum.hpp"
 #include "base/logging.hpp"
-#include "btree_rtree/pager/main_file.hpp"
+#include "btree_rtree/pager/files/main_file.hpp"
 #include "wal/log_reader.hpp"
 
 namespace hectare::btree_rtree {

@@ -1,10 +1,10 @@
-#include "btree_rtree/pager/main_file.hpp"
+#include "btree_rtree/pager/files/main_file.hpp"
 
 #include <algorithm>
 #include <random>
 
-#include "btree_rtree/pager/page_table.hpp"
-#include "btree_rtree/pager/version_writer.hpp"
+#include "btree_rtree/pager/files/page_table.hpp"
+#include "btree_rtree/pager/files/version_writer.hpp"
 
 namespace hectare::btree_rtree {
 namespace {

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/page_pool.hpp"
+#include "btree_rtree/pager/versions/page_pool.hpp"
 
 #include <algorithm>
 

@@ -16,7 +16,7 @@
 
 #include "base/os/file.hpp"
 #include "base/os/forks.hpp"
-#include "btree_rtree/pager/lock_waits.hpp"
+#include "btree_rtree/pager/locks/lock_waits.hpp"
 
 namespace hectare::btree_rtree {
 

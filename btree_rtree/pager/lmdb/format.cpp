@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/lmdb_format.hpp"
+#include "btree_rtree/pager/lmdb/format.hpp"
 
 #include <bit>
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "btree_rtree/pager/lmdb_tree.hpp"
+#include "btree_rtree/pager/lmdb/tree.hpp"
 #include "btree_rtree/pager/page.hpp"
 #include "wal/format.hpp"
 

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "btree_rtree/pager/lmdb_format.hpp"
+#include "btree_rtree/pager/lmdb/format.hpp"
 
 namespace hectare::btree_rtree::lmdb {
 

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/redo.hpp"
+#include "btree_rtree/pager/versions/redo.hpp"
 
 namespace hectare::btree_rtree {
 namespace {

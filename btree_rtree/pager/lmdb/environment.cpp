@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/lmdb_environment.hpp"
+#include "btree_rtree/pager/lmdb/environment.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/salvage.hpp"
+#include "btree_rtree/pager/salvage/salvage.hpp"
 
 #include <fcntl.h>
 
@@ -7,7 +7,7 @@
 #include <hectare/options.hpp>
 
 #include "base/interruption.hpp"
-#include "btree_rtree/pager/redo.hpp"
+#include "btree_rtree/pager/versions/redo.hpp"
 #include "wal/log_reader.hpp"
 
 namespace hectare::btree_rtree {

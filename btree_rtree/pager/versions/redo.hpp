@@ -10,8 +10,8 @@
 #include <string>
 #include <string_view>
 
-#include "btree_rtree/pager/dirty_pages.hpp"
-#include "btree_rtree/pager/page_pool.hpp"
+#include "btree_rtree/pager/versions/dirty_pages.hpp"
+#include "btree_rtree/pager/versions/page_pool.hpp"
 
 namespace hectare::btree_rtree {
 

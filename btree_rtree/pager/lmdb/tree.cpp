@@ -1,4 +1,4 @@
-#include "btree_rtree/pager/lmdb_tree.hpp"
+#include "btree_rtree/pager/lmdb/tree.hpp"
 
 #include <algorithm>
 

@@ -10,8 +10,8 @@
 // the meta page. The trees of both meta pages stay intact, since readers may be looking pages up in either.
 #include <algorithm>
 
-#include "btree_rtree/pager/main_file.hpp"
-#include "btree_rtree/pager/version_writer.hpp"
+#include "btree_rtree/pager/files/main_file.hpp"
+#include "btree_rtree/pager/files/version_writer.hpp"
 
 namespace hectare::btree_rtree {
 namespace {
