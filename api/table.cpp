@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "api/handles.hpp"
-#include "engine/bulk_builder.hpp"
+#include "engine/bulk/bulk_builder.hpp"
 #include "engine/maintenance/index_nodes.hpp"
 #include "engine/maintenance/maintenance.hpp"
-#include "engine/map_searches.hpp"
-#include "engine/search.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/search/map_searches.hpp"
+#include "engine/search/search.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare {
 

@@ -1,6 +1,6 @@
 // Transaction's methods that create, drop and alter tables.
-#include "engine/table_packer.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/bulk/table_packer.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 namespace {

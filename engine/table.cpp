@@ -3,9 +3,9 @@
 #include <tuple>
 #include <utility>
 
-#include "engine/ascii_keys.hpp"
-#include "engine/cursors.hpp"
-#include "engine/row_changes.hpp"
+#include "engine/old_formats/ascii_keys.hpp"
+#include "engine/search/cursors.hpp"
+#include "engine/transactions/row_changes.hpp"
 
 namespace hectare::engine {
 namespace {

@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "engine/cursor.hpp"
-#include "engine/key_range.hpp"
-#include "engine/schema.hpp"
+#include "engine/rows/cursor.hpp"
+#include "engine/rows/key_range.hpp"
+#include "engine/schema/schema.hpp"
 
 namespace hectare::engine {
 

@@ -1,6 +1,6 @@
 #include "engine/transaction.hpp"
 
-#include "engine/transaction_state.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 

@@ -6,9 +6,9 @@
 
 #include "base/files/scratch_folder.hpp"
 #include "base/os/paths.hpp"
+#include "engine/bulk/table_packer.hpp"
 #include "engine/maintenance/maintenance.hpp"
-#include "engine/table_packer.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 namespace {

@@ -3,9 +3,9 @@
 #include "base/checksum.hpp"
 #include "base/interruption.hpp"
 #include "btree_rtree/rtree/rtree.hpp"
-#include "engine/keys.hpp"
 #include "engine/maintenance/maintenance.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/rows/keys.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 
 namespace hectare::engine {
 

@@ -1,7 +1,7 @@
 #include "engine/maintenance/index_nodes.hpp"
 
 #include "btree_rtree/rtree/node.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 namespace {

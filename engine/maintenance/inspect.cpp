@@ -3,7 +3,7 @@
 
 #include "btree_rtree/rtree/rtree.hpp"
 #include "btree_rtree/rtree/simd.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 namespace {

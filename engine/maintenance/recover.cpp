@@ -2,9 +2,9 @@
 #include <set>
 
 #include "base/text/text.hpp"
+#include "engine/bulk/table_packer.hpp"
 #include "engine/maintenance/maintenance.hpp"
 #include "engine/maintenance/salvaged_tables.hpp"
-#include "engine/table_packer.hpp"
 
 namespace hectare::engine {
 namespace {

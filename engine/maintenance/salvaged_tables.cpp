@@ -5,9 +5,9 @@
 #include <set>
 
 #include "btree_rtree/btree/node.hpp"
-#include "engine/descriptor.hpp"
-#include "engine/keys.hpp"
+#include "engine/catalog/descriptor.hpp"
 #include "engine/maintenance/column_guesser.hpp"
+#include "engine/rows/keys.hpp"
 
 namespace hectare::engine {
 namespace {

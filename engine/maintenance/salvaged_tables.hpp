@@ -11,7 +11,7 @@
 #include <functional>
 
 #include "btree_rtree/pager/salvage/salvage.hpp"
-#include "engine/catalog.hpp"
+#include "engine/catalog/catalog.hpp"
 
 namespace hectare::engine {
 

@@ -1,6 +1,6 @@
 // VACUUM packs each table afresh, in a transaction of its own, and then has the pager shrink the file.
 #include "engine/maintenance/maintenance.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/transactions/transaction_state.hpp"
 
 namespace hectare::engine {
 

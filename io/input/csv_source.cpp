@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "base/text/ascii.hpp"
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "geom/values/writer.hpp"
 #include "io/input/csv_layout.hpp"
 #include "io/input/csv_syntax.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 
 namespace hectare::io {
 namespace {

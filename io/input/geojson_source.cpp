@@ -5,7 +5,7 @@
 #include <map>
 
 #include "base/text/ascii.hpp"
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "geom/values/limits.hpp"
 #include "io/input/csv_syntax.hpp"
 #include "io/input/encoding.hpp"

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/bulk_builder.hpp"
+#include "engine/bulk/bulk_builder.hpp"
 #include "io/load/geometry_converter.hpp"
 #include "io/load/load_counts.hpp"
 #include "io/load/table_mapping.hpp"

@@ -1,7 +1,7 @@
 #include "io/load/schema_inference.hpp"
 
 #include "base/assert.hpp"
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "io/input/dates.hpp"
 #include "io/support/messages.hpp"
 

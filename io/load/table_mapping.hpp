@@ -11,7 +11,7 @@
 
 #include <hectare/io.hpp>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "io/load/schema_inference.hpp"
 
 namespace hectare::io {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "base/text/utf8.hpp"
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

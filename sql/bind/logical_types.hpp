@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "sql/bind/expr.hpp"
 
 namespace hectare::sql {

@@ -8,7 +8,7 @@
 
 #include <hectare/rows.hpp>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 
 namespace hectare::sql {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "engine/record.hpp"
+#include "engine/rows/record.hpp"
 #include "geom/formats/formats.hpp"
 #include "geom/srs/srs.hpp"
 #include "sql/execute/evaluate.hpp"

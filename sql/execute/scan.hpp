@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "engine/search.hpp"
+#include "engine/search/search.hpp"
 #include "sql/plan/plan.hpp"
 
 namespace hectare::sql {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "engine/search.hpp"
-#include "engine/statistics.hpp"
+#include "engine/search/search.hpp"
+#include "engine/search/statistics.hpp"
 #include "sql/execute/evaluate.hpp"
 #include "sql/execute/prepared_geometry.hpp"
 #include "sql/execute/scan.hpp"

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/temporary_index.hpp"
+#include "engine/search/temporary_index.hpp"
 #include "sql/plan/plan.hpp"
 
 namespace hectare::sql {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/search.hpp"
+#include "engine/search/search.hpp"
 #include "sql/plan/spatial_calls.hpp"
 
 namespace hectare::sql {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/search.hpp"
+#include "engine/search/search.hpp"
 #include "sql/bind/collation.hpp"
 #include "sql/plan/expressions.hpp"
 #include "sql/plan/key_ranges.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "engine/statistics.hpp"
+#include "engine/search/statistics.hpp"
 #include "sql/values/compare.hpp"
 #include "sql/values/convert.hpp"
 

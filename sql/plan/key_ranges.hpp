@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/key_range.hpp"
+#include "engine/rows/key_range.hpp"
 #include "sql/plan/plan.hpp"
 
 namespace hectare::sql {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "engine/statistics.hpp"
+#include "engine/search/statistics.hpp"
 #include "sql/bind/transform.hpp"
 #include "sql/plan/expressions.hpp"
 #include "sql/values/compare.hpp"

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "engine/keys.hpp"
+#include "engine/rows/keys.hpp"
 #include "sql/bind/binder.hpp"
 #include "sql/bind/coercion.hpp"
 #include "sql/bind/parameter_srid.hpp"

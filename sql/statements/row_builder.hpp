@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/bulk_builder.hpp"
+#include "engine/bulk/bulk_builder.hpp"
 #include "sql/context.hpp"
 #include "sql/execute/row_buffer.hpp"
 #include "sql/statements/row_rules.hpp"

@@ -12,7 +12,7 @@
 #include <variant>
 #include <vector>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 #include "sql/op.hpp"
 
 namespace hectare::sql::ast {

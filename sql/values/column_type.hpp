@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "engine/schema.hpp"
+#include "engine/schema/schema.hpp"
 
 namespace hectare::sql {
 

@@ -1,6 +1,6 @@
 // Damaged, truncated, foreign and newer files give an error that names the file, or else the right rows.
 #include "engine/maintenance/maintenance.hpp"
-#include "engine/transaction_state.hpp"
+#include "engine/transactions/transaction_state.hpp"
 #include "tests/crash/disk.hpp"
 #include "tests/crash/workload.hpp"
 #include "tests/support/support.hpp"

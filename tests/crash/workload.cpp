@@ -6,9 +6,9 @@
 
 #include "base/checksum.hpp"
 #include "btree_rtree/pager/page_store.hpp"
-#include "engine/bulk_builder.hpp"
+#include "engine/bulk/bulk_builder.hpp"
 #include "engine/maintenance/maintenance.hpp"
-#include "engine/search.hpp"
+#include "engine/search/search.hpp"
 #include "tests/crash/system_calls.hpp"
 
 namespace hectare::test {
