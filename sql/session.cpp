@@ -8,7 +8,7 @@
 #include "sql/axis_order.hpp"
 #include "sql/bind/binder.hpp"
 #include "sql/bind/result_types.hpp"
-#include "sql/execute/evaluate.hpp"
+#include "sql/execute/expressions/evaluate.hpp"
 #include "sql/execute/query_rows.hpp"
 #include "sql/plan/planner.hpp"
 #include "sql/results.hpp"

@@ -7,7 +7,7 @@
 #include "sql/bind/collation.hpp"
 #include "sql/bind/scope.hpp"
 #include "sql/functions/groups.hpp"
-#include "sql/functions/json.hpp"
+#include "sql/functions/scalar/json.hpp"
 #include "sql/values/calendar.hpp"
 #include "sql/values/column_type.hpp"
 #include "sql/values/convert.hpp"

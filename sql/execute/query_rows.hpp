@@ -10,8 +10,8 @@
 #include <memory>
 #include <vector>
 
-#include "sql/execute/join.hpp"
-#include "sql/execute/row_buffer.hpp"
+#include "sql/execute/buffers/row_buffer.hpp"
+#include "sql/execute/joins/join.hpp"
 #include "sql/plan/planner.hpp"
 
 namespace hectare::sql {

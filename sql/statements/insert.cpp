@@ -6,7 +6,7 @@
 #include "sql/bind/binder.hpp"
 #include "sql/bind/coercion.hpp"
 #include "sql/bind/parameter_srid.hpp"
-#include "sql/execute/evaluate.hpp"
+#include "sql/execute/expressions/evaluate.hpp"
 #include "sql/execute/query_rows.hpp"
 #include "sql/plan/planner.hpp"
 #include "sql/statements/row_builder.hpp"

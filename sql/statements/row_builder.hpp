@@ -7,7 +7,7 @@
 
 #include "engine/bulk/bulk_builder.hpp"
 #include "sql/context.hpp"
-#include "sql/execute/row_buffer.hpp"
+#include "sql/execute/buffers/row_buffer.hpp"
 #include "sql/statements/row_rules.hpp"
 #include "sql/syntax/ast.hpp"
 #include "sql/values/column_type.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "sql/bind/binder.hpp"
-#include "sql/execute/evaluate.hpp"
+#include "sql/execute/expressions/evaluate.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/values/convert.hpp"
 #include "sql/values/text.hpp"

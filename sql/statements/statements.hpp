@@ -12,7 +12,7 @@
 
 #include "sql/bind/query.hpp"
 #include "sql/effect.hpp"
-#include "sql/execute/spool.hpp"
+#include "sql/execute/buffers/spool.hpp"
 
 namespace hectare::sql {
 

@@ -1,0 +1,27 @@
+#include "sql/functions/scalar/uuid.hpp"
+
+#include <unistd.h>
+
+#include "sql/values/text.hpp"
+
+namespace hectare::sql {
+namespace {
+
+// Version 4 of RFC 9562. The bits come from the kernel, so that a forked process does not repeat its
+// parent's.
+Value make_uuid(const Call& /*call*/) {
+  std::string bytes(16, '\0');
+  if (getentropy(bytes.data(), bytes.size()) != 0)
+    throw Error(ErrorCode::io, "The system gives no random bytes");
+  bytes[6] = static_cast<char>((bytes[6] & 0x0F) | 0x40);
+  bytes[8] = static_cast<char>((bytes[8] & 0x3F) | 0x80);
+  std::string text = base::lowercase(to_hex(bytes));
+  for (const std::size_t hyphen : {8U, 13U, 18U, 23U}) text.insert(hyphen, 1, '-');
+  return text;
+}
+
+}  // namespace
+
+constexpr Function random_uuid = {"UUID", "", 0, 0, Type::text, "", "", make_uuid};
+
+}  // namespace hectare::sql
