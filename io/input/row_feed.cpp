@@ -4,7 +4,7 @@
 // on the caller's thread. So the feed is first copied, as chunks of packed values, to a temporary file.
 #include <cmath>
 
-#include "io/input/input_file.hpp"
+#include "io/input/files/input_file.hpp"
 #include "io/input/packed.hpp"
 #include "io/input/source.hpp"
 #include "io/support/messages.hpp"

@@ -5,10 +5,10 @@
 #include <set>
 
 #include "base/text/ascii.hpp"
-#include "io/input/encoding.hpp"
-#include "io/input/file_set.hpp"
-#include "io/input/gdal_source.hpp"
-#include "io/input/json_splitter.hpp"
+#include "io/input/files/file_set.hpp"
+#include "io/input/gdal/gdal_source.hpp"
+#include "io/input/geojson/json_splitter.hpp"
+#include "io/input/text/encoding.hpp"
 #include "io/support/gdal.hpp"
 #include "io/support/messages.hpp"
 

@@ -17,9 +17,9 @@
 #include <vector>
 
 #include "geom/formats/formats.hpp"
-#include "io/input/cell.hpp"
-#include "io/input/input_stream.hpp"
-#include "io/input/read_context.hpp"
+#include "io/input/files/input_stream.hpp"
+#include "io/input/files/read_context.hpp"
+#include "io/input/text/cell.hpp"
 
 namespace hectare::io {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "geom/values/writer.hpp"
-#include "io/input/dates.hpp"
+#include "io/input/text/dates.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

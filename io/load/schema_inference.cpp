@@ -2,7 +2,7 @@
 
 #include "base/assert.hpp"
 #include "engine/schema/schema.hpp"
-#include "io/input/dates.hpp"
+#include "io/input/text/dates.hpp"
 #include "io/support/messages.hpp"
 
 #include <cmath>

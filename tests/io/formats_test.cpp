@@ -1,7 +1,7 @@
 // The binary formats, exports and plots, with GDAL as the other party.
 #include <shapefil.h>
 
-#include "io/input/rings.hpp"
+#include "io/input/shapefile/rings.hpp"
 #include "tests/io/fixture.hpp"
 
 namespace hectare::test {

@@ -1,5 +1,5 @@
 // CSV and GeoJSON, as people save them.
-#include "io/input/csv_syntax.hpp"
+#include "io/input/csv/csv_syntax.hpp"
 #include "tests/io/fixture.hpp"
 
 namespace hectare::test {

@@ -5,8 +5,8 @@
 #include <stdexcept>
 
 #include "base/files/scratch_folder.hpp"
-#include "io/input/dates.hpp"
 #include "io/input/source.hpp"
+#include "io/input/text/dates.hpp"
 #include "tests/fuzz/targets/targets.hpp"
 
 namespace hectare::test {

@@ -10,8 +10,8 @@
 #include "btree_rtree/pager/files/main_file.hpp"
 #include "btree_rtree/pager/versions/redo.hpp"
 #include "geom/values/bytes.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/source.hpp"
+#include "io/input/text/encoding.hpp"
 #include "wal/log_reader.hpp"
 #include "wal/log_writer.hpp"
 

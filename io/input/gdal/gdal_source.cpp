@@ -1,11 +1,11 @@
-#include "io/input/gdal_source.hpp"
+#include "io/input/gdal/gdal_source.hpp"
 
 #include <fcntl.h>
 
 #include <algorithm>
 
-#include "io/input/csv_syntax.hpp"
-#include "io/input/encoding.hpp"
+#include "io/input/csv/csv_syntax.hpp"
+#include "io/input/text/encoding.hpp"
 #include "io/support/gdal.hpp"
 #include "io/support/messages.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/input/cell.hpp"
+#include "io/input/text/cell.hpp"
 
 #include <algorithm>
 #include <array>

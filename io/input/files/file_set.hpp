@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "io/input/input_file.hpp"
-#include "io/input/read_context.hpp"
+#include "io/input/files/input_file.hpp"
+#include "io/input/files/read_context.hpp"
 
 namespace hectare::io {
 

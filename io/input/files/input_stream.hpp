@@ -6,8 +6,8 @@
 #include <optional>
 #include <string>
 
-#include "io/input/input_file.hpp"
-#include "io/input/read_context.hpp"
+#include "io/input/files/input_file.hpp"
+#include "io/input/files/read_context.hpp"
 
 namespace hectare::io {
 

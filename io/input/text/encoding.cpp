@@ -1,4 +1,4 @@
-#include "io/input/encoding.hpp"
+#include "io/input/text/encoding.hpp"
 
 #include <algorithm>
 

@@ -5,11 +5,11 @@
 #include "base/text/ascii.hpp"
 #include "engine/schema/schema.hpp"
 #include "geom/values/writer.hpp"
-#include "io/input/csv_layout.hpp"
-#include "io/input/csv_syntax.hpp"
-#include "io/input/csv_totals.hpp"
-#include "io/input/encoding.hpp"
+#include "io/input/csv/csv_layout.hpp"
+#include "io/input/csv/csv_syntax.hpp"
+#include "io/input/csv/csv_totals.hpp"
 #include "io/input/source.hpp"
+#include "io/input/text/encoding.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

@@ -1,4 +1,4 @@
-#include "io/input/input_stream.hpp"
+#include "io/input/files/input_stream.hpp"
 
 #include <unistd.h>
 #include <zlib.h>

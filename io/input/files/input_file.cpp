@@ -1,4 +1,4 @@
-#include "io/input/input_file.hpp"
+#include "io/input/files/input_file.hpp"
 
 #include <fcntl.h>
 #include <poll.h>

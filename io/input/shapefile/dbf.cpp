@@ -1,4 +1,4 @@
-#include "io/input/dbf.hpp"
+#include "io/input/shapefile/dbf.hpp"
 
 #include <algorithm>
 #include <charconv>

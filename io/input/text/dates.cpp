@@ -1,4 +1,4 @@
-#include "io/input/dates.hpp"
+#include "io/input/text/dates.hpp"
 
 #include <chrono>
 

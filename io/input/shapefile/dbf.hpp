@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "io/input/encoding.hpp"
 #include "io/input/source.hpp"
+#include "io/input/text/encoding.hpp"
 
 namespace hectare::io {
 

@@ -1,4 +1,4 @@
-#include "io/input/code_pages.hpp"
+#include "io/input/shapefile/code_pages.hpp"
 
 #include <algorithm>
 #include <charconv>

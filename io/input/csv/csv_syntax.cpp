@@ -1,4 +1,4 @@
-#include "io/input/csv_syntax.hpp"
+#include "io/input/csv/csv_syntax.hpp"
 
 #include <algorithm>
 

@@ -1,11 +1,11 @@
-#include "io/input/json_splitter.hpp"
+#include "io/input/geojson/json_splitter.hpp"
 
 #include <simdjson.h>
 
 #include "base/text/ascii.hpp"
-#include "io/input/encoding.hpp"
-#include "io/input/json_repair.hpp"
+#include "io/input/geojson/json_repair.hpp"
 #include "io/input/source.hpp"
+#include "io/input/text/encoding.hpp"
 #include "io/support/long_json.hpp"
 #include "io/support/messages.hpp"
 

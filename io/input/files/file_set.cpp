@@ -1,4 +1,4 @@
-#include "io/input/file_set.hpp"
+#include "io/input/files/file_set.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -9,7 +9,7 @@
 #include "base/files/output.hpp"
 #include "base/os/paths.hpp"
 #include "base/os/shared_library.hpp"
-#include "io/input/input_stream.hpp"
+#include "io/input/files/input_stream.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

@@ -1,4 +1,4 @@
-#include "io/input/csv_layout.hpp"
+#include "io/input/csv/csv_layout.hpp"
 
 #include <algorithm>
 #include <map>
@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "base/text/ascii.hpp"
-#include "io/input/cell.hpp"
-#include "io/input/csv_syntax.hpp"
+#include "io/input/csv/csv_syntax.hpp"
+#include "io/input/text/cell.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

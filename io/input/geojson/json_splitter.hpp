@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "io/input/input_stream.hpp"
+#include "io/input/files/input_stream.hpp"
 
 namespace hectare::io {
 

@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/input/csv_layout.hpp"
+#include "io/input/csv/csv_layout.hpp"
 
 namespace hectare::io {
 

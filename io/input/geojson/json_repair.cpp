@@ -1,10 +1,10 @@
-#include "io/input/json_repair.hpp"
+#include "io/input/geojson/json_repair.hpp"
 
 #include <algorithm>
 #include <charconv>
 
 #include "base/text/ascii.hpp"
-#include "io/input/cell.hpp"
+#include "io/input/text/cell.hpp"
 
 namespace hectare::io {
 namespace {

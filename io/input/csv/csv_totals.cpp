@@ -1,10 +1,10 @@
-#include "io/input/csv_totals.hpp"
+#include "io/input/csv/csv_totals.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "io/input/cell.hpp"
-#include "io/input/csv_syntax.hpp"
+#include "io/input/csv/csv_syntax.hpp"
+#include "io/input/text/cell.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

@@ -1,4 +1,4 @@
-#include "io/input/rings.hpp"
+#include "io/input/shapefile/rings.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "base/os/utf8_converter.hpp"
-#include "io/input/input_stream.hpp"
+#include "io/input/files/input_stream.hpp"
 
 namespace hectare::io {
 

@@ -7,11 +7,11 @@
 
 #include "base/os/shared_library.hpp"
 #include "base/text/ascii.hpp"
-#include "io/input/code_pages.hpp"
-#include "io/input/dbf.hpp"
-#include "io/input/file_set.hpp"
+#include "io/input/files/file_set.hpp"
 #include "io/input/packed.hpp"
-#include "io/input/rings.hpp"
+#include "io/input/shapefile/code_pages.hpp"
+#include "io/input/shapefile/dbf.hpp"
+#include "io/input/shapefile/rings.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {

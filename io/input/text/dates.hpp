@@ -11,7 +11,7 @@
 
 #include <hectare/io.hpp>
 
-#include "io/input/cell.hpp"
+#include "io/input/text/cell.hpp"
 
 namespace hectare::io {
 
