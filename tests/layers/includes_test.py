@@ -19,7 +19,7 @@ CLIENTS = {"tools": ["base"], "python": ["base"], "examples": [], "include": []}
 LIBRARY_USERS = {
     "lmdb.h": ("btree_rtree/pager/",),
     "boost/geometry": ("geom/planar/", "include/hectare/boost_geometry.hpp", "examples/"),
-    "boost/": (*(f"{layer}/" for layer in LAYERS), "tools/serve/request_parser.cpp",
+    "boost/": (*(f"{layer}/" for layer in LAYERS), "tools/serve/http/request_parser.cpp",
                "include/hectare/boost_geometry.hpp", "examples/"),
 }
 

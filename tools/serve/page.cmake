@@ -2,7 +2,7 @@
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 find_path(HECTARE_LEAFLET_DIR leaflet.min.js PATHS ${CMAKE_SYSTEM_PREFIX_PATH} PATH_SUFFIXES share/javascript/leaflet
           REQUIRED DOC "The folder of leaflet.min.js and leaflet.css (Debian's libjs-leaflet)")
-file(GLOB page_files CONFIGURE_DEPENDS serve/page/*.html serve/page/*.css serve/page/*.js serve/page/*.svg)
+file(GLOB page_files CONFIGURE_DEPENDS serve/page/assets/*.html serve/page/assets/*.css serve/page/assets/*.js serve/page/assets/*.svg)
 list(APPEND page_files ${HECTARE_LEAFLET_DIR}/leaflet.min.js ${HECTARE_LEAFLET_DIR}/leaflet.css)
 
 # Leaflet's licence must go wherever its code goes.

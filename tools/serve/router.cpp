@@ -4,7 +4,7 @@
 
 #include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"
-#include "tools/serve/access.hpp"
+#include "tools/serve/http/access.hpp"
 #include "tools/serve/limits.hpp"
 
 namespace hectare::tools::serve {

@@ -1,7 +1,7 @@
 // Picks the route for each request, and turns whatever it throws into an error response.
 #pragma once
 
-#include "tools/serve/http_server.hpp"
+#include "tools/serve/http/http_server.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {

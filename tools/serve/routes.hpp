@@ -7,8 +7,8 @@
 
 #include <hectare/database.hpp>
 
-#include "tools/serve/cancellation.hpp"
-#include "tools/serve/http.hpp"
+#include "tools/serve/http/cancellation.hpp"
+#include "tools/serve/http/http.hpp"
 #include "tools/serve/serve.hpp"
 
 namespace hectare::tools::serve {

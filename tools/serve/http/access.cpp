@@ -1,10 +1,10 @@
-#include "tools/serve/access.hpp"
+#include "tools/serve/http/access.hpp"
 
 #include <algorithm>
 
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/listener.hpp"
+#include "tools/serve/http/listener.hpp"
 
 namespace hectare::tools::serve {
 namespace {

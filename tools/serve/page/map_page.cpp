@@ -5,9 +5,9 @@
 #include <hectare/operations.hpp>
 
 #include "base/text/text.hpp"
-#include "tools/serve/access.hpp"
-#include "tools/serve/json.hpp"
-#include "tools/serve/layer.hpp"
+#include "tools/serve/http/access.hpp"
+#include "tools/serve/http/json.hpp"
+#include "tools/serve/layers/layer.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {

@@ -16,8 +16,8 @@
 #include <thread>
 #include <unordered_map>
 
-#include "tools/serve/cancellation.hpp"
-#include "tools/serve/connection.hpp"
+#include "tools/serve/http/cancellation.hpp"
+#include "tools/serve/http/connection.hpp"
 
 namespace hectare::tools::serve {
 

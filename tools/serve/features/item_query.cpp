@@ -1,4 +1,4 @@
-#include "tools/serve/item_query.hpp"
+#include "tools/serve/features/item_query.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -8,7 +8,7 @@
 
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/boxes.hpp"
+#include "tools/serve/layers/boxes.hpp"
 
 namespace hectare::tools::serve {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <hectare/geometry.hpp>
 
-#include "tools/serve/http.hpp"
+#include "tools/serve/http/http.hpp"
 
 namespace hectare::tools::serve {
 

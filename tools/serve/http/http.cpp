@@ -1,4 +1,4 @@
-#include "tools/serve/http.hpp"
+#include "tools/serve/http/http.hpp"
 
 #include <algorithm>
 #include <ctime>
@@ -6,7 +6,7 @@
 #include "base/assert.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/json.hpp"
+#include "tools/serve/http/json.hpp"
 
 namespace hectare::tools::serve {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/serve/connection.hpp"
+#include "tools/serve/http/connection.hpp"
 
 #include <sys/socket.h>
 

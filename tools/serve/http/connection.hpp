@@ -6,8 +6,8 @@
 #include <functional>
 #include <mutex>
 
-#include "tools/serve/listener.hpp"
-#include "tools/serve/request_parser.hpp"
+#include "tools/serve/http/listener.hpp"
+#include "tools/serve/http/request_parser.hpp"
 
 namespace hectare::tools::serve {
 

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "tools/serve/http.hpp"
-#include "tools/serve/layer.hpp"
+#include "tools/serve/http/http.hpp"
+#include "tools/serve/layers/layer.hpp"
 #include "tools/serve/limits.hpp"
 
 namespace hectare::tools::serve {

@@ -10,9 +10,9 @@
 
 #include "base/interruption.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/boxes.hpp"
-#include "tools/serve/json.hpp"
-#include "tools/serve/layer.hpp"
+#include "tools/serve/http/json.hpp"
+#include "tools/serve/layers/boxes.hpp"
+#include "tools/serve/layers/layer.hpp"
 #include "tools/serve/limits.hpp"
 #include "tools/serve/routes.hpp"
 

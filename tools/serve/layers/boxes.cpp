@@ -1,4 +1,4 @@
-#include "tools/serve/boxes.hpp"
+#include "tools/serve/layers/boxes.hpp"
 
 #include <algorithm>
 #include <cmath>

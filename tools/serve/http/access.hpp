@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-#include "tools/serve/http.hpp"
+#include "tools/serve/http/http.hpp"
 #include "tools/serve/serve.hpp"
 
 namespace hectare::tools::serve {

@@ -9,8 +9,8 @@
 
 #include "base/interruption.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/item_query.hpp"
-#include "tools/serve/json.hpp"
+#include "tools/serve/features/item_query.hpp"
+#include "tools/serve/http/json.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {

@@ -1,7 +1,7 @@
 // The definition of the API in OpenAPI 3.0, and the same as a page. Each table has paths of its own, because
 // its columns are parameters.
-#include "tools/serve/item_query.hpp"
-#include "tools/serve/json.hpp"
+#include "tools/serve/features/item_query.hpp"
+#include "tools/serve/http/json.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {

@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-#include "tools/serve/http.hpp"
+#include "tools/serve/http/http.hpp"
 
 namespace hectare::tools::serve {
 

@@ -1,4 +1,4 @@
-#include "tools/serve/layer.hpp"
+#include "tools/serve/layers/layer.hpp"
 
 #include <algorithm>
 
@@ -7,8 +7,8 @@
 
 #include "base/interruption.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/boxes.hpp"
-#include "tools/serve/http.hpp"
+#include "tools/serve/http/http.hpp"
+#include "tools/serve/layers/boxes.hpp"
 
 namespace hectare::tools::serve {
 namespace {

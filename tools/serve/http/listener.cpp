@@ -1,4 +1,4 @@
-#include "tools/serve/listener.hpp"
+#include "tools/serve/http/listener.hpp"
 
 #include <arpa/inet.h>
 #include <netinet/in.h>

@@ -1,4 +1,4 @@
-#include "tools/serve/http_server.hpp"
+#include "tools/serve/http/http_server.hpp"
 
 #include <poll.h>
 #include <sys/epoll.h>

@@ -1,4 +1,4 @@
-#include "tools/serve/request_parser.hpp"
+#include "tools/serve/http/request_parser.hpp"
 
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/string_body.hpp>

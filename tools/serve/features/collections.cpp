@@ -1,6 +1,6 @@
 // The metadata of OGC API Features, Part 1: the landing page, the conformance classes and the collections.
-#include "tools/serve/json.hpp"
-#include "tools/serve/layer.hpp"
+#include "tools/serve/http/json.hpp"
+#include "tools/serve/layers/layer.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {
