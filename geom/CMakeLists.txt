@@ -9,9 +9,9 @@ find_file(HECTARE_PROJ_DB proj.db PATHS ${CMAKE_SYSTEM_PREFIX_PATH} PATH_SUFFIXE
           DOC "PROJ's copy of the EPSG registry (Debian's proj-data)")
 set(epsg_table ${CMAKE_CURRENT_BINARY_DIR}/epsg_table.inc)
 add_custom_command(OUTPUT ${epsg_table}
-  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/make_epsg_table.py ${HECTARE_PROJ_DB} ${epsg_table}
-  DEPENDS make_epsg_table.py ${HECTARE_PROJ_DB} COMMENT "Generating the table of reference systems")
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/srs/make_epsg_table.py ${HECTARE_PROJ_DB} ${epsg_table}
+  DEPENDS srs/make_epsg_table.py ${HECTARE_PROJ_DB} COMMENT "Generating the table of reference systems")
 add_custom_target(hectare_epsg_table DEPENDS ${epsg_table})
 add_dependencies(hectare_geom hectare_epsg_table)
 add_dependencies(hectare_generated_sources hectare_epsg_table)
-set_source_files_properties(srs.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
+set_source_files_properties(srs/srs.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,31 +1,44 @@
-"""Fails on any #include that points up the layers. docs/architecture.md describes them."""
+"""Fails on any #include that points up the order in order.py, or that names a library outside its place."""
 import os
 import re
 import unittest
 from pathlib import Path
 
+from order import CLIENTS, LAYERS, ORDER
+
 ROOT = Path(__file__).resolve().parents[2]
 
-# Each list runs from the bottom up. A folder may include from itself and from those before it.
-LAYERS = ["base", "geom", "wal", "btree_rtree", "engine", "sql", "api", "io"]
-SUBLAYERS = {
-    "geom": ["formats", "exact", "planar", "relate", "overlay", "operations", "tiles"],
-    "btree_rtree": ["pager", "btree", "rows", "rtree"],
-    "sql": ["values", "functions", "syntax", "bind", "plan", "execute", "statements"],
-}
-# These use the public API, and of the layers only those listed.
-CLIENTS = {"tools": ["base"], "python": ["base"], "examples": [], "include": []}
 # The only places that may include each library's headers.
 LIBRARY_USERS = {
-    "lmdb.h": ("btree_rtree/pager/",),
+    "lmdb.h": ("btree_rtree/pager/lmdb/",),
     "boost/geometry": ("geom/planar/", "include/hectare/boost_geometry.hpp", "examples/"),
-    "boost/": (*(f"{layer}/" for layer in LAYERS), "tools/serve/http/request_parser.cpp",
-               "include/hectare/boost_geometry.hpp", "examples/"),
+    "boost/": (*LAYERS, "tools/serve/http/request_parser.cpp", "include/hectare/boost_geometry.hpp", "examples/"),
+    "GeographicLib/": ("geom/",),
+    "hwy/": ("btree_rtree/rtree/",),
+    "spdlog/": ("base/logging.cpp",),
+    "xxhash.h": ("base/",),
+    "utf8proc.h": ("base/text/",),
+    "proj": ("geom/reprojection/",),
+    "simdjson.h": ("geom/formats/geojson_reader.cpp", "sql/", "io/"),
+    "re2/": ("sql/",),
+    "protozero/": ("sql/functions/spatial/",),
 }
 
 
-def points_upwards(order, source, target):
-    return source in order and target in order and order.index(target) > order.index(source)
+def entry_of(folder, path):
+    """The entry of ORDER[folder] that holds `path`, or None."""
+    name, slash, _ = path.removeprefix(folder).partition("/")
+    candidates = [f"{name}/"] if slash else [name, name.rpartition(".")[0]]
+    return next((entry for entry in candidates if entry in ORDER[folder]), None)
+
+
+def points_upwards_within_layer(source, target):
+    for folder, order in ORDER.items():
+        if source.startswith(folder) and target.startswith(folder):
+            entries = entry_of(folder, source), entry_of(folder, target)
+            if None not in entries and order.index(entries[1]) > order.index(entries[0]):
+                return True
+    return False
 
 
 def is_allowed(source, target):
@@ -33,24 +46,31 @@ def is_allowed(source, target):
     for library, users in LIBRARY_USERS.items():
         if target.startswith(library) and not source.startswith(users):
             return False
-    (layer, sublayer, *_), (target_layer, target_sublayer, *_) = source.split("/"), f"{target}/".split("/")
+    layer, target_layer = (path.split("/")[0] + "/" for path in (source, target))
     if target_layer == layer:
-        return not points_upwards(SUBLAYERS.get(layer, []), sublayer, target_sublayer)
-    if target_layer in (*CLIENTS, "tests", "perf"):
+        return not points_upwards_within_layer(source, target)
+    if target_layer in (*CLIENTS, "tests/", "perf/"):
         return False
+    if target_layer not in LAYERS:
+        return True
     if layer in CLIENTS:
-        return target_layer not in LAYERS or target_layer in CLIENTS[layer]
-    return not points_upwards(LAYERS, layer, target_layer)
+        return target_layer in CLIENTS[layer]
+    return LAYERS.index(target_layer) < LAYERS.index(layer)
+
+
+def sources():
+    """The C and C++ files of the product, relative to the project's root."""
+    return [str(path.relative_to(ROOT)) for folder in (*LAYERS, *CLIENTS) for path in sorted((ROOT / folder).rglob("*"))
+            if path.suffix in (".c", ".cpp", ".h", ".hpp")]
 
 
 def includes():
-    for folder in (*LAYERS, *CLIENTS):
-        for path in sorted((ROOT / folder).rglob("*")):
-            if path.suffix in (".c", ".cpp", ".h", ".hpp"):
-                for target in re.findall(r'^\s*#\s*include\s*["<](.+?)[">]', path.read_text(), re.M):
-                    if (path.parent / target).is_file():
-                        target = os.path.relpath(path.parent / target, ROOT).removeprefix("include/")
-                    yield str(path.relative_to(ROOT)), target
+    for source in sources():
+        path = ROOT / source
+        for target in re.findall(r'^\s*#\s*include\s*["<](.+?)[">]', path.read_text(), re.M):
+            if (path.parent / target).is_file():
+                target = os.path.relpath(path.parent / target, ROOT).removeprefix("include/")
+            yield source, target
 
 
 class Layers(unittest.TestCase):
@@ -61,12 +81,25 @@ class Layers(unittest.TestCase):
         self.assertTrue(found)
         self.assertEqual([" -> ".join(include) for include in found if not is_allowed(*include)], [])
 
+    def test_the_order_lists_every_subfolder_and_loose_file_and_nothing_else(self):
+        for folder, order in ORDER.items():
+            held = {entry_of(folder, source) or source for source in sources() if source.startswith(folder)}
+            self.assertEqual(held, set(order), folder)
+
+    def test_every_folder_with_subfolders_has_an_order(self):
+        divided = {f"{parent}/" for source in sources() for parent in Path(source).parents[1:-1]}
+        self.assertEqual(divided - {"include/", "python/"}, set(ORDER))
+
     def test_the_rules_refuse_each_kind_of_wrong_include(self):
         for source, target in [("base/a.cpp", "geom/b.hpp"), ("engine/a.hpp", "sql/values/b.hpp"),
                                ("geom/overlay/a.cpp", "geom/operations/b.hpp"),
                                ("sql/bind/a.hpp", "sql/plan/b.hpp"),
+                               ("sql/execute/scans/a.cpp", "sql/execute/joins/b.hpp"),
+                               ("sql/values/a.cpp", "sql/context.hpp"), ("sql/limits.cpp", "sql/values/b.hpp"),
+                               ("engine/table.hpp", "engine/search/b.hpp"),
                                ("tools/a.cpp", "engine/b.hpp"), ("io/a.cpp", "tools/b.hpp"),
                                ("include/hectare/a.hpp", "base/b.hpp"), ("engine/a.cpp", "lmdb.h"),
+                               ("btree_rtree/pager/files/a.cpp", "lmdb.h"), ("base/text/a.cpp", "simdjson.h"),
                                ("include/hectare/a.hpp", "boost/optional.hpp")]:
             self.assertFalse(is_allowed(source, target), f"{source} -> {target}")
 
