@@ -12,7 +12,7 @@ CLIENTS = {"tools/": ["base/"], "python/": ["base/"], "examples/": [], "include/
 
 ORDER = {
     "base/": ["assert", "bytes", "checksum", "error", "interruption", "interruptible_loops", "logging",
-              "text/", "os/", "files/", "threads/", "sort/"],
+              "scope_exit", "text/", "os/", "files/", "threads/", "sort/"],
 
     "geom/": ["values/", "srs/", "geodesy/", "formats/", "reprojection/", "flat_maps/", "exact/", "planar/",
               "relate/", "search/", "overlay/", "operations/", "tiles/", "geometry"],
