@@ -62,7 +62,7 @@ def _run_parquet(command: str, words: list[str]) -> _files.Summary | None:
         if not _files.writes_parquet(file, options.get("format")):
             return None
         with connect(database, mode="read_only") as connection:
-            return _files.export(connection, file, options, _show_progress)
+            return connection.export(file, on_progress=_show_progress, **options)
     if "layer" in options or not _files.is_parquet(file):
         return None
     from . import _ingest

@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
-from . import _core, _errors, _files
+from . import _core, _errors, _transfer
 from ._cursor import Cursor
 from ._errors import MISUSE, ProgrammingError
 from ._files import BadRowHandler, Path, ProgressHandler, Summary
@@ -122,7 +122,7 @@ class Connection:
         The options are those of `hectare load`, such as append=True, replace=True, srid=4326, to_srid=3857
         and skip_bad=True. `on_progress` is called with the stage, its rows so far and its fraction done.
         """
-        return _files.load(self._checked(), source, {"table": table, **options}, on_progress, on_bad_row)
+        return _transfer.load(self._checked(), source, {"table": table, **options}, on_progress, on_bad_row)
 
     def export(self, path: Path, table: str | None = None, *, query: str | None = None,
                on_progress: ProgressHandler | None = None, **options: Any) -> Summary:
@@ -131,8 +131,8 @@ class Connection:
         The options are those of `hectare export`. With append=True a GeoPackage keeps its other layers, and
         with replace=True a file of several layers is replaced.
         """
-        self._checked()
-        return _files.export(self, path, {"table": table, "query": query, **options}, on_progress)
+        all_options = {"table": table, "query": query, **options}
+        return _transfer.export(self._checked(), self.sql, path, all_options, on_progress)
 
     def plot(self, path: Path, table: str | None = None, *, query: str | None = None,
              index: bool = False) -> Summary:

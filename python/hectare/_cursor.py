@@ -4,8 +4,8 @@ from __future__ import annotations
 import contextlib
 import re
 import sys
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _core, _display, _values
 from ._errors import MISUSE, ProgrammingError
@@ -15,9 +15,8 @@ if TYPE_CHECKING:
     import pandas
     import pyarrow
 
-    from ._connection import Connection
-
 Row = tuple[Any, ...]
+RunSql = Callable[[str], "Cursor"]  # Such as the method `sql` of a connection.
 
 _FIRST_WORD = re.compile(r"(?:[\s(]|(?:--|#)[^\n]*(?:\n|$)|/\*.*?\*/)*(\w*)", re.DOTALL)
 _CHANGES_ROWS = frozenset(["INSERT", "REPLACE", "UPDATE", "DELETE"])
@@ -29,6 +28,19 @@ def _first_word(sql: str) -> str:
         raise ProgrammingError(MISUSE, f"A statement is a str, not a {type(sql).__name__}")
     match = _FIRST_WORD.match(sql)
     return match[1].upper() if match else ""
+
+
+class _CursorOwner(Protocol):
+    """What a cursor needs of its Connection. That class makes cursors, so this module cannot import it."""
+
+    autocommit: bool
+    _database: _core.Database | None
+
+    def transaction(self) -> contextlib.AbstractContextManager[object]: ...
+
+    def _checked(self) -> _core.Database: ...
+
+    def _run(self, sql: str, parameters: list[Any] | None = None) -> _core.ResultSet: ...
 
 
 class _ArrowStream:
@@ -49,8 +61,9 @@ class Cursor:
     have been read.
     """
 
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+    def __init__(self, connection: _CursorOwner) -> None:
+        self.connection: Any = connection  # For callers, who may use all of Connection.
+        self._owner = connection
         self.arraysize = 1
         self._closed = False
         self._reset()
@@ -76,13 +89,13 @@ class Cursor:
 
         INSERT, REPLACE, UPDATE and DELETE first open a transaction, unless the connection has `autocommit`.
         """
-        return self._start(sql, parameters, begin=not self.connection.autocommit)
+        return self._start(sql, parameters, begin=not self._owner.autocommit)
 
     def executemany(self, sql: str, parameter_rows: Iterable[Iterable[Any]]) -> Cursor:
         """Runs a statement for each row of parameters. With `autocommit` they are one transaction."""
         self._check()
         self._reset()
-        connection, changed = self.connection, 0
+        connection, changed = self._owner, 0
         with connection.transaction() if connection.autocommit else contextlib.nullcontext():
             for parameters in parameter_rows:
                 changed += max(self._start(sql, parameters, begin=True).rowcount, 0)
@@ -148,7 +161,7 @@ class Cursor:
 
     def close(self) -> None:
         """Lets go of the result and its snapshot."""
-        if not self._closed and self.connection._database is not None:
+        if not self._closed and self._owner._database is not None:
             self._check()
         self._closed = True
         self._rows = None
@@ -171,7 +184,7 @@ class Cursor:
         return None if rows is None else _display.as_html([name for name, _ in self._columns], rows)
 
     def _check(self) -> _core.Database:
-        database = self.connection._checked()
+        database = self._owner._checked()
         if self._closed:
             raise ProgrammingError(MISUSE, "The cursor is closed")
         return database
@@ -182,12 +195,12 @@ class Cursor:
         verb, values = _first_word(sql), _values.to_parameters(parameters)
         begins = begin and verb in _CHANGES_ROWS and not database.in_transaction()
         if begins:
-            self.connection._run("BEGIN")
+            self._owner._run("BEGIN")
         try:
-            rows = self.connection._run(sql, values)
+            rows = self._owner._run(sql, values)
         except BaseException:
             if begins:  # Nothing was changed, so other writers need not wait.
-                self.connection._run("ROLLBACK")
+                self._owner._run("ROLLBACK")
             raise
         self._columns = rows.columns()
         if self._columns:
@@ -205,7 +218,7 @@ class Cursor:
         if self._rows is None:
             if _first_word(self._sql) not in _ONLY_READS:
                 raise ProgrammingError(MISUSE, "These rows have been read, and only a query can be run again")
-            self._rows = self.connection._run(self._sql, self._parameters)
+            self._rows = self._owner._run(self._sql, self._parameters)
             self._fetched, self.rowcount = 0, -1
         return self._rows
 

@@ -1,15 +1,9 @@
-"""Sends each load and export either to the library, or to the Arrow and Parquet code of this package."""
+"""What loads and exports share: their callbacks, options and summary, and the tests for Parquet."""
 from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-from . import _core
-from ._errors import MISUSE, ProgrammingError
-
-if TYPE_CHECKING:
-    from ._connection import Connection
+from typing import Any, NamedTuple
 
 Path = str | os.PathLike[str]
 ProgressHandler = Callable[[str, int, float | None], object]
@@ -58,33 +52,8 @@ def to_settings(options: dict[str, Any]) -> list[tuple[str, str]]:
     return [(name.replace("_", "-"), str(value)) for name, value in options.items() if value is not None]
 
 
-def load(database: _core.Database, source: Any, options: dict[str, Any], on_progress: ProgressHandler | None,
-         on_bad_row: BadRowHandler | None) -> Summary:
-    is_path = isinstance(source, (str, os.PathLike))
-    # A layer is one file of a folder that the library reads, whatever else lies there.
-    if is_path and (options.get("layer") is not None or not is_parquet(source)):
-        return Summary(*_core.load_file(database, source, to_settings(options), on_progress, on_bad_row))
-    if not is_path and not options.get("table"):
-        raise ProgrammingError(MISUSE, "Name the table to load into, as in db.load(frame, table='parcels')")
-    from . import _ingest
-    return _ingest.load(database, source, options, on_progress, on_bad_row)
-
-
 def writes_parquet(path: Path, file_format: str | None) -> bool:
     if file_format:
         return file_format.lower() in PARQUET_FORMATS
     return os.fspath(path).lower().endswith(PARQUET_EXTENSIONS)
 
-
-def export(connection: Connection, path: Path, options: dict[str, Any],
-           on_progress: ProgressHandler | None) -> Summary:
-    if not writes_parquet(path, options.get("format")):
-        return Summary(*_core.export_file(connection._checked(), path, to_settings(options), on_progress))
-    # A Parquet file has one layer, so it is always replaced.
-    known = ("table", "query", "format", "replace")
-    unknown = [name for name, value in to_settings(options)
-               if name not in known and (name, value) != ("append", "False")]
-    if unknown:
-        raise ProgrammingError(MISUSE, f"There is no option --{unknown[0]} for Parquet")
-    from . import _parquet_writer
-    return _parquet_writer.export(connection, path, options.get("table"), options.get("query"), on_progress)

@@ -11,7 +11,7 @@ import math
 import os
 import sys
 from collections.abc import Iterator
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,14 +20,12 @@ import pyproj
 import shapely
 
 from . import _core
+from ._cursor import RunSql
 from ._errors import CANNOT_OPEN, MISUSE, OperationalError, ProgrammingError
 from ._files import Path, ProgressHandler, Summary
 from ._geoarrow import GeometryInfo, geometry_info, storage
 from ._names import quoted, unused_name
 from ._values import GEOMETRY
-
-if TYPE_CHECKING:
-    from ._connection import Connection
 
 _SIDES = ["xmin", "ymin", "xmax", "ymax"]
 _BOX = pa.struct([(side, pa.float64()) for side in _SIDES])
@@ -116,17 +114,17 @@ def _is_database(path: str) -> bool:
         return file.read(20)[16:] == b"\xDE\xC0\xEF\xBE"
 
 
-def _only_table(connection: Connection) -> str:
-    tables: list[str] = [row[0] for row in connection.sql("SHOW TABLES")]
+def _only_table(run_sql: RunSql) -> str:
+    tables: list[str] = [row[0] for row in run_sql("SHOW TABLES")]
     if len(tables) != 1:
         raise ProgrammingError(MISUSE, f"give --table one of {tables}, or a --query" if tables
                                else "the database has no table to export")
     return tables[0]
 
 
-def _ordered_query(connection: Connection, table: str | None, query: str | None) -> str:
+def _ordered_query(run_sql: RunSql, table: str | None, query: str | None) -> str:
     rows = quoted(table) if table else f"({(query or '').strip().rstrip(';')}\n) AS exported"
-    for name, declared_type, *_ in connection.sql(f"SELECT * FROM {rows} LIMIT 0").description or ():
+    for name, declared_type, *_ in run_sql(f"SELECT * FROM {rows} LIMIT 0").description or ():
         if declared_type == GEOMETRY:
             return f"SELECT * FROM {rows} ORDER BY ST_Hilbert({quoted(name)})"
     return query or f"SELECT * FROM {rows}"
@@ -166,18 +164,18 @@ def _write(reader: pa.RecordBatchReader, file: IO[bytes],
     return rows, geometry
 
 
-def export(connection: Connection, path: Path, table: str | None, query: str | None,
+def export(run_sql: RunSql, path: Path, table: str | None, query: str | None,
            on_progress: ProgressHandler | None) -> Summary:
     path = os.fspath(path)
     if table and query:
         raise ProgrammingError(MISUSE, "give either --table or --query")
     if not table and not query:
-        table = _only_table(connection)
+        table = _only_table(run_sql)
     try:
         if _is_database(path):
             raise ProgrammingError(MISUSE, f"{path} is a Hectare database; give the export another name")
         with _replacing(path) as file:
-            cursor = connection.sql(_ordered_query(connection, table, query))
+            cursor = run_sql(_ordered_query(run_sql, table, query))
             with cursor._arrow_reader(whole=False) as reader:
                 rows, geometry = _write(reader, file, on_progress)
     except OSError as error:
