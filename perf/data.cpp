@@ -4,7 +4,7 @@
 #include <fstream>
 #include <random>
 
-#include "geom/search/predicate.hpp"
+#include "geom/relate/index_box.hpp"
 #include "perf/process.hpp"
 
 namespace hectare::perf {

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <sstream>
 
-#include "geom/search/predicate.hpp"
+#include "geom/relate/index_box.hpp"
 #include "perf/data.hpp"
 #include "perf/spatialite_peer.hpp"
 

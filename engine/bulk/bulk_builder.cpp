@@ -2,7 +2,7 @@
 
 #include "engine/bulk/table_packer.hpp"
 #include "engine/transactions/row_changes.hpp"
-#include "geom/search/predicate.hpp"
+#include "geom/relate/index_box.hpp"
 
 namespace hectare::engine {
 namespace {

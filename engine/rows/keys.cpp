@@ -4,7 +4,7 @@
 
 #include "base/checksum.hpp"
 #include "base/text/utf8.hpp"
-#include "geom/search/predicate.hpp"
+#include "geom/relate/index_box.hpp"
 
 namespace hectare::engine {
 namespace {

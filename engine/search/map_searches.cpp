@@ -8,6 +8,7 @@
 #include "btree_rtree/rtree/search.hpp"
 #include "engine/rows/keys.hpp"
 #include "engine/search/cursors.hpp"
+#include "geom/relate/index_box.hpp"
 #include "geom/search/predicate.hpp"
 #include "geom/srs/coordinates.hpp"
 #include "geom/values/box.hpp"

@@ -126,12 +126,13 @@ std::optional<SpatialIndex> SpatialIndex::on_column(const Table& table, std::siz
 // Finding out whether a column holds only points may take a scan, so that is asked last.
 std::optional<std::span<const Box>> SpatialIndex::windows(geom::Predicate& predicate) const {
   if (const auto for_any_shape = predicate.windows(srid_)) return for_any_shape;
-  const auto for_points = predicate.windows(srid_, true);
+  const auto for_points = predicate.windows(srid_, geom::RowShapes::only_points);
   return for_points && table_->holds_only_points(column()) ? for_points : std::nullopt;
 }
 
 bool SpatialIndex::serves(const geom::DistanceFrom& from) const {
-  return from.bounds(srid_) || (from.bounds(srid_, true) && table_->holds_only_points(column()));
+  return from.bounds(srid_) ||
+         (from.bounds(srid_, geom::RowShapes::only_points) && table_->holds_only_points(column()));
 }
 
 std::unique_ptr<Cursor> SpatialIndex::candidates(std::span<geom::Predicate* const> predicates) const {

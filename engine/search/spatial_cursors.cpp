@@ -118,7 +118,7 @@ class FilteredWindowCursor final : public WindowCursor {
       : WindowCursor(table, index, windows),
         column_(table.schema->indexes[index].parts[0].column),
         predicate_(std::move(predicate)) {
-    if (const auto box = predicate_.sure_box()) accepting_ = btree_rtree::rect_within(*box);
+    if (const auto box = predicate_.accepting_box()) accepting_ = btree_rtree::rect_within(*box);
   }
 
   const Record* next() override {

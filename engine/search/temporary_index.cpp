@@ -60,7 +60,7 @@ void TemporarySpatialIndex::add(std::optional<ValueView> value, std::uint32_t ro
   const GeometryView geometry = value->geometry();
   if (!srid_) srid_ = geometry.srid();
   if (geometry.srid() != *srid_) return unindexed_.push_back(row);
-  only_points_ = only_points_ && is_point_type(geometry.type());
+  if (!is_point_type(geometry.type())) shapes_ = geom::RowShapes::any;
   if (const std::optional<btree_rtree::Rect> rect = rect_of(geometry)) return tree_->add(*rect, row);
   without_box_.push_back(row);
 }
@@ -70,7 +70,7 @@ void TemporarySpatialIndex::pack() { tree_->pack(); }
 bool TemporarySpatialIndex::append_candidates(geom::Predicate& predicate,
                                               std::vector<std::uint32_t>& rows) const {
   if (!srid_) return true;
-  const auto windows = predicate.windows(*srid_, only_points_);
+  const auto windows = predicate.windows(*srid_, shapes_);
   if (!windows) return false;
   btree_rtree::WindowSearch search(tree_->view(), *windows);
   while (const btree_rtree::RTreeNode* const leaf = search.next()) {
@@ -81,7 +81,7 @@ bool TemporarySpatialIndex::append_candidates(geom::Predicate& predicate,
 
 std::unique_ptr<TemporarySpatialIndex::NearestRows> TemporarySpatialIndex::nearest(
     const geom::DistanceFrom& from, Empties empties) const {
-  if (!srid_ || !from.bounds(*srid_, only_points_)) return nullptr;
+  if (!srid_ || !from.bounds(*srid_, shapes_)) return nullptr;
   return std::make_unique<NearestInMemory>(unindexed_, without_box_, empties,
                                            nearest_search(tree_->view(), from));
 }

@@ -50,7 +50,7 @@ class TemporarySpatialIndex {
   struct Tree;
   std::unique_ptr<Tree> tree_;
   std::optional<Srid> srid_;
-  bool only_points_ = true;
+  geom::RowShapes shapes_ = geom::RowShapes::only_points;
   std::pmr::vector<std::uint32_t> unindexed_;
   std::pmr::vector<std::uint32_t> without_box_;  ///< Those whose geometry is NULL or empty.
 };

@@ -7,6 +7,7 @@
 
 #include "base/interruption.hpp"
 #include "geom/overlay/noder.hpp"
+#include "geom/relate/index_box.hpp"
 #include "geom/search/predicate.hpp"
 #include "geom/srs/coordinates.hpp"
 

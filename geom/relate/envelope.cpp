@@ -6,7 +6,6 @@
 
 #include "base/interruptible_loops.hpp"
 #include "geom/relate/edge_star.hpp"
-#include "geom/search/predicate.hpp"
 
 namespace hectare::geom {
 namespace {
@@ -153,19 +152,6 @@ Box envelope(Node geometry, const Surface& surface) { return envelope_within(0, 
 
 Box loose_envelope(Node geometry, const Surface& surface) {
   return envelope_within(looseness, geometry, surface);
-}
-
-std::optional<Box> index_box(GeometryView geometry) {
-  if (geometry.type() == GeometryType::point) return box_at(Node(geometry).point());
-  if (geometry.type() == GeometryType::collection && geometry.empty()) return std::nullopt;
-  const Srs* srs = find_srs(geometry.srid());
-  if (srs == nullptr || !srs->geographic) return vertex_box(geometry);
-  Box box = loose_envelope(geometry, Surface(*srs));
-  if (box.min_x <= box.max_x) return box;
-  // A stored box never extends past 360 degrees, so only western query windows need a copy one turn east.
-  if (box.max_x > 0) return Box{-srs->half_turn, box.min_y, srs->half_turn, box.max_y};
-  box.max_x += 2 * srs->half_turn;
-  return box;
 }
 
 bool boxes_relate(Relation relation, const Box& first, const Box& second, const Surface& surface) {

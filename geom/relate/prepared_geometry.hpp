@@ -12,7 +12,7 @@
 #include "geom/relate/facet_distance.hpp"
 #include "geom/relate/relate_computer.hpp"
 #include "geom/relate/relate_geometry.hpp"
-#include "geom/search/predicate.hpp"
+#include "geom/relate/row_is.hpp"
 
 namespace hectare::geom {
 

@@ -1,6 +1,5 @@
 #include "geom/relate/sphere.hpp"
 
-#include "geom/search/predicate.hpp"
 #include "geom/values/walk.hpp"
 
 namespace hectare::geom {

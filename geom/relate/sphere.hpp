@@ -7,6 +7,10 @@
 
 namespace hectare::geom {
 
+/// The radius that ST_Distance_Sphere takes unless given one: the mean radius of a geographic system's
+/// ellipsoid, and otherwise MySQL's 6,370,986 m.
+double default_sphere_radius(Srid srid) noexcept;
+
 /// The metric of ST_Distance or, given a radius, of ST_Distance_Sphere, which reads SRID 0 as degrees.
 Metric metric_of(const Srs& srs, std::optional<double> sphere_radius);
 

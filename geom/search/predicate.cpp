@@ -34,9 +34,9 @@ struct OwnedProbe {
   }
 
   /// Whether rows in this SRID can be filtered by their boxes without hiding a match or an error.
-  [[nodiscard]] bool boxes_can_filter(Srid of_rows, bool only_points) const {
+  [[nodiscard]] bool boxes_can_filter(Srid of_rows, RowShapes shapes) const {
     return of_rows == srid && srs != nullptr && !view().empty() &&
-           (!reads_plane_as_degrees() || (only_points && fits_sphere(view(), *srs)));
+           (!reads_plane_as_degrees() || (shapes == RowShapes::only_points && fits_sphere(view(), *srs)));
   }
 
   /// A few boxes that hold the probe, which must not be empty.
@@ -68,8 +68,11 @@ struct Predicate::State : OwnedProbe {
 
   enum class Kind : std::uint8_t { relation, distance, viewport };
 
-  [[nodiscard]] bool needs_covered(bool row) const {
-    return must_be_covered(relation, row == (side == RowIs::first) ? 0 : 1);
+  [[nodiscard]] bool row_must_be_covered() const {
+    return must_be_covered(relation, side == RowIs::first ? 0 : 1);
+  }
+  [[nodiscard]] bool probe_must_be_covered() const {
+    return must_be_covered(relation, side == RowIs::first ? 1 : 0);
   }
   void find_windows();
 
@@ -78,7 +81,7 @@ struct Predicate::State : OwnedProbe {
   RowIs side = RowIs::first;
   double limit = 0;
   Box viewport;
-  Box sure = empty_box;
+  Box accepting = empty_box;  ///< See `accepting_box`.
   std::vector<Box> windows;
 };
 
@@ -89,7 +92,8 @@ void Predicate::State::find_windows() {
   } else if (kind == Kind::distance) {
     for (const Box& piece : pieces(max_windows))
       wanted.add(probe.metric().expanded(piece, limit > 0 ? limit : 0));
-  } else if (needs_covered(false)) {
+  } else if (probe_must_be_covered()) {
+    // A row that covers the probe covers any one of its vertices, which is the smallest window.
     wanted.add(box_at(first_vertex(view())));
   } else if (compares_boxes(relation)) {
     wanted.add(loose_envelope(view(), surface()));
@@ -120,13 +124,13 @@ Predicate Predicate::relation(Relation relation, GeometryView probe, RowIs side)
   state->relation = relation;
   state->side = side;
   const bool true_inside = relation == Relation::intersects || relation == Relation::mbr_intersects ||
-                           (state->needs_covered(true) && !state->needs_covered(false));
+                           (state->row_must_be_covered() && !state->probe_must_be_covered());
   if (true_inside && state->srs != nullptr) {
     // Whatever the shape, its envelope contains the box of its vertices.
     const Box& vertices = state->probe.operand().vertices();
-    state->sure = compares_boxes(relation) && state->surface().avoids_seams(vertices)
-                      ? vertices
-                      : state->probe.inner_box();
+    state->accepting = compares_boxes(relation) && state->surface().avoids_seams(vertices)
+                           ? vertices
+                           : state->probe.inner_box();
   }
   return Predicate(std::move(state));
 }
@@ -150,7 +154,7 @@ Predicate Predicate::meets_box(const Box& box, Srid srid) {
   // The probe only carries the SRID here, so any non-empty geometry will do.
   auto state = std::make_unique<State>(Geometry::point(0, 0, srid), std::nullopt);
   state->kind = State::Kind::viewport;
-  state->viewport = state->sure = box;
+  state->viewport = state->accepting = box;
   return Predicate(std::move(state));
 }
 
@@ -164,12 +168,13 @@ std::optional<bool> Predicate::test(GeometryView row) {
   if (!state.shares_system(row)) [[unlikely]] {
     const std::string_view name =
         state.kind == State::Kind::viewport ? "MBRIntersectsBox" : name_of(state.relation);
-    state.side == RowIs::first ? common_srs(row.srid(), state.srid, name)
-                               : common_srs(state.srid, row.srid(), name);
+    const bool row_is_first = state.side == RowIs::first;
+    common_srs(row_is_first ? row.srid() : state.srid, row_is_first ? state.srid : row.srid(),
+               name);  // Throws.
   }
-  if (!is_empty(state.sure)) {
+  if (!is_empty(state.accepting)) {
     const Box vertices = vertex_box(row);
-    if (!is_empty(vertices) && box_contains_properly(state.sure, rough_box(vertices, state.surface())))
+    if (!is_empty(vertices) && box_contains_properly(state.accepting, rough_box(vertices, state.surface())))
       return true;
   }
   base::check_interruption();
@@ -178,18 +183,18 @@ std::optional<bool> Predicate::test(GeometryView row) {
   return meets_viewport(row, state.viewport, state.surface());
 }
 
-std::optional<std::span<const Box>> Predicate::windows(Srid srid, bool only_points) {
+std::optional<std::span<const Box>> Predicate::windows(Srid srid, RowShapes shapes) {
   State& state = *state_;
   if (state.relation == Relation::disjoint || state.relation == Relation::mbr_disjoint ||
-      !state.boxes_can_filter(srid, only_points)) {
+      !state.boxes_can_filter(srid, shapes)) {
     return std::nullopt;
   }
   if (state.windows.empty()) state.find_windows();
   return state.windows;
 }
 
-std::optional<Box> Predicate::sure_box() const {
-  return is_empty(state_->sure) ? std::nullopt : std::optional(state_->sure);
+std::optional<Box> Predicate::accepting_box() const {
+  return is_empty(state_->accepting) ? std::nullopt : std::optional(state_->accepting);
 }
 
 struct DistanceFrom::State : OwnedProbe {
@@ -209,8 +214,8 @@ std::optional<double> DistanceFrom::to(GeometryView row) {
   return state_->probe.distance(row);
 }
 
-bool DistanceFrom::bounds(Srid srid, bool only_points) const {
-  return state_->boxes_can_filter(srid, only_points);
+bool DistanceFrom::bounds(Srid srid, RowShapes shapes) const {
+  return state_->boxes_can_filter(srid, shapes);
 }
 
 double DistanceFrom::at_least(const Box& box) const {

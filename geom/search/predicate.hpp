@@ -2,8 +2,8 @@
 //
 // `Predicate::test` is the exact refinement step, and the only function that decides whether a row matches.
 // `Predicate::windows` gives the boxes for the R-tree's filter step. The invariant is that `test` rejects
-// every row whose `index_box` misses all the windows, so an indexed search and a full scan always agree.
-// DistanceFrom does the same for k-nearest-neighbour (kNN) search.
+// every row whose key (relate/index_box.hpp) misses all the windows, so an indexed search and a full scan
+// always agree. DistanceFrom does the same for k-nearest-neighbour (kNN) search.
 //
 // Both classes heed interruption (base/interruption.hpp), and remain usable after it.
 #pragma once
@@ -15,20 +15,12 @@
 
 #include <hectare/geometry.hpp>
 
+#include "geom/relate/row_is.hpp"
+
 namespace hectare::geom {
 
-/// The R-tree key of a geometry, or nothing for an empty one. It covers the geometry but need not be tight.
-/// Always min <= max: a geographic box that crosses the antimeridian extends past it (170 to 190), and query
-/// windows are repeated one turn east to match. An unknown SRID is treated as planar, so this throws only
-/// `interrupted`. The result is stored, so it is part of the file format.
-std::optional<Box> index_box(GeometryView geometry);
-
-/// The radius that ST_Distance_Sphere takes unless given one: the mean radius of a geographic system's
-/// ellipsoid, and otherwise MySQL's 6,370,986 m.
-double default_sphere_radius(Srid srid) noexcept;
-
-/// Which argument of a relation the row is; the probe is the other.
-enum class RowIs : std::uint8_t { first, second };
+/// What the caller knows about the rows of a search. Multipoints count as points.
+enum class RowShapes : std::uint8_t { any, only_points };
 
 /// A predicate with one argument (the probe) fixed, prepared for testing many rows. It copies the probe,
 /// builds indexes over it lazily, and belongs to one thread at a time.
@@ -55,13 +47,13 @@ class Predicate {
   ///
   /// Returns nothing where no box filter is sound: a disjointness test, an empty probe, a different or
   /// unknown SRID. ST_Distance_Sphere in SRID 0 throws for lines and polygons wherever they lie, so it has
-  /// windows only if the caller knows that the rows are `only_points` (or multipoints).
-  [[nodiscard]] std::optional<std::span<const Box>> windows(Srid srid, bool only_points = false);
+  /// windows only if the caller knows that the rows are `RowShapes::only_points`.
+  [[nodiscard]] std::optional<std::span<const Box>> windows(Srid srid, RowShapes shapes = RowShapes::any);
   static constexpr std::size_t max_windows = 16;
 
   /// A box such that `test` is true for every row in the probe's SRID whose index_box lies in its
   /// interior, if one is known at no cost (a rectangular probe). `test` takes the same shortcut.
-  [[nodiscard]] std::optional<Box> sure_box() const;
+  [[nodiscard]] std::optional<Box> accepting_box() const;
 
  private:
   struct State;
@@ -82,8 +74,8 @@ class DistanceFrom {
   /// Bit for bit what the SQL function gives, in either order of arguments; none if either is empty.
   [[nodiscard]] std::optional<double> to(GeometryView row);
   /// Whether `at_least` holds for rows in `srid`: the probe is not empty and is in that known system.
-  /// For `only_points` see Predicate::windows.
-  [[nodiscard]] bool bounds(Srid srid, bool only_points = false) const;
+  /// For `shapes` see Predicate::windows.
+  [[nodiscard]] bool bounds(Srid srid, RowShapes shapes = RowShapes::any) const;
   /// A lower bound on `to` for every row whose index_box lies within `box`, which may extend past the
   /// coordinate range.
   [[nodiscard]] double at_least(const Box& box) const;

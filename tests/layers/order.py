@@ -14,7 +14,7 @@ ORDER = {
     "base/": ["assert", "bytes", "checksum", "error", "interruption", "interruptible_loops", "logging",
               "scope_exit", "text/", "os/", "files/", "threads/", "sort/"],
 
-    "geom/": ["values/", "srs/", "geodesy/", "formats/", "reprojection/", "flat_maps/", "exact/", "planar/",
+    "geom/": ["values/", "exact/", "srs/", "geodesy/", "formats/", "reprojection/", "flat_maps/", "planar/",
               "relate/", "search/", "overlay/", "operations/", "tiles/", "geometry"],
 
     "btree_rtree/": ["pager/", "btree/", "rows/", "rtree/"],

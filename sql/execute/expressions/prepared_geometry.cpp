@@ -5,6 +5,7 @@
 
 #include "engine/rows/record.hpp"
 #include "geom/formats/formats.hpp"
+#include "geom/relate/sphere.hpp"
 #include "geom/srs/srs.hpp"
 #include "sql/execute/expressions/evaluate.hpp"
 #include "sql/functions/spatial_args.hpp"

@@ -6,7 +6,7 @@
 #include <hectare/operations.hpp>
 
 #include "btree_rtree/rtree/hilbert_packing.hpp"
-#include "geom/search/predicate.hpp"
+#include "geom/relate/index_box.hpp"
 #include "geom/values/walk.hpp"
 #include "sql/functions/groups.hpp"
 #include "sql/functions/spatial_args.hpp"

@@ -1,6 +1,7 @@
 // Answers worked out beforehand. WKT here has longitude first.
 #include <hectare/relations.hpp>
 
+#include "geom/relate/index_box.hpp"
 #include "geom/search/predicate.hpp"
 #include "geom/srs/srs.hpp"
 #include "geom/values/box.hpp"
@@ -203,7 +204,7 @@ TEST(Errors, NameTheirCause) {
 
 /// How many of a predicate's windows meet a row.
 std::ptrdiff_t windows_on(geom::Predicate& predicate, const Geometry& row) {
-  const std::span<const Box> windows = predicate.windows(row.srid(), true).value();
+  const std::span<const Box> windows = predicate.windows(row.srid(), geom::RowShapes::only_points).value();
   return std::ranges::count_if(
       windows, [&](const Box& box) { return geom::boxes_intersect(box, *geom::index_box(row)); });
 }
@@ -222,7 +223,7 @@ TEST(Windows, LeaveOutTheSpaceBetweenParts) {
   auto predicate = geom::Predicate::relation(Relation::intersects, parts, geom::RowIs::first);
   EXPECT_EQ(windows_on(predicate, wkt("POINT(51 1)")), 1);
   EXPECT_EQ(windows_on(predicate, wkt("POINT(25 0.5)")), 0);
-  EXPECT_EQ(geom::Predicate::relation(Relation::within, wkt(square), geom::RowIs::first).sure_box(),
+  EXPECT_EQ(geom::Predicate::relation(Relation::within, wkt(square), geom::RowIs::first).accepting_box(),
             (Box{0, 0, 8, 8}));
 }
 

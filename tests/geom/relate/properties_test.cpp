@@ -6,6 +6,7 @@
 #include <hectare/relations.hpp>
 
 #include "geom/geodesy/geodesic.hpp"
+#include "geom/relate/index_box.hpp"
 #include "geom/relate/indexed_geometry.hpp"
 #include "geom/relate/intersection_matrix.hpp"
 #include "geom/search/predicate.hpp"
@@ -187,8 +188,8 @@ TEST(Predicates, AnswerAsTheFunctionsDoAndLoseNoRowToTheirBoxes) {
     for (const Geometry& row : rows) {
       const auto answer =
           side == RowIs::first ? test_relation(relation, row, probe) : test_relation(relation, probe, row);
-      const bool sure =
-          geom::box_contains_properly(predicate.sure_box().value_or(geom::empty_box), *geom::index_box(row));
+      const bool sure = geom::box_contains_properly(predicate.accepting_box().value_or(geom::empty_box),
+                                                    *geom::index_box(row));
       ASSERT_EQ(predicate.test(row), answer) << static_cast<int>(relation) << ' ' << row.wkt();
       ASSERT_TRUE(answer == true ? !windows || in_a_window(row, *windows) : !sure)
           << static_cast<int>(relation) << ' ' << row.wkt();
