@@ -18,7 +18,7 @@ T load(const char* at) noexcept {
   return value;
 }
 
-/// The type is always spelled out, so that a format cannot change with the type of an expression.
+/// The caller must name the type, so that a format cannot change with the type of an expression.
 template <class T>
 void store(char* at, std::type_identity_t<T> value) noexcept {
   std::memcpy(at, &value, sizeof value);

@@ -3,9 +3,9 @@
 // A connection counts its interrupts. Work notes the count when it begins, in an Interruption, and stops by
 // throwing `interrupted` once the count has moved. So an interrupt ends what is running and nothing later.
 //
-// Code that is far from any connection, such as a geometry algorithm, calls
-// `check_interruption`. That consults the Interruption which an InterruptionScope has installed on the
-// calling thread. A ThreadPool passes its caller's on to its workers.
+// Code that is far from any connection, such as a geometry algorithm, calls `check_interruption`. That
+// consults the Interruption which an InterruptionScope has installed on the calling thread. A ThreadPool
+// passes its caller's on to its workers.
 //
 // Every loop whose length depends on the input must check, often enough that no more than a few milliseconds
 // pass between checks. Code that must run to its end, such as a commit once its log write has begun, must

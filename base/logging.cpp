@@ -2,18 +2,21 @@
 
 #include <spdlog/logger.h>
 
-#include <mutex>
+#include <memory>
 #include <new>
 #include <string>
+#include <utility>
 
 #include <hectare/logging.hpp>
+
+#include "base/mutex.hpp"
 
 namespace hectare {
 namespace {
 
 struct Destination {
-  std::mutex mutex;
-  std::shared_ptr<spdlog::logger> logger;
+  base::Mutex mutex;
+  std::shared_ptr<spdlog::logger> logger HECTARE_GUARDED_BY(mutex);
 };
 
 // Never destroyed, because a database in a static variable may close after this file's statics.
@@ -22,22 +25,28 @@ Destination& destination() {
   return *instance;
 }
 
+std::shared_ptr<spdlog::logger> current_logger() {
+  Destination& shared = destination();
+  const base::MutexLock lock(shared.mutex);
+  return shared.logger;
+}
+
+spdlog::level::level_enum spdlog_level(base::Severity severity) {
+  if (severity == base::Severity::debug) return spdlog::level::debug;
+  if (severity == base::Severity::info) return spdlog::level::info;
+  return spdlog::level::warn;
+}
+
 }  // namespace
 
 void set_logger(std::shared_ptr<spdlog::logger> logger) noexcept {
-  const std::scoped_lock lock(destination().mutex);
-  destination().logger = std::move(logger);
+  Destination& shared = destination();
+  const base::MutexLock lock(shared.mutex);
+  shared.logger = std::move(logger);
 }
 
 void base::report(Severity severity, std::string_view path, std::string_view message) noexcept {
-  std::unique_lock lock(destination().mutex);
-  const auto logger = destination().logger;
-  lock.unlock();
-  if (!logger) return;
-  const auto level = severity == Severity::debug  ? spdlog::level::debug
-                     : severity == Severity::info ? spdlog::level::info
-                                                  : spdlog::level::warn;
-  logger->log(level, "{}: {}", path, message);
+  if (const auto logger = current_logger()) logger->log(spdlog_level(severity), "{}: {}", path, message);
 }
 
 void base::report_failure(std::string_view path, std::string_view outcome,

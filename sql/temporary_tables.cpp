@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/os/file.hpp"
+#include "base/os/paths.hpp"
 
 namespace hectare::sql {
 namespace {

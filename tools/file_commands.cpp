@@ -1,7 +1,5 @@
 #include "tools/file_commands.hpp"
 
-#include <fcntl.h>
-
 #include "base/os/file.hpp"
 #include "base/text/text.hpp"
 #include "tools/maintenance.hpp"
@@ -17,7 +15,7 @@ bool is_database(const std::filesystem::path& path) {
   std::error_code ignored;
   if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
   std::string magic(lmdb_magic.size(), '\0');
-  return base::File(path, O_RDONLY).read(magic_offset, magic) == magic.size() && magic == lmdb_magic;
+  return base::File(path, base::Open::read).read(magic_offset, magic) == magic.size() && magic == lmdb_magic;
 }
 
 /// Catches `hectare load FILE DB`, before the data file is taken for a database.

@@ -25,7 +25,7 @@ std::string line(std::string label, const std::string& text) {
 }
 
 std::string size_of_file(const std::filesystem::path& path) {
-  return base::format_bytes(base::File(path, O_RDONLY).size());
+  return base::format_bytes(base::File(path, base::Open::read).size());
 }
 
 std::string srid_label(Srid srid) {

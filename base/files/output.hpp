@@ -1,4 +1,4 @@
-// Buffered, sequential output. Unlike File's writes it also suits pipes and terminals.
+// Buffered, sequential output to a file, a pipe, a terminal or a function.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +8,6 @@
 #include <utility>
 
 namespace hectare::base {
-
-/// Writes all the bytes at the descriptor's offset, or throws `io` or `disk_full` with `name` in the message.
-void write_all(int descriptor, std::string_view bytes, const std::string& name);
 
 /// Gathers text and passes it to a sink in large pieces. The destructor does not flush.
 class Output {

@@ -1,41 +1,33 @@
 #include "base/files/scratch_folder.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <chrono>
-#include <cstdlib>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "base/os/file_status.hpp"
+#include "base/os/locks.hpp"
 #include "base/os/paths.hpp"
+#include "base/os/permissions.hpp"
+#include "base/os/process.hpp"
 
 namespace hectare::base {
 namespace {
 
 constexpr std::string_view scratch_prefix = ".hectare-partial-";
-constexpr std::string_view scratch_suffix_template = "XXXXXX";
 constexpr const char* owner_file_name = ".hectare-owner";
 constexpr unsigned owner_lock_byte = 0;
-constexpr std::chrono::hours foreign_folder_patience{24};
+/// How long a folder that was made under another kernel must lie unchanged before it counts as abandoned.
+constexpr std::chrono::hours foreign_folder_idle_time{24};
 
-std::string read_boot_id(const File& file) {
+std::string recorded_boot_id(const File& owner_file) {
   std::string id(64, '\0');
-  id.resize(file.read(0, id));
+  id.resize(owner_file.read(0, id));
   return id;
 }
 
-/// Names this run of this machine's kernel, and is the same in all its containers. Empty if it is unknown.
-std::string own_boot_id() {
-  const std::optional<File> file = File::try_open("/proc/sys/kernel/random/boot_id", O_RDONLY);
-  return file ? read_boot_id(*file) : "";
-}
-
 bool has_changed_lately(const std::filesystem::path& folder) {
-  const auto limit = std::filesystem::file_time_type::clock::now() - foreign_folder_patience;
+  const auto limit = std::filesystem::file_time_type::clock::now() - foreign_folder_idle_time;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
     if (entry.last_write_time() > limit) return true;
   }
@@ -54,15 +46,14 @@ void remove_scratch_folder(const std::filesystem::path& folder, std::optional<Fi
 }
 
 void remove_if_abandoned(const std::filesystem::path& folder) {
-  struct stat status = {};
-  if (::lstat(folder.c_str(), &status) != 0 || !S_ISDIR(status.st_mode) || status.st_uid != ::geteuid())
-    return;
-  std::optional<File> owner_file = File::try_open(folder / owner_file_name, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
-  if (!owner_file || !owner_file->try_lock(owner_lock_byte, Lock::exclusive)) return;
-  const std::string boot_id = read_boot_id(*owner_file);
-  const bool is_from_this_kernel = !boot_id.empty() && boot_id == own_boot_id();
+  const Expected<FileStatus> status = link_status_of(folder);
+  if (!status || status->kind != FileKind::folder || status->owner != current_user()) return;
+  Expected<File> owner_file = File::try_open(folder / owner_file_name, Open::read_write_no_link);
+  if (!owner_file || !try_lock_byte(*owner_file, owner_lock_byte, Lock::exclusive)) return;
+  const std::string makers_boot_id = recorded_boot_id(*owner_file);
+  const bool is_from_this_kernel = !makers_boot_id.empty() && makers_boot_id == boot_id();
   if (is_from_this_kernel || !has_changed_lately(folder))
-    remove_scratch_folder(folder, std::move(owner_file));
+    remove_scratch_folder(folder, std::move(*owner_file));
 }
 
 /// What cannot be listed or removed stays, since that is no reason to fail the work at hand.
@@ -71,8 +62,7 @@ void remove_abandoned_folders(const std::filesystem::path& parent) {
   std::filesystem::directory_iterator entry(parent, failure);
   for (; !failure && entry != std::filesystem::directory_iterator(); entry.increment(failure)) {
     const std::string name = entry->path().filename();
-    if (!name.starts_with(scratch_prefix) ||
-        name.size() != scratch_prefix.size() + scratch_suffix_template.size())
+    if (!name.starts_with(scratch_prefix) || name.size() != scratch_prefix.size() + random_suffix_length)
       continue;
     try {
       remove_if_abandoned(entry->path());
@@ -87,9 +77,9 @@ void remove_abandoned_folders(const std::filesystem::path& parent) {
 std::optional<File> create_owner_file(const std::filesystem::path& folder) {
   const std::filesystem::path draft = folder / (std::string(owner_file_name) + "-new");
   try {
-    File file(draft, O_RDWR | O_CREAT | O_EXCL, 0600);
-    if (!file.try_lock(owner_lock_byte, Lock::exclusive)) return std::nullopt;
-    file.write(0, own_boot_id());
+    File file(draft, Open::create_new, 0600);
+    if (!try_lock_byte(file, owner_lock_byte, Lock::exclusive)) return std::nullopt;
+    file.write(0, boot_id());
     rename_over(draft, folder / owner_file_name);
     return file;
   } catch (const Error&) {
@@ -101,15 +91,15 @@ std::optional<File> create_owner_file(const std::filesystem::path& folder) {
 
 ScratchFolder ScratchFolder::beside(const std::filesystem::path& target, ErrorCode otherwise) {
   ScratchFolder folder;
-  if (const int cause = folder.create_in(folder_of(target)); cause != 0)
+  if (const std::errc cause = folder.create_in(folder_of(target)); cause != no_error)
     throw system_error(cause, "create", target, otherwise);
   return folder;
 }
 
 ScratchFolder ScratchFolder::temporary(const std::filesystem::path& parent) {
   ScratchFolder folder;
-  const int cause = folder.create_in(parent);
-  if (cause != 0 && folder.create_in(system_temporary_folder()) != 0)
+  const std::errc cause = folder.create_in(parent);
+  if (cause != no_error && folder.create_in(system_temporary_folder()) != no_error)
     throw system_error(cause, "create a temporary file in", parent);
   return folder;
 }
@@ -119,23 +109,23 @@ ScratchFolder::ScratchFolder(ScratchFolder&& other) noexcept
       owner_file_(std::move(other.owner_file_)),
       maker_(std::exchange(other.maker_, 0)) {}
 
-int ScratchFolder::create_in(const std::filesystem::path& parent) {
+std::errc ScratchFolder::create_in(const std::filesystem::path& parent) {
   std::error_code failure;
   const std::filesystem::path absolute = std::filesystem::absolute(parent, failure);
-  if (failure) return failure.value();
+  if (failure) return static_cast<std::errc>(failure.value());
   // This comes first, since on a full disk it may be what makes room.
   remove_abandoned_folders(absolute);
-  std::string name = absolute / std::string(scratch_prefix).append(scratch_suffix_template);
-  if (::mkdtemp(name.data()) == nullptr) return errno;
-  path_ = name;
-  maker_ = ::getpid();
+  Expected<std::filesystem::path> created = try_create_unique_folder(absolute / scratch_prefix);
+  if (!created) return created.error();
+  path_ = std::move(*created);
+  maker_ = process_id();
   reserve_standard_descriptors();
   owner_file_ = create_owner_file(path_);
-  return 0;
+  return no_error;
 }
 
 void ScratchFolder::remove() noexcept {
-  if (maker_ != ::getpid()) return;
+  if (maker_ != process_id()) return;
   maker_ = 0;
   try {
     remove_scratch_folder(path_, std::move(owner_file_));

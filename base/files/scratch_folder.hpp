@@ -13,10 +13,10 @@
 //    kernel, and a folder from another kernel must also have lain unchanged for a day.
 #pragma once
 
-#include <sys/types.h>
-
+#include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <system_error>
 
 #include "base/os/file.hpp"
 
@@ -44,12 +44,12 @@ class ScratchFolder {
 
  private:
   ScratchFolder() = default;
-  /// Returns 0, or the errno of its failure.
-  int create_in(const std::filesystem::path& parent);
+  /// Returns `no_error`, or the cause of its failure.
+  std::errc create_in(const std::filesystem::path& parent);
 
   std::filesystem::path path_;
   std::optional<File> owner_file_;
-  pid_t maker_ = 0;  ///< Zero if there is nothing to remove.
+  std::int64_t maker_ = 0;  ///< The id of the process that made it, or zero if there is nothing to remove.
 };
 
 }  // namespace hectare::base

@@ -2,10 +2,12 @@
 // child's destructors would release. These classes keep it from disturbing the parent's databases.
 #pragma once
 
+#include <compare>
 #include <cstdint>
-#include <mutex>
 
-namespace hectare::btree_rtree {
+#include "base/mutex.hpp"
+
+namespace hectare::base {
 
 /// Tells, without a system call, whether the process has forked since this object was made.
 class ForkDetector {
@@ -19,7 +21,7 @@ class ForkDetector {
   std::uint64_t forks_;
 };
 
-/// While it exists, a forked child gets a useless descriptor in place of this one, and so none of its locks.
+/// While it exists, a forked child gets a placeholder instead of this descriptor, and so none of its locks.
 class PrivateDescriptor {
  public:
   explicit PrivateDescriptor(int descriptor);
@@ -32,6 +34,6 @@ class PrivateDescriptor {
 };
 
 /// Guards process-wide tables. It is held across fork, so a child never inherits it locked by another thread.
-std::mutex& process_mutex();
+Mutex& process_mutex();
 
-}  // namespace hectare::btree_rtree
+}  // namespace hectare::base

@@ -1,8 +1,7 @@
 // A library that is opened only when it is needed, since linking it would slow every start of the program.
 #pragma once
 
-#include <dlfcn.h>
-
+#include <filesystem>
 #include <string>
 
 #include <hectare/error.hpp>
@@ -16,18 +15,17 @@ namespace hectare::base {
 /// It stays open until the process ends.
 class SharedLibrary {
  protected:
-  SharedLibrary(const char* soname, const std::string& purpose) : handle_(::dlopen(soname, RTLD_LAZY)) {
-    if (handle_ == nullptr) throw Error(ErrorCode::cannot_open, purpose + " needs " + ::dlerror());
-  }
+  /// Throws `cannot_open`, with a message that begins "<purpose> needs".
+  SharedLibrary(const char* soname, const std::string& purpose);
 
-  [[nodiscard]] void* symbol(const char* name) const {
-    void* address = ::dlsym(handle_, name);
-    if (address == nullptr) throw Error(ErrorCode::cannot_open, ::dlerror());
-    return address;
-  }
+  /// Throws `cannot_open` if the library lacks it.
+  [[nodiscard]] void* symbol(const char* name) const;
 
  private:
   void* handle_;
 };
+
+/// The file of the loaded library that holds the function. Empty if that is unknown.
+std::filesystem::path library_path_of(const void* function);
 
 }  // namespace hectare::base

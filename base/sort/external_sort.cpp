@@ -7,8 +7,8 @@
 
 #include "base/assert.hpp"
 #include "base/bytes.hpp"
+#include "base/os/paths.hpp"
 #include "base/sort/spill_memory.hpp"
-#include "base/threads/background_task.hpp"
 
 namespace hectare::base {
 namespace {
@@ -59,7 +59,7 @@ void ExternalSort::Buffer::grow(std::size_t bytes) {
     larger.heap_memory = std::make_unique_for_overwrite<char[]>(bytes);
     larger.memory = {larger.heap_memory.get(), bytes};
   } else {
-    larger.memory = {larger.mapped_memory.emplace(bytes, true).data(), bytes};
+    larger.memory = {larger.mapped_memory.emplace(bytes, Mapping::Use::dense).data(), bytes};
   }
   larger.payload_bytes = payload_bytes;
   larger.item_count = item_count;
@@ -111,7 +111,7 @@ void ExternalSort::add(std::uint64_t key, std::string_view head, std::string_vie
   if (!fits_in(buffer_bytes_) && filling_.item_count > 0) make_room();
   if (!fits_in(buffer_bytes_)) {
     // A record larger than the buffer is a run by itself.
-    await_spill();
+    background_spill_.wait();
     write_run([&](const Sink& sink) { sink(key, std::string(head).append(rest)); });
     ++size_;
     return;
@@ -140,18 +140,14 @@ void ExternalSort::make_room() {
     buffer_bytes_ /= 2;
     return;
   }
-  await_spill();
+  background_spill_.wait();
   std::swap(filling_, spilling_);
   try {
-    in_flight_ = run_in_background([this] { spill(spilling_); });
+    background_spill_.start([this] { spill(spilling_); });
   } catch (...) {
     std::swap(filling_, spilling_);
     throw;
   }
-}
-
-void ExternalSort::await_spill() const {
-  if (in_flight_.valid()) in_flight_.get();
 }
 
 void ExternalSort::spill(Buffer& buffer) {
@@ -184,7 +180,7 @@ void ExternalSort::write_run(const std::function<void(const Sink&)>& records) {
 }
 
 void ExternalSort::finish() {
-  await_spill();
+  background_spill_.wait();
   if (finished_) return;
   spilling_ = {};
   if (runs_.empty()) {

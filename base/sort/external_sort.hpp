@@ -12,7 +12,6 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <future>
 #include <memory>
 #include <optional>
 #include <span>
@@ -21,6 +20,7 @@
 #include <vector>
 
 #include "base/os/mapping.hpp"
+#include "base/threads/background_task.hpp"
 
 namespace hectare::base {
 
@@ -85,7 +85,6 @@ class ExternalSort {
   };
 
   void make_room();
-  void await_spill() const;
   void spill(Buffer& buffer);
   void write_run(const std::function<void(const Sink&)>& records);
 
@@ -101,7 +100,7 @@ class ExternalSort {
   Buffer spilling_;
   std::optional<File> file_;
   std::vector<Run> runs_;
-  std::shared_future<void> in_flight_;  ///< Declared last, so that its thread is joined first.
+  BackgroundTask background_spill_;  ///< Declared last, so that its thread is joined first.
 };
 
 /// Reads the records of one or more sorts as a single sorted stream: a k-way merge of all their runs. Threads

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/os/paths.hpp"
+
 namespace hectare::base {
 namespace {
 

@@ -3,24 +3,36 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <iterator>
 
 #include "base/text/ascii.hpp"
 #include "base/text/utf8.hpp"
 
 namespace hectare::base {
+namespace {
+
+/// Whether a real is written in plain digits, and not with an exponent.
+bool is_written_plainly(double number) {
+  const double size = std::abs(number);
+  return size == 0 || (size >= 1e-5 && size < 1e15);
+}
+
+}  // namespace
 
 void append_integer(std::string& out, std::int64_t number) {
   char digits[24];
   out.append(digits, std::to_chars(digits, std::end(digits), number).ptr);
 }
 
-void append_real(std::string& out, double number, bool marked) {
+void append_real(std::string& out, double number) {
   char digits[32];
-  const double size = std::abs(number);
-  const bool plain = size == 0 || (size >= 1e-5 && size < 1e15);
-  const auto format = plain ? std::chars_format::fixed : std::chars_format::scientific;
+  const auto format = is_written_plainly(number) ? std::chars_format::fixed : std::chars_format::scientific;
   out.append(digits, std::to_chars(digits, std::end(digits), number, format).ptr);
-  if (marked && plain && number == std::floor(number)) out += ".0";
+}
+
+void append_real_with_point(std::string& out, double number) {
+  append_real(out, number);
+  if (is_written_plainly(number) && number == std::floor(number)) out += ".0";
 }
 
 void append_hex(std::string& out, std::string_view bytes) {
@@ -66,12 +78,17 @@ std::string zero_padded(std::int64_t number, std::size_t width) {
 }
 
 bool underflows(std::string_view number) {
-  const std::size_t mark = std::min(number.find_first_of("eE"), number.size());
-  const auto point = static_cast<double>(std::min(number.find('.'), mark));
+  // The number's order of magnitude is the place of its first significant digit, plus its exponent. Doubles
+  // hold both, since the exponent may have any count of digits.
+  const std::size_t exponent_start = std::min(number.find_first_of("eE"), number.size());
+  const auto point = static_cast<double>(std::min(number.find('.'), exponent_start));
   const auto first_digit = static_cast<double>(number.find_first_of("123456789"));
   double exponent = 0;
-  for (const char c : number.substr(mark)) exponent = is_digit(c) ? exponent * 10 + (c - '0') : exponent;
-  return point - first_digit + (number.find('-', mark) == std::string_view::npos ? exponent : -exponent) < 0;
+  for (const char c : number.substr(exponent_start)) {
+    if (is_digit(c)) exponent = exponent * 10 + (c - '0');
+  }
+  if (number.find('-', exponent_start) != std::string_view::npos) exponent = -exponent;
+  return point - first_digit + exponent < 0;
 }
 
 std::string printable(std::string_view text) {
@@ -79,9 +96,14 @@ std::string printable(std::string_view text) {
   while (!text.empty()) {
     const auto byte = static_cast<unsigned char>(text[0]);
     const std::size_t length = byte < 0x20 || byte == 0x7F ? 0 : utf8_length(text);
-    if (length == 0) append_hex(out += "\\x", text.substr(0, 1));
-    out += text.substr(0, length);
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+    if (length == 0) {
+      out += "\\x";
+      append_hex(out, text.substr(0, 1));
+      text.remove_prefix(1);
+    } else {
+      out += text.substr(0, length);
+      text.remove_prefix(length);
+    }
   }
   return out;
 }

@@ -9,9 +9,10 @@
 namespace hectare::base {
 
 void append_integer(std::string& out, std::int64_t number);
-/// The shortest form that reads back exactly. With `marked`, a whole number ends in ".0", so that a reader
-/// that infers types sees a real.
-void append_real(std::string& out, double number, bool marked = false);
+/// The shortest form that reads back exactly.
+void append_real(std::string& out, double number);
+/// The same, but a whole number ends in ".0", so that a reader that infers types sees a real.
+void append_real_with_point(std::string& out, double number);
 /// Two upper-case digits for each byte.
 void append_hex(std::string& out, std::string_view bytes);
 

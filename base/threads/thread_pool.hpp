@@ -8,10 +8,7 @@
 
 namespace hectare::base {
 
-/// How many cores this process may run on; at least 1.
-unsigned available_cores() noexcept;
-
-/// Belongs to one thread at a time. Its threads block all signals, and end with it.
+/// Belongs to one thread at a time. Its threads end with it.
 class ThreadPool {
  public:
   /// Starts `size - 1` threads, or as many as the system allows. The caller of `run` is the other worker.

@@ -1,7 +1,6 @@
 #include "btree_rtree/pager/bulk_writer.hpp"
 
 #include "base/interruption.hpp"
-#include "base/threads/background_task.hpp"
 
 namespace hectare::btree_rtree {
 
@@ -21,10 +20,8 @@ void BulkWriter::add(PageNo page, const char* bytes) {
 }
 
 void BulkWriter::wait() const {
-  if (!in_flight_.valid()) return;
-  while (in_flight_.wait_for(between_interruption_checks) == std::future_status::timeout)
-    base::check_while_waiting();
-  in_flight_.get();
+  while (in_flight_.is_running_after(between_interruption_checks)) base::check_while_waiting();
+  in_flight_.wait();
 }
 
 void BulkWriter::submit() {
@@ -32,7 +29,7 @@ void BulkWriter::submit() {
   std::swap(filling_, writing_);
   filling_.pages.clear();
   try {
-    in_flight_ = base::run_in_background([this, abandoned = base::Interruption(abandonments_)] {
+    in_flight_.start([this, abandoned = base::Interruption(abandonments_)] {
       const base::InterruptionScope scope(&abandoned);
       store_.write_unreferenced(writing_.pages);
     });
@@ -58,8 +55,7 @@ const MainFile::Snapshot& BulkWriter::written() {
 
 void BulkWriter::abandon_unwritten() noexcept {
   ++abandonments_;
-  if (in_flight_.valid()) in_flight_.wait();
-  in_flight_ = {};
+  in_flight_.discard();
   filling_.pages.clear();
 }
 

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <atomic>
-#include <future>
 #include <mutex>
 #include <optional>
 #include <vector>
 
+#include "base/threads/background_task.hpp"
 #include "btree_rtree/pager/page_store.hpp"
 
 namespace hectare::btree_rtree {
@@ -32,7 +32,7 @@ class BulkWriter {
   static constexpr std::size_t batch_pages = 4096;
 
   struct Batch {
-    base::Mapping bytes{batch_pages * page_bytes, true};
+    base::Mapping bytes{batch_pages * page_bytes, base::Mapping::Use::dense};
     std::vector<PageChange> pages;
   };
 
@@ -46,7 +46,7 @@ class BulkWriter {
   Batch filling_;
   Batch writing_;
   std::atomic<std::uint32_t> abandonments_ = 0;  ///< Each interrupts a write that is waiting for its lock.
-  std::shared_future<void> in_flight_;
+  base::BackgroundTask in_flight_;
 };
 
 }  // namespace hectare::btree_rtree

@@ -9,13 +9,13 @@
 // `checkpoint_bytes`, the writer waits for it, and if need be makes a checkpoint itself. That one, like the
 // one at closing, leaves the log empty, and so starts a new generation of the log, whose new salt voids the
 // old frames.
-#include <sys/statvfs.h>
-#include <unistd.h>
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "base/logging.hpp"
+#include "base/os/threads.hpp"
 #include "btree_rtree/pager/page_store.hpp"
 
 namespace hectare::btree_rtree {
@@ -32,9 +32,8 @@ constexpr std::size_t full_disk_step_pages = 16;
 constexpr std::chrono::seconds retry_interval(1);
 
 std::uint64_t pages_available_on_disk(const base::File& file) {
-  struct statvfs disk = {};
-  if (::fstatvfs(file.descriptor(), &disk) != 0 || disk.f_blocks == 0) return UINT64_MAX;
-  return (::geteuid() == 0 ? disk.f_bfree : disk.f_bavail) * disk.f_frsize / lmdb::file_page_bytes;
+  const std::optional<std::uint64_t> bytes = base::available_disk_bytes(file);
+  return bytes ? *bytes / lmdb::file_page_bytes : UINT64_MAX;
 }
 
 // A checkpoint that fills the disk and then fails would take the room that the user needs to delete rows, so
@@ -101,7 +100,7 @@ Guard PageStore::lock_for_checkpoint(Patience patience) {
     return nullptr;
   return {this, [this](const void*) {
             file_.end_writes();
-            files_.main().unlock(lock_byte::checkpoint);
+            base::unlock_byte(files_.main(), lock_byte::checkpoint);
             checkpoint_mutex_.unlock();
           }};
 }
@@ -109,10 +108,10 @@ Guard PageStore::lock_for_checkpoint(Patience patience) {
 void PageStore::note_checkpoint(std::optional<Error> failure) {
   const std::scoped_lock lock(mutex_);
   if (failure) {
-    std::ignore = files_.main().try_lock(lock_byte::checkpoint_failed, base::Lock::shared);
+    std::ignore = base::try_lock_byte(files_.main(), lock_byte::checkpoint_failed, base::Lock::shared);
     next_checkpoint_ = deadline_after(retry_interval);
   } else if (checkpoint_failure_) {
-    files_.main().unlock(lock_byte::checkpoint_failed);
+    base::unlock_byte(files_.main(), lock_byte::checkpoint_failed);
   }
   checkpoint_failure_ = std::move(failure);
 }
@@ -122,7 +121,7 @@ std::string PageStore::checkpoint_error() {
   const std::scoped_lock lock(mutex_);
   if (durable_->position.commit <= state.generation.base_commit) return {};
   if (checkpoint_failure_) return checkpoint_failure_->what();
-  if (files_.main().is_locked(lock_byte::checkpoint_failed))
+  if (base::is_byte_locked(files_.main(), lock_byte::checkpoint_failed))
     return "The last checkpoint failed, in another process; the usual cause is a full disk";
   if (state.generation.base_commit < left_in_log_up_to_)
     return "The last process ended without a checkpoint, through a crash or a full disk";
@@ -177,7 +176,7 @@ void PageStore::start_checkpoint_if_due() {
       durable_->log_bytes() > background_log_bytes() || durable_->dirty.size() * page_bytes > dirty_limit;
   if (!is_due || checkpointing_ || std::chrono::steady_clock::now() < next_checkpoint_) return;
   if (checkpointer_.joinable()) checkpointer_.join();
-  checkpointer_ = std::thread([this] { checkpoint_in_background(); });
+  checkpointer_ = base::start_thread([this] { checkpoint_in_background(); });
   checkpointing_ = true;
 }
 

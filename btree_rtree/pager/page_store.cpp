@@ -238,7 +238,7 @@ void PageStore::prepare_to_append(bool frees_space) {
     base::report(base::Severity::info, path(), "upgraded to format " + std::to_string(format_version));
   }
   if (const Log log = newest()->log;
-      !log || !log->identity.is_at(files_.log_path()) || log->file.size() < wal::first_frame_offset) {
+      !log || !is_at(log->identity, files_.log_path()) || log->file.size() < wal::first_frame_offset) {
     replace_log();
   } else {
     if (!frees_space && is_over_limit(*newest())) {

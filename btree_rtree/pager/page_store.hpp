@@ -137,7 +137,7 @@ class PageStore {
   void publish(VersionPtr version);
   [[nodiscard]] VersionPtr newest();
 
-  ForkDetector fork_detector_;
+  base::ForkDetector fork_detector_;
   DatabaseFiles files_;
   MainFile file_;
   LockedNumbers durable_commits_;

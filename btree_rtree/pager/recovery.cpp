@@ -52,7 +52,7 @@ PageStore::VersionPtr PageStore::starting_point(const VersionPtr& known, const F
 // The end of the last commit that a power cut cannot take back.
 wal::Position PageStore::durable_end(const Version& from, std::uint64_t known_durable, bool is_new_log) {
   const base::File& log = from.log->file;
-  const auto is_appending = [&] { return files_.main().is_locked(lock_byte::appending); };
+  const auto is_appending = [&] { return base::is_byte_locked(files_.main(), lock_byte::appending); };
   wal::LogReader reader(log, from.generation);
   if (is_new_log) reader.check_header();
   if (!is_new_log && !wal::has_frame_at(log, from.generation, from.position)) return from.position;

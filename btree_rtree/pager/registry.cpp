@@ -1,8 +1,8 @@
 // The one PageStore that a process has for each open file.
-#include <sys/stat.h>
-
 #include <map>
 
+#include "base/os/file_status.hpp"
+#include "base/os/forks.hpp"
 #include "btree_rtree/pager/page_store.hpp"
 
 namespace hectare::btree_rtree {
@@ -10,14 +10,14 @@ namespace {
 
 /// Guarded by `process_mutex`.
 struct Registry {
-  using Key = std::pair<dev_t, ino_t>;
-  ForkDetector fork_detector;
-  std::condition_variable changed;
+  using Key = base::FileIdentity;
+  base::ForkDetector fork_detector;
+  base::ConditionVariable changed;
   /// An expired entry is a store that is opening or closing.
   std::map<Key, std::weak_ptr<PageStore>> stores;
 
   void remove(const Key& key) {
-    const std::scoped_lock lock(process_mutex());
+    const base::MutexLock lock(base::process_mutex());
     stores.erase(key);
     changed.notify_all();
   }
@@ -26,7 +26,7 @@ struct Registry {
 // A forked child starts a new one. None is destroyed, because a database in a static variable may close after
 // this file's statics.
 Registry& registry() {
-  const std::scoped_lock lock(process_mutex());
+  const base::MutexLock lock(base::process_mutex());
   static Registry* instance = nullptr;
   if (instance == nullptr || instance->fork_detector.is_inherited()) instance = new Registry;
   return *instance;
@@ -38,16 +38,19 @@ std::shared_ptr<PageStore> PageStore::open(const std::filesystem::path& path, co
   base::reserve_standard_descriptors();
   const auto resolved =
       locate_database(path, options.mode == OpenMode::create, Patience(options.write_timeout));
-  struct stat status = {};
-  if (::stat(resolved.c_str(), &status) != 0)
-    throw base::system_error(errno, "open", path, ErrorCode::cannot_open);
-  const Registry::Key key = {status.st_dev, status.st_ino};
+  const auto identity = base::FileIdentity::at(resolved.c_str());
+  if (!identity) throw base::system_error(identity.error(), "open", path, ErrorCode::cannot_open);
+  const Registry::Key key = *identity;
 
   Registry& all = registry();
   std::shared_ptr<PageStore> store;
-  std::unique_lock lock(process_mutex());
+  base::MutexLock lock(base::process_mutex());
   // This waits only for another thread to open or close the file, and that thread's waits have deadlines.
-  all.changed.wait(lock, [&] { return !all.stores.contains(key) || (store = all.stores[key].lock()); });
+  while (all.stores.contains(key)) {
+    store = all.stores[key].lock();
+    if (store) break;
+    all.changed.wait(lock);
+  }
   if (!store) {
     all.stores[key] = {};
     lock.unlock();

@@ -1,10 +1,6 @@
 // A backup is a new database into which each table of one snapshot is packed.
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cerrno>
-
 #include "base/files/scratch_folder.hpp"
+#include "base/os/file_status.hpp"
 #include "base/os/paths.hpp"
 #include "engine/bulk/table_packer.hpp"
 #include "engine/maintenance/maintenance.hpp"
@@ -38,17 +34,15 @@ void write_new_database(const std::filesystem::path& original, const std::filesy
                         const std::function<void(Transaction&)>& fill) {
   // A stray log would be taken for the copy's.
   for (const std::string& path : {target.string(), target.string() + "-wal"}) {
-    if (::access(path.c_str(), F_OK) == 0)
-      throw base::system_error(EEXIST, "create", path, ErrorCode::cannot_open);
+    if (base::path_exists(path))
+      throw base::system_error(std::errc::file_exists, "create", path, ErrorCode::cannot_open);
   }
   const base::ScratchFolder folder = base::ScratchFolder::beside(target, ErrorCode::cannot_open);
   const std::filesystem::path draft = folder / "database";
-  std::error_code unknown;
-  const auto permissions = std::filesystem::status(original, unknown).permissions();
-  if (!base::File::try_open(draft, O_WRONLY | O_CREAT | O_EXCL,
-                            (unknown ? 0 : static_cast<unsigned>(permissions) & 0066) | 0600)) {
-    throw base::system_error(errno, "create", target, ErrorCode::cannot_open);
-  }
+  const auto status = base::status_of(original);
+  const unsigned permissions = (status ? status->permissions & 0066 : 0) | 0600;
+  if (const auto created = base::File::try_open(draft, base::Open::create_new, permissions); !created)
+    throw base::system_error(created.error(), "create", target, ErrorCode::cannot_open);
   write_draft(draft, fill);
   base::rename_unless_taken(draft, target);
   base::sync_directory_of(target);

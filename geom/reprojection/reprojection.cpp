@@ -64,9 +64,9 @@ using Owned = std::unique_ptr<T, Release>;
 /// The folders to search if PROJ is a bundled copy, as in the Python package, and else none. Such a copy has
 /// its data beside it, which comes first because a proj.db suits only its own version of PROJ.
 std::vector<std::string> bundled_search_paths() {
-  Dl_info library = {};
-  if (::dladdr(reinterpret_cast<void*>(proj().proj_create), &library) == 0) return {};
-  const std::filesystem::path bundled = std::filesystem::path(library.dli_fname).parent_path() / "proj-data";
+  const std::filesystem::path library = base::library_path_of(reinterpret_cast<void*>(proj().proj_create));
+  if (library.empty()) return {};
+  const std::filesystem::path bundled = library.parent_path() / "proj-data";
   std::error_code ignored;
   if (!std::filesystem::exists(bundled / "proj.db", ignored)) return {};
   std::vector<std::string> folders = {bundled};

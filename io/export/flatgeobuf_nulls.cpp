@@ -6,8 +6,6 @@
 // if it is absent. So a field is struck by zeroing its entry, and nothing has to move.
 #include "io/export/flatgeobuf_nulls.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <cstdint>
 
@@ -48,7 +46,7 @@ void strike_root_field(const base::File& file, std::uint64_t at, unsigned field)
 
 void clear_flatgeobuf_placeholders(const std::filesystem::path& path, const std::vector<bool>& is_placeholder,
                                    ProgressMonitor& monitor) {
-  const base::File file(path, O_RDWR);
+  const base::File file(path, base::Open::read_write);
   // Placeholders lie within the extent of the real geometries, unless there are none.
   if (std::ranges::count(is_placeholder, false) == 0)
     strike_root_field(file, flatgeobuf_header_at, header_envelope_field);

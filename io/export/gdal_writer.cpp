@@ -1,10 +1,6 @@
 #include "io/export/gdal_writer.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <sstream>
 
 #include "base/os/paths.hpp"
@@ -56,7 +52,7 @@ void sync_entry(const std::filesystem::path& entry) {
   std::error_code ignored;
   const bool is_folder = std::filesystem::is_directory(entry, ignored);
   for (const std::filesystem::path& file : is_folder ? base::entries_of(entry) : std::vector{entry})
-    base::File(file, O_RDONLY).sync();
+    base::File(file, base::Open::read).sync();
 }
 
 /// One call of `write_with_gdal`.
@@ -91,11 +87,12 @@ class GdalExport {
     options.for_conversion = true;
     options.as_wkt = format_.is_workbook;
     options.with_placeholders = format_.name == "fgb";
-    const base::File carrier(carrier_, O_WRONLY | O_CREAT | O_EXCL);
+    const base::File carrier(carrier_, base::Open::create_new);
     const WrittenLayer given = write_geopackage(rows_, carrier_, name_, options);
 
     rows_.monitor().begin_stage("Converting");
-    if (::mkdir(made_.parent_path().c_str(), 0777) != 0) throw base::system_error(errno, "create", target_);
+    if (const std::errc cause = base::try_create_folder(made_.parent_path()); cause != base::no_error)
+      throw base::system_error(cause, "create", target_);
     const GdalRun run = gdal_.run(conversion_arguments(layer, given), {"GPKG", format_.gdal_drivers()});
     if (!run.succeeded || run.reported_errors) throw_cannot_write(run.cause());
     if (has_placeholders(given)) clear_flatgeobuf_placeholders(made_, given.is_placeholder, rows_.monitor());

@@ -1,11 +1,9 @@
 #include "io/export/output_file.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
-
+#include "base/os/file_status.hpp"
+#include "base/os/paths.hpp"
+#include "base/os/permissions.hpp"
+#include "base/os/streams.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -21,28 +19,33 @@ void refuse_to_overwrite(const fs::path& path, const fs::path& database) {
 }
 
 OutputFile::OutputFile(const fs::path& path, const fs::path& database)
-    : name_(path), output_(base::Output::to_descriptor(STDOUT_FILENO, "standard output")) {
-  if (path == "-" || path == "/dev/stdout") {
+    : name_(path), output_(base::Output::to_descriptor(base::standard_output, "standard output")) {
+  if (path == "-" || base::names_standard_output(path)) {
     name_ = "standard output";
     return;
   }
   refuse_to_overwrite(path, database);
-  struct stat old{};
-  const bool exists = ::stat(path.c_str(), &old) == 0;
-  if (exists && !S_ISREG(old.st_mode)) {
-    file_ = base::File::try_open(path, O_WRONLY);
-  } else {
+  const auto old = base::status_of(path);
+  const bool is_pipe_or_device = old && old->kind != base::FileKind::regular;
+  if (!is_pipe_or_device) {
+    // A symbolic link stays, and the file that it leads to is replaced.
     std::error_code failure;
-    path_ = exists ? fs::canonical(path, failure) : path;
+    path_ = old ? fs::canonical(path, failure) : path;
     if (failure) throw base::system_error(failure.value(), "create", name_);
     scratch_.emplace(base::ScratchFolder::beside(path_));
     temporary_path_ = *scratch_ / "draft";
-    file_ = base::File::try_open(temporary_path_, O_WRONLY | O_CREAT | O_EXCL);
   }
-  if (!file_) throw base::system_error(errno, "create", name_);
+  auto file = is_pipe_or_device ? base::File::try_open(path, base::Open::write)
+                                : base::File::try_open(temporary_path_, base::Open::create_new);
+  if (!file) throw base::system_error(file.error(), "create", name_);
+  file_ = std::move(*file);
   file_->set_path(name_);
-  if (scratch_ && exists) ::fchmod(file_->descriptor(), old.st_mode & 0777);
+  if (scratch_ && old) base::try_set_permissions(*file_, old->permissions);
   output_ = base::Output::to_descriptor(file_->descriptor(), name_);
+}
+
+void OutputFile::finish(ProgressMonitor& monitor) {
+  finish(monitor, [](const fs::path& from, const fs::path& to) { base::rename_over(from, to); });
 }
 
 void OutputFile::finish(ProgressMonitor& monitor, const Rename& rename) {

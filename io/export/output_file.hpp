@@ -7,7 +7,6 @@
 
 #include "base/files/output.hpp"
 #include "base/files/scratch_folder.hpp"
-#include "base/os/paths.hpp"
 #include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {
@@ -29,8 +28,10 @@ class OutputFile {
   [[nodiscard]] const std::string& temporary_path() const { return temporary_path_; }
 
   using Rename = std::function<void(const std::filesystem::path& from, const std::filesystem::path& to)>;
-  /// Flushes, syncs, and then has `rename` give the file its name.
-  void finish(ProgressMonitor& monitor, const Rename& rename = base::rename_over);
+  /// Flushes, syncs, and gives the file its name, replacing any file that has it.
+  void finish(ProgressMonitor& monitor);
+  /// The same, but `rename` gives the file its name.
+  void finish(ProgressMonitor& monitor, const Rename& rename);
 
  private:
   std::string name_;

@@ -1,12 +1,8 @@
 #include "io/export/replacement.hpp"
 
-#include <fcntl.h>
 #include <sqlite3.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstdio>
 #include <optional>
 
 #include "base/os/paths.hpp"
@@ -39,7 +35,9 @@ std::optional<Sqlite> settle_sqlite_file(const std::filesystem::path& path, Prog
 void remove_sqlite_logs(const std::filesystem::path& path) {
   for (const char* suffix : sqlite_log_suffixes) {
     const std::string log = path.native() + suffix;
-    if (is_taken(log) && ::unlink(log.c_str()) != 0) throw base::system_error(errno, "remove", log);
+    if (!is_taken(log)) continue;
+    const std::errc cause = base::try_remove_file(log);
+    if (cause != base::no_error) throw base::system_error(cause, "remove", log);
   }
 }
 
@@ -48,8 +46,7 @@ void replace_in_one_step(const FileMove& move) {
   if (!std::filesystem::is_directory(move.from, ignored) || !is_taken(move.to))
     return base::rename_over(move.from, move.to);
   // A folder cannot be renamed over another, so the two are exchanged.
-  if (::renameat2(AT_FDCWD, move.from.c_str(), AT_FDCWD, move.to.c_str(), RENAME_EXCHANGE) != 0)
-    throw base::system_error(errno, "create", move.to);
+  base::exchange_names(move.from, move.to);
 }
 
 }  // namespace
@@ -89,8 +86,8 @@ void replace_data_set(const FileMove& main, const std::vector<FileMove>& sidecar
     for (const std::filesystem::path& old : old_files) {
       if (!is_taken(old)) continue;
       FileMove aside = {old, scratch / ("replaced-" + std::to_string(done.size()))};
-      if (::rename(aside.from.c_str(), aside.to.c_str()) != 0)
-        throw base::system_error(errno, "replace", old);
+      const std::errc cause = base::try_rename(aside.from, aside.to);
+      if (cause != base::no_error) throw base::system_error(cause, "replace", old);
       done.push_back(std::move(aside));
     }
     for (FileMove sidecar : sidecars) {
@@ -99,8 +96,7 @@ void replace_data_set(const FileMove& main, const std::vector<FileMove>& sidecar
     }
     base::rename_over(main.from, main.to);
   } catch (...) {
-    for (auto move = done.rbegin(); move != done.rend(); ++move)
-      ::rename(move->to.c_str(), move->from.c_str());
+    for (auto move = done.rbegin(); move != done.rend(); ++move) base::try_rename(move->to, move->from);
     throw;
   }
 }

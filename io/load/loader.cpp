@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/files/output.hpp"
+#include "base/os/streams.hpp"
 #include "io/load/pipeline.hpp"
 #include "io/support/messages.hpp"
 

@@ -26,7 +26,8 @@ class CsvWriter final : public RowWriter {
       case Type::integer:
         return append_integer(line, value.integer());
       case Type::real:
-        return append_real(line, value.real(), options_.mark_reals);
+        if (options_.mark_reals) return base::append_real_with_point(line, value.real());
+        return append_real(line, value.real());
       case Type::text:
         return append_text(line, value.text());
       case Type::blob:

@@ -13,7 +13,8 @@ void append_json(std::string& out, ValueView value, bool mark_reals) {
     case Type::integer:
       return append_integer(out, value.integer());
     case Type::real:
-      if (std::isfinite(value.real())) return append_real(out, value.real(), mark_reals);
+      if (std::isfinite(value.real()) && mark_reals) return base::append_real_with_point(out, value.real());
+      if (std::isfinite(value.real())) return append_real(out, value.real());
       [[fallthrough]];
     case Type::null:
       out += "null";

@@ -58,8 +58,8 @@ struct HeldDatabase {
     db = Database::open(path, {.write_timeout = timeout});
     // This makes the log. The next commit must then sync the main file's state before it adds to that log.
     db->execute("CREATE TABLE t AS SELECT REPEAT('old', 1000) AS s");
-    holder.emplace(path, O_RDWR);
-    EXPECT_TRUE(holder->try_lock(lock, base::Lock::exclusive));
+    holder.emplace(path, base::Open::read_write);
+    EXPECT_TRUE(base::try_lock_byte(*holder, lock, base::Lock::exclusive));
   }
 
   void expect_unharmed_once_released() {
@@ -89,13 +89,13 @@ TEST(LockWaits, EndInATimeout) {
   waits.push_back(std::async(std::launch::async, [] {
     HeldDatabase held(lock_byte::writer, 10ms);
     held.db.reset();
-    ASSERT_TRUE(held.holder->try_lock(lock_byte::presence, base::Lock::exclusive));
+    ASSERT_TRUE(base::try_lock_byte(*held.holder, lock_byte::presence, base::Lock::exclusive));
     EXPECT_TRUE(throws(ErrorCode::lock_timeout, [&] { Database::open(held.path); }))
         << "opening behind a closing";
   }));
   waits.push_back(std::async(std::launch::async, [] {
     const TempDir folder;
-    const base::File holder(folder.path(), O_RDONLY | O_DIRECTORY);
+    const base::File holder(folder.path(), base::Open::folder);
     ASSERT_EQ(flock(holder.descriptor(), LOCK_EX), 0);
     EXPECT_TRUE(throws(ErrorCode::lock_timeout, [&] { Database::open(folder / "db"); }, "folder"));
     EXPECT_TRUE(std::filesystem::is_empty(folder.path()));
@@ -140,7 +140,7 @@ TEST(LockWaits, ADurableCommitSucceedsThoughItsCheckpointIsInterrupted) {
   const TempDir folder;
   const Database db = Database::open(folder / "db", {.write_timeout = 60s, .checkpoint_bytes = 64 << 10});
   db.execute("CREATE TABLE t (s MEDIUMTEXT)");
-  const base::File holder(folder / "db", O_RDWR);
+  const base::File holder(folder / "db", base::Open::read_write);
   ASSERT_TRUE(btree_rtree::poll_lock(holder, lock_byte::checkpoint, base::Lock::exclusive,
                                      btree_rtree::deadline_after(60s)));
   auto committed =

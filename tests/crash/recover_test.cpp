@@ -136,7 +136,7 @@ TEST_F(RecoverTable, NamesTheLostRowsAndRefusesAnExistingTarget) {
 TEST_F(RecoverTable, PointerToAnEarlierCopyOfALeafGivesNoOlderRow) {
   namespace lmdb = btree_rtree::lmdb;
   const auto leaves = [&] {
-    const base::File file(path, O_RDONLY);
+    const base::File file(path, base::Open::read);
     const lmdb::Meta meta = lmdb::read_newest_meta(file);
     return std::pair(meta.main.root, lmdb::TreeReader(file, meta).read_node(meta.main.root, false));
   };

@@ -58,7 +58,7 @@ class ToolTest : public testing::Test {
       for (const ValueView& value : row) {
         if (value.is_null()) text += "NULL";
         if (value.type() == Type::integer) base::append_integer(text, value.integer());
-        if (value.type() == Type::real) base::append_real(text, value.real(), true);
+        if (value.type() == Type::real) base::append_real_with_point(text, value.real());
         if (value.type() == Type::text) text.append("'").append(value.text()) += "'";
         if (value.type() == Type::blob) base::append_hex(text += "x", value.blob());
         if (value.type() == Type::geometry) text += value.geometry().wkt();

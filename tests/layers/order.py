@@ -11,8 +11,8 @@ LAYERS = ["base/", "geom/", "wal/", "btree_rtree/", "engine/", "sql/", "api/", "
 CLIENTS = {"tools/": ["base/"], "python/": ["base/"], "examples/": [], "include/": []}
 
 ORDER = {
-    "base/": ["assert", "bytes", "checksum", "error", "interruption", "interruptible_loops", "logging",
-              "scope_exit", "text/", "os/", "files/", "threads/", "sort/"],
+    "base/": ["assert", "bytes", "checksum", "error", "interruption", "interruptible_loops", "mutex",
+              "logging", "scope_exit", "text/", "os/", "files/", "threads/", "sort/"],
 
     "geom/": ["values/", "exact/", "srs/", "geodesy/", "formats/", "reprojection/", "flat_maps/", "planar/",
               "relate/", "search/", "overlay/", "operations/", "tiles/", "geometry"],

@@ -1,4 +1,3 @@
-#include <fcntl.h>
 
 #include "tests/support/support.hpp"
 #include "wal/log_reader.hpp"
@@ -35,7 +34,7 @@ class Log : public testing::Test {
   }
 
   test::TempDir folder;
-  base::File file{folder / "log", O_RDWR | O_CREAT};
+  base::File file{folder / "log", base::Open::create_or_truncate};
   Generation generation = {77, 0x1234567890ABCDEF, 40};
   std::vector<Position> ends = {Position::start_of(generation)};
 };

@@ -12,7 +12,7 @@
 #include <hectare/io.hpp>
 
 #include "base/assert.hpp"
-#include "base/files/output.hpp"
+#include "base/os/streams.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"

@@ -14,6 +14,7 @@
 
 #include "base/interruption.hpp"
 #include "base/os/file.hpp"
+#include "base/os/streams.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
 #include "tools/shell/line_editor.hpp"
@@ -210,7 +211,7 @@ class Shell {
       throw Error(ErrorCode::nested_too_deeply,
                   "Files may source one another at most " + std::to_string(max_nested_files) + " deep");
     }
-    const base::File file(path, O_RDONLY | O_NONBLOCK);
+    const base::File file(path, base::Open::read_without_waiting);
     const auto leave = [](int* count) { --*count; };
     const std::unique_ptr<int, decltype(leave)> counted(&++open_files_);
     return run_script(file.descriptor(), path);

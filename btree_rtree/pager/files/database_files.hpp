@@ -16,6 +16,7 @@
 #include <memory>
 #include <mutex>
 
+#include "base/os/file_status.hpp"
 #include "btree_rtree/pager/locks/file_locks.hpp"
 #include "wal/format.hpp"
 
@@ -25,22 +26,14 @@ namespace hectare::btree_rtree {
 /// so that all processes agree on where its log is. Throws `cannot_open` if there is no such file.
 std::filesystem::path locate_database(const std::filesystem::path& path, bool create, Patience patience = {});
 
-/// What a file is, whatever its name.
-struct FileIdentity {
-  std::uint64_t device = 0;
-  std::uint64_t inode = 0;
-  friend bool operator==(const FileIdentity&, const FileIdentity&) = default;
-
-  static FileIdentity of(const base::File& file);
-  /// False if the name is gone, or leads to another file.
-  [[nodiscard]] bool is_at(const std::string& path) const;
-};
+/// Whether the path leads to the file. False if the name is gone, or leads to another.
+[[nodiscard]] bool is_at(const base::FileIdentity& file, const std::string& path);
 
 struct LogFile {
   explicit LogFile(base::File opened) : file(std::move(opened)) {}
   base::File file;
-  PrivateDescriptor not_inherited{file.descriptor()};
-  FileIdentity identity = FileIdentity::of(file);
+  base::PrivateDescriptor not_inherited{file.descriptor()};
+  base::FileIdentity identity = base::FileIdentity::of(file);
 };
 /// Null while there is none. A database has one only from its first commit until it is closed.
 using Log = std::shared_ptr<const LogFile>;
@@ -59,9 +52,9 @@ class DatabaseFiles {
   [[nodiscard]] const base::File& main() const { return main_; }
   [[nodiscard]] bool is_writable() const { return writable_; }
   [[nodiscard]] const std::string& log_path() const { return log_path_; }
-  [[nodiscard]] bool is_in_place() const { return identity_.is_at(main_.path()); }
+  [[nodiscard]] bool is_in_place() const { return is_at(identity_, main_.path()); }
   /// Whether another process has the database open.
-  [[nodiscard]] bool is_shared() const { return main_.is_locked(lock_byte::presence); }
+  [[nodiscard]] bool is_shared() const { return base::is_byte_locked(main_, lock_byte::presence); }
   /// Whether the release that wrote format 1 has it open. That one cannot share it with a writer of ours.
   [[nodiscard]] bool is_open_in_format_1_release() const;
 
@@ -83,8 +76,8 @@ class DatabaseFiles {
 
  private:
   base::File main_;
-  PrivateDescriptor private_{main_.descriptor()};
-  FileIdentity identity_ = FileIdentity::of(main_);
+  base::PrivateDescriptor private_{main_.descriptor()};
+  base::FileIdentity identity_ = base::FileIdentity::of(main_);
   std::string log_path_;
   bool writable_ = false;
 };

@@ -125,7 +125,7 @@ Guard MainFile::lock_for_change(base::Lock kind, Patience patience) const {
   if (!patience.try_lock(change_mutex_, file_, lock_byte::change, kind))
     throw patience.timed_out(file_.path());
   return {this, [this](const void*) {
-            file_.unlock(lock_byte::change);
+            base::unlock_byte(file_, lock_byte::change);
             change_mutex_.unlock();
           }};
 }

@@ -1,10 +1,5 @@
 #include "btree_rtree/pager/files/page_table.hpp"
 
-#include <fcntl.h>
-#include <sys/mman.h>
-
-#include <cerrno>
-
 namespace hectare::btree_rtree {
 namespace {
 
@@ -29,24 +24,19 @@ PageTable::PageTable(const base::File& file, const lmdb::Meta& meta, const PageT
       arrays_(state_.page_limit * (sizeof(const char*) + sizeof(Location))) {
   // Any later tree comes from a writer that audited this one.
   if (earlier == nullptr && meta.main.depth > 1) tree_->refuse_free_leaves();
-  if (earlier != nullptr && earlier->map_bytes_ >= file_bytes_) {
+  if (earlier != nullptr && earlier->map_->size() >= file_bytes_) {
     map_ = earlier->map_;
-    map_bytes_ = earlier->map_bytes_;
     return;
   }
   // A map keeps its descriptor's locks alive, and a forked child inherits the map. So it is made through a
   // descriptor of its own, which has no locks.
-  const auto unlocked = base::File::try_open("/proc/self/fd/" + std::to_string(file.descriptor()), O_RDONLY);
-  const int descriptor = (unlocked ? *unlocked : file).descriptor();
+  const auto unlocked = base::File::try_open(base::reopening_path(file), base::Open::read);
+  const base::File& mapped = unlocked ? *unlocked : file;
   // Room to grow, unless address space is short.
-  for (const std::uint64_t size : {file_bytes_ + file_bytes_ / 2 + (1 << 20), file_bytes_}) {
-    void* const data = ::mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor, 0);
-    if (data == MAP_FAILED) continue;
-    map_.reset(static_cast<const char*>(data), [data, size](const char*) { ::munmap(data, size); });
-    map_bytes_ = size;
-    return;
-  }
-  throw base::system_error(errno, "map", file.path());
+  auto map = base::Mapping::read_only(mapped, file_bytes_ + file_bytes_ / 2 + (1 << 20));
+  if (!map) map = base::Mapping::read_only(mapped, file_bytes_);
+  if (!map) throw base::system_error(map.error(), "map", file.path());
+  map_ = std::make_shared<const base::Mapping>(std::move(*map));
 }
 
 bool PageTable::is_newest() const {
@@ -122,7 +112,7 @@ const char* PageTable::fetch(PageNo page) {
     throw base::damage(file_.path(),
                        name_of(page) + " lies past the file's end, at byte " + std::to_string(file_bytes_));
   }
-  const char* const bytes = map_.get() + location.offset;
+  const char* const bytes = map_->data() + location.offset;
   if (load<std::uint64_t>(bytes) != keyed_checksum({number_of(page), location.version}, bytes))
     throw base::damage(file_.path(), name_of(page) + " fails its checksum");
   verified()[number_of(page)].store(bytes, std::memory_order_relaxed);

@@ -45,8 +45,7 @@ class PageTable {
   const std::uint64_t page_size_;
   const std::uint64_t file_bytes_;
   base::Mapping arrays_;
-  std::shared_ptr<const char> map_;
-  std::uint64_t map_bytes_ = 0;
+  std::shared_ptr<const base::Mapping> map_;
 };
 
 }  // namespace hectare::btree_rtree

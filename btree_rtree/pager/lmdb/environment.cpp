@@ -1,25 +1,20 @@
 #include "btree_rtree/pager/lmdb/environment.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
-
 #include <hectare/error.hpp>
+
+#include "base/os/file_status.hpp"
+#include "base/os/paths.hpp"
 
 namespace hectare::btree_rtree {
 
 Environment open_environment(const base::File& file, std::uint64_t map_bytes) {
   // LMDB opens files only by name, and the file's own name may by now be another file's.
-  std::string name = "/proc/self/fd/" + std::to_string(file.descriptor());
-  if (::access(name.c_str(), F_OK) != 0) {
-    struct stat named = {};
-    struct stat held = {};
+  std::string name = base::reopening_path(file);
+  if (!base::path_exists(name)) {
     name = file.path();
-    if (::stat(name.c_str(), &named) != 0 || ::fstat(file.descriptor(), &held) != 0 ||
-        named.st_ino != held.st_ino)
-      throw base::system_error(ENOENT, "write", name);
+    const auto named = base::FileIdentity::at(name.c_str());
+    if (!named || *named != base::FileIdentity::of(file))
+      throw base::system_error(std::errc::no_such_file_or_directory, "write", name);
   }
   MDB_env* raw = nullptr;
   require(mdb_env_create(&raw), "open", file.path());
@@ -27,18 +22,18 @@ Environment open_environment(const base::File& file, std::uint64_t map_bytes) {
   mdb_env_set_mapsize(raw, map_bytes);
   require(mdb_env_open(raw, name.c_str(), MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOMETASYNC, 0), "map", file.path());
   mdb_filehandle_t descriptor = -1;
-  if (mdb_env_get_fd(raw, &descriptor) == MDB_SUCCESS) ::fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+  if (mdb_env_get_fd(raw, &descriptor) == MDB_SUCCESS) base::close_on_exec(descriptor);
   return environment;
 }
 
 void require(int status, std::string_view action, const std::string& path) {
   if (status == MDB_SUCCESS) return;
   // LMDB turns a short write into EIO, and a full disk is its usual cause.
-  if (status == EIO)
+  if (static_cast<std::errc>(status) == std::errc::io_error)
     throw Error(ErrorCode::io,
                 "Cannot write '" + path + "': the disk is full, or an input/output error occurred");
   if (status > 0) throw base::system_error(status, action, path);
-  if (status == MDB_MAP_FULL) throw base::system_error(ENOMEM, action, path);
+  if (status == MDB_MAP_FULL) throw base::system_error(std::errc::not_enough_memory, action, path);
   throw base::damage(path, std::string("LMDB reports ") + mdb_strerror(status));
 }
 

@@ -1,12 +1,10 @@
 #include "btree_rtree/pager/locks/file_locks.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <utility>
 
 #include "base/interruption.hpp"
+#include "base/os/threads.hpp"
 
 namespace hectare::btree_rtree {
 namespace {
@@ -14,45 +12,22 @@ namespace {
 constexpr std::chrono::milliseconds linger_time(20);
 constexpr unsigned reads_in_a_burst = 64;
 
-struct flock range_lock(short kind, std::uint64_t first, std::uint64_t last) {
-  struct flock request = {};
-  request.l_type = kind;
-  request.l_whence = SEEK_SET;
-  request.l_start = static_cast<off_t>(first);
-  request.l_len = static_cast<off_t>(last - first + 1);
-  return request;
-}
-
 }  // namespace
 
-void unlock_all(const base::File& file) noexcept {
-  auto request = range_lock(F_UNLCK, 0, 0);
-  request.l_len = 0;
-  ::fcntl(file.descriptor(), F_OFD_SETLK, &request);
-}
-
 void LockedNumbers::add(std::uint64_t first, std::uint64_t last) const {
-  auto request = range_lock(F_RDLCK, base_ + first, base_ + std::min(last, max_number));
-  if (::fcntl(file_.descriptor(), F_OFD_SETLK, &request) != 0)
-    throw base::system_error(errno, "lock", file_.path());
+  base::lock_bytes(file_, {base_ + first, base_ + std::min(last, max_number)}, base::Lock::shared);
 }
 
-void LockedNumbers::remove(std::uint64_t number) const noexcept {
-  auto request = range_lock(F_UNLCK, base_ + number, base_ + number);
-  ::fcntl(file_.descriptor(), F_OFD_SETLK, &request);
-}
+void LockedNumbers::remove(std::uint64_t number) const noexcept { base::unlock_byte(file_, base_ + number); }
 
 std::optional<LockedNumbers::Range> LockedNumbers::find(Range range) const {
   if (range.first > range.second) return std::nullopt;
-  auto request = range_lock(F_WRLCK, base_ + range.first, base_ + range.second);
-  if (::fcntl(file_.descriptor(), F_OFD_GETLK, &request) != 0)
-    throw base::system_error(errno, "lock", file_.path());
-  if (request.l_type == F_UNLCK) return std::nullopt;
+  const auto locked = base::find_locked_bytes(file_, {base_ + range.first, base_ + range.second});
+  if (!locked) return std::nullopt;
   // Only another program's lock on the whole file runs on without end.
-  if (request.l_len == 0) throw base::system_error(EAGAIN, "lock", file_.path());
-  const auto first = static_cast<std::uint64_t>(request.l_start) - base_;
-  return Range(std::max(first, range.first),
-               std::min(first + static_cast<std::uint64_t>(request.l_len) - 1, range.second));
+  if (locked->last == base::ByteRange::endless)
+    throw base::system_error(std::errc::resource_unavailable_try_again, "lock", file_.path());
+  return Range(std::max(locked->first - base_, range.first), std::min(locked->last - base_, range.second));
 }
 
 bool LockedNumbers::has_any_but(std::uint64_t number) const {
@@ -120,7 +95,7 @@ bool ReaderTable::start_lingering() noexcept {
   if (++burst_reads_ < reads_in_a_burst) return false;
   try {
     if (timer_.joinable()) timer_.join();
-    timer_ = std::thread([this] {
+    timer_ = base::start_thread([this] {
       std::unique_lock lock(mutex_);
       closed_.wait_for(lock, linger_time, [&] { return closing_; });
       unlock_unused();
@@ -138,7 +113,7 @@ void ReaderTable::unlock_unused() noexcept {
     return entry.second == 0;
   });
   if (readers_.empty() && std::exchange(holds_format_1_lock_, false))
-    file_.unlock(lock_byte::format_1_reader);
+    base::unlock_byte(file_, lock_byte::format_1_reader);
 }
 
 std::vector<std::uint64_t> ReaderTable::pinned() const {

@@ -34,8 +34,6 @@ inline constexpr unsigned appending = 6;
 inline constexpr unsigned checkpoint_failed = 7;
 }  // namespace lock_byte
 
-void unlock_all(const base::File& file) noexcept;
-
 /// A set of numbers below 2^60, to which each process adds its own by locking bytes.
 class LockedNumbers {
  public:
@@ -77,7 +75,7 @@ class ReaderTable {
 
   struct Release {
     std::uint64_t transaction;
-    ForkDetector fork_detector;
+    base::ForkDetector fork_detector;
     void operator()(ReaderTable* table) const noexcept;
   };
   using Pin = std::unique_ptr<ReaderTable, Release>;

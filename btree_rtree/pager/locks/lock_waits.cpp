@@ -1,21 +1,18 @@
 #include "btree_rtree/pager/locks/lock_waits.hpp"
 
-#include <sys/stat.h>
-
 #include <algorithm>
 #include <thread>
-#include <utility>
 
 #include "base/interruption.hpp"
+#include "base/os/file_status.hpp"
 
 namespace hectare::btree_rtree {
 namespace {
 
-/// When the file was last written, in seconds and nanoseconds. Zeros if the system cannot say.
-std::pair<time_t, long> modification_time(const base::File& file) {
-  struct stat status = {};
-  ::fstat(file.descriptor(), &status);
-  return {status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+/// Changes when the file is written. Zero if the system cannot say.
+std::uint64_t modification_stamp(const base::File& file) {
+  const auto status = base::status_of(file);
+  return status ? status->modification_stamp : 0;
 }
 
 }  // namespace
@@ -36,7 +33,8 @@ bool poll_until(Deadline deadline, const std::function<bool()>& try_lock) {
 }
 
 bool poll_lock(const base::File& file, unsigned byte, base::Lock kind, Deadline deadline) {
-  return file.try_lock(byte, kind) || poll_until(deadline, [&] { return file.try_lock(byte, kind); });
+  return base::try_lock_byte(file, byte, kind) ||
+         poll_until(deadline, [&] { return base::try_lock_byte(file, byte, kind); });
 }
 
 Patience::Patience(std::chrono::milliseconds write_timeout) {
@@ -53,10 +51,10 @@ bool Patience::wait(const base::File& main, const std::function<bool()>& attempt
   if (attempt()) return true;
   if (duration_.count() == 0) return false;
   constexpr std::chrono::milliseconds between_looks(100);
-  auto last_written = modification_time(main);
+  auto last_written = modification_stamp(main);
   Deadline deadline = deadline_after(duration_);
   while (!poll_until(deadline_after(between_looks), attempt)) {
-    if (const auto written = modification_time(main); written != last_written) {
+    if (const auto written = modification_stamp(main); written != last_written) {
       last_written = written;
       deadline = deadline_after(duration_);
     } else if (std::chrono::steady_clock::now() >= deadline) {
@@ -67,13 +65,14 @@ bool Patience::wait(const base::File& main, const std::function<bool()>& attempt
 }
 
 void Patience::lock(const base::File& main, unsigned byte, base::Lock kind) const {
-  if (main.try_lock(byte, kind)) return;
-  if (!wait(main, [&] { return main.try_lock(byte, kind); })) throw timed_out(main.path());
+  if (base::try_lock_byte(main, byte, kind)) return;
+  if (!wait(main, [&] { return base::try_lock_byte(main, byte, kind); })) throw timed_out(main.path());
 }
 
 bool Patience::try_lock(std::mutex& mutex, const base::File& main, unsigned byte, base::Lock kind) const {
   std::unique_lock held(mutex, std::defer_lock);
-  if (!wait(main, [&] { return (held.owns_lock() || held.try_lock()) && main.try_lock(byte, kind); }))
+  if (!wait(main,
+            [&] { return (held.owns_lock() || held.try_lock()) && base::try_lock_byte(main, byte, kind); }))
     return false;
   held.release();
   return true;

@@ -13,6 +13,7 @@
 #include <mutex>
 
 #include "base/os/file.hpp"
+#include "base/os/locks.hpp"
 
 namespace hectare::btree_rtree {
 

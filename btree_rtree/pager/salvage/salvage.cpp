@@ -1,7 +1,5 @@
 #include "btree_rtree/pager/salvage/salvage.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
 
 #include <hectare/options.hpp>
@@ -14,7 +12,7 @@ namespace hectare::btree_rtree {
 
 Salvage::Salvage(const std::filesystem::path& path, const std::filesystem::path& folder,
                  const std::function<void()>& poll)
-    : file_(locate_database(path, false), O_RDONLY), pool_(folder, Options().checkpoint_bytes) {
+    : file_(locate_database(path, false), base::Open::read), pool_(folder, Options().checkpoint_bytes) {
   const base::WaitPollScope polled(poll);
   const Deadline deadline = deadline_after(Options().write_timeout);
   for (const unsigned byte :

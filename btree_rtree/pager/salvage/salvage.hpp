@@ -39,7 +39,7 @@ class Salvage {
   void doubt_versions_after(std::uint64_t transaction);
 
   base::File file_;
-  PrivateDescriptor not_inherited_{file_.descriptor()};
+  base::PrivateDescriptor not_inherited_{file_.descriptor()};
   FileScan scan_;
   PagePool pool_;
   DirtyPages logged_;

@@ -21,7 +21,8 @@ void PagePool::grow(Area& area) {
   // Reserved now so that giving a buffer back cannot fail.
   area.spare.reserve(area.slots + size / slot_bytes);
   if (&area == &memory_) {
-    area.blocks.emplace_back(size, size >= (4 << 20));
+    area.blocks.emplace_back(size,
+                             size >= (4 << 20) ? base::Mapping::Use::dense : base::Mapping::Use::sparse);
   } else {
     if (!file_) file_ = base::File::temporary(folder_);
     area.blocks.emplace_back(*file_, area.bytes, size);

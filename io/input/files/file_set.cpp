@@ -1,14 +1,12 @@
 #include "io/input/files/file_set.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
 #include <zip.h>
 
 #include <algorithm>
 
-#include "base/files/output.hpp"
 #include "base/os/paths.hpp"
 #include "base/os/shared_library.hpp"
+#include "base/os/streams.hpp"
 #include "io/input/files/input_stream.hpp"
 #include "io/support/messages.hpp"
 
@@ -26,7 +24,7 @@ class Folder final : public FileSet {
     }
     std::ranges::sort(names_);
   }
-  base::File open(const std::string& name) override { return {folder_ / name, O_RDONLY}; }
+  base::File open(const std::string& name) override { return {folder_ / name, base::Open::read}; }
 
  private:
   fs::path folder_;
@@ -53,12 +51,10 @@ class Zip final : public FileSet {
         name_(file.path()),
         scratch_(context.scratch),
         monitor_(context.monitor) {
-    const int descriptor = ::dup(file.descriptor());
-    archive_.reset(zip_.zip_fdopen(descriptor, 0, nullptr));
-    if (!archive_) {
-      ::close(descriptor);
-      throw_bad_input(name_ + ": the zip archive is damaged or cut short");
-    }
+    base::Descriptor descriptor = base::duplicate(file.descriptor());
+    archive_.reset(zip_.zip_fdopen(descriptor.get(), 0, nullptr));
+    if (!archive_) throw_bad_input(name_ + ": the zip archive is damaged or cut short");
+    descriptor.release();  // libzip has taken it.
     const auto count = static_cast<zip_uint64_t>(zip_.zip_get_num_entries(archive_.get(), 0));
     const std::uint64_t size = regular_file_size(file).value_or(0);
     std::uint64_t inflated = 0;
@@ -88,7 +84,7 @@ class Zip final : public FileSet {
       base::write_all(copy.descriptor(), {block.data(), static_cast<std::size_t>(got)}, copy.path());
       monitor_.check();
     }
-    ::lseek(copy.descriptor(), 0, SEEK_SET);
+    base::seek_to_start(copy);
     return copy;
   }
 

@@ -1,20 +1,15 @@
 #include "io/input/files/input_file.hpp"
 
-#include <fcntl.h>
-#include <poll.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <utility>
+
+#include "base/os/file_status.hpp"
+#include "base/os/streams.hpp"
 
 namespace hectare::io {
 
 base::File open_input(const std::filesystem::path& path) {
-  if (path != "-") return {path, O_RDONLY | O_NONBLOCK};
-  const int descriptor = ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3);
-  if (descriptor < 0) throw base::system_error(errno, "read", "standard input");
-  return {descriptor, "standard input"};
+  if (path == "-") return base::open_standard_input();
+  return {path, base::Open::read_without_waiting};
 }
 
 base::File temporary_file(const std::filesystem::path& folder, std::string name) {
@@ -24,18 +19,17 @@ base::File temporary_file(const std::filesystem::path& folder, std::string name)
 }
 
 std::optional<std::uint64_t> regular_file_size(const base::File& file) {
-  struct stat status{};
-  if (::fstat(file.descriptor(), &status) != 0) throw base::system_error(errno, "read", file.path());
-  return S_ISREG(status.st_mode) ? std::optional<std::uint64_t>(status.st_size) : std::nullopt;
+  const auto status = base::status_of(file);
+  if (!status) throw base::system_error(status.error(), "read", file.path());
+  if (status->kind != base::FileKind::regular) return std::nullopt;
+  return status->size;
 }
 
 std::size_t read_pipe(const base::File& pipe, std::span<char> out, ProgressMonitor& monitor) {
-  for (pollfd waiting{pipe.descriptor(), POLLIN, 0};;) {
+  for (;;) {
     monitor.check();
-    if (::poll(&waiting, 1, static_cast<int>(ProgressMonitor::interval.count())) <= 0) continue;
-    const ssize_t got = ::read(pipe.descriptor(), out.data(), out.size());
-    if (got >= 0) return static_cast<std::size_t>(got);
-    if (errno != EINTR && errno != EAGAIN) throw base::system_error(errno, "read", pipe.path());
+    const auto count = base::read_some(pipe.descriptor(), out, ProgressMonitor::interval, pipe.path());
+    if (count) return *count;
   }
 }
 

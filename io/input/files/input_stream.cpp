@@ -1,12 +1,11 @@
 #include "io/input/files/input_stream.hpp"
 
-#include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
 
-#include "base/files/output.hpp"
 #include "base/os/shared_library.hpp"
+#include "base/os/streams.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -205,7 +204,7 @@ std::string InputStream::head(std::size_t size) {
 std::unique_ptr<InputStream> open_stream(base::File file, const ReadContext& context) {
   std::unique_ptr<InputStream> stream;
   // Standard input may be a file of which the shell has already read a part.
-  if (const auto size = regular_file_size(file); size && ::lseek(file.descriptor(), 0, SEEK_CUR) == 0) {
+  if (const auto size = regular_file_size(file); size && base::is_at_start(file)) {
     stream = std::make_unique<FileStream>(std::move(file), *size, context.monitor);
   } else {
     stream = std::make_unique<PipeStream>(std::move(file), context);

@@ -1,7 +1,5 @@
 #include "io/input/gdal/gdal_source.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
 
 #include "io/input/csv/csv_syntax.hpp"
@@ -61,7 +59,7 @@ class GdalImport {
 
   /// Returns the path of a copy that has the format's extension.
   [[nodiscard]] std::string copy(const base::File& file, std::string_view extension) const {
-    const base::File copy(folder_ / ("layer" + std::string(extension)), O_WRONLY | O_CREAT | O_EXCL);
+    const base::File copy(folder_ / ("layer" + std::string(extension)), base::Open::create_new);
     std::string block(std::size_t{1} << 20, '\0');
     for (std::uint64_t at = 0; const std::size_t got = file.read(at, block); at += got) {
       copy.write(at, {block.data(), got});
@@ -135,7 +133,7 @@ class GdalImport {
       selection = {layer.name};
     }
     warnings_ = run(options, selection).messages;
-    base::File file(folder_ / output, O_RDONLY);
+    base::File file(folder_ / output, base::Open::read);
     file.set_path(name_);
     return file;
   }
@@ -166,7 +164,7 @@ class GdalImport {
     // GDAL numbers the columns when it does not take the first row for their names.
     const std::string head = read_head(file, 7);
     hints.placeholder_header = head == "Field1," || head == "Field1\n";
-    if (const auto types = base::File::try_open(folder_ / "converted.csvt", O_RDONLY)) {
+    if (const auto types = base::File::try_open(folder_ / "converted.csvt", base::Open::read)) {
       const std::string line = read_head(*types, std::size_t{1} << 20);
       if (CsvRows row(line, ','); row.next()) {
         for (const std::string_view type : row.fields()) {

@@ -147,7 +147,8 @@ std::optional<ValueView> Cell::as(Type type, std::string& buffer) const {
     if (value.is_null() || value.type() == Type::text) return value;
     if (kind == kind::blob || kind == kind::geometry) return {};
     buffer.clear();
-    kind == kind::real ? append_real(buffer, value.real(), true) : append_integer(buffer, value.integer());
+    kind == kind::real ? base::append_real_with_point(buffer, value.real())
+                       : append_integer(buffer, value.integer());
     return buffer;
   }
   if (value.is_null()) return value;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/os/threads.hpp"
 #include "base/threads/thread_pool.hpp"
 #include "sql/execute/expressions/evaluate.hpp"
 

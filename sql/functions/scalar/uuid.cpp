@@ -1,18 +1,15 @@
 #include "sql/functions/scalar/uuid.hpp"
 
-#include <unistd.h>
-
+#include "base/os/process.hpp"
 #include "sql/values/text.hpp"
 
 namespace hectare::sql {
 namespace {
 
-// Version 4 of RFC 9562. The bits come from the kernel, so that a forked process does not repeat its
-// parent's.
+// Version 4 of RFC 9562.
 Value make_uuid(const Call& /*call*/) {
   std::string bytes(16, '\0');
-  if (getentropy(bytes.data(), bytes.size()) != 0)
-    throw Error(ErrorCode::io, "The system gives no random bytes");
+  base::fill_with_random_bytes(bytes);
   bytes[6] = static_cast<char>((bytes[6] & 0x0F) | 0x40);
   bytes[8] = static_cast<char>((bytes[8] & 0x3F) | 0x80);
   std::string text = base::lowercase(to_hex(bytes));

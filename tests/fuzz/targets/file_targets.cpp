@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "base/files/scratch_folder.hpp"
+#include "base/os/paths.hpp"
 #include "io/input/source.hpp"
 #include "io/input/text/dates.hpp"
 #include "tests/fuzz/targets/targets.hpp"
