@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "sql/execute/buffers/row_buffer.hpp"
-#include "sql/execute/joins/join.hpp"
+#include "sql/execute/join.hpp"
 #include "sql/plan/planner.hpp"
 
 namespace hectare::sql {

@@ -1,4 +1,4 @@
-#include "sql/execute/joins/join.hpp"
+#include "sql/execute/join.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -19,7 +19,7 @@
 #include <vector>
 
 #include "base/threads/thread_pool.hpp"
-#include "sql/execute/joins/join.hpp"
+#include "sql/execute/join.hpp"
 
 namespace hectare::sql {
 
