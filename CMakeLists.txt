@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
 project(Hectare VERSION 1.0.0 DESCRIPTION "An embedded, persistent spatial store" LANGUAGES C CXX)
 
-option(HECTARE_BUILD_PROGRAM "Build the hectare program" ${PROJECT_IS_TOP_LEVEL})
+option(HECTARE_SQL "Include SQL, reprojection and the GeoJSON reader. OFF builds the store alone" ON)
+option(HECTARE_IO "Include <hectare/io.hpp>, which loads and exports files; it needs HECTARE_SQL" ON)
+option(HECTARE_BUILD_PROGRAM "Build the hectare program; it needs HECTARE_SQL" ${PROJECT_IS_TOP_LEVEL})
 option(HECTARE_BUILD_TESTS "Build the tests, and the program" OFF)
 option(HECTARE_BUILD_BENCHMARKS "Build the benchmarks, and the program" OFF)
 option(HECTARE_BUILD_PYTHON "Build the Python package, and the program; it needs nanobind" OFF)
-option(HECTARE_IO "Include <hectare/io.hpp>, which needs the headers of SQLite, shapelib, zlib and libzip" ON)
 option(HECTARE_ASSERTIONS "Check internal invariants, at some cost in speed" OFF)
 option(HECTARE_UNITY_BUILD "Compile the files of a folder together, which makes a first build faster" ON)
 option(HECTARE_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
@@ -15,10 +16,19 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
 
-if(HECTARE_BUILD_TESTS OR HECTARE_BUILD_BENCHMARKS OR HECTARE_BUILD_PYTHON)
+if(NOT HECTARE_SQL)
+  if(HECTARE_BUILD_BENCHMARKS OR HECTARE_BUILD_PYTHON)
+    message(FATAL_ERROR "The benchmarks and the Python package need SQL. Set HECTARE_SQL=ON, or turn "
+                        "HECTARE_BUILD_BENCHMARKS and HECTARE_BUILD_PYTHON off.")
+  endif()
+  message(STATUS "Hectare: building the store alone, without SQL, file formats or the program")
+  set(HECTARE_IO OFF)
+  set(HECTARE_BUILD_PROGRAM OFF)
+elseif(HECTARE_BUILD_TESTS OR HECTARE_BUILD_BENCHMARKS OR HECTARE_BUILD_PYTHON)
   set(HECTARE_BUILD_PROGRAM ON)
 endif()
-if(HECTARE_BUILD_PROGRAM)
+if(HECTARE_BUILD_PROGRAM AND NOT HECTARE_IO)
+  message(STATUS "Hectare: turning HECTARE_IO on, since the program needs it (see HECTARE_BUILD_PROGRAM)")
   set(HECTARE_IO ON)
 endif()
 
@@ -28,11 +38,9 @@ include(cmake/Dependencies.cmake)
 # Depends on each file that the build writes and a source includes, so that clang-tidy can run without a build.
 add_custom_target(hectare_generated_sources)
 
-# The layers of the library, from the bottom up. Each is a folder, a target and a namespace of one name.
-set(layers base geom wal btree_rtree engine sql api)
-if(HECTARE_IO)
-  list(APPEND layers io)
-endif()
+# The layers of the library, from the bottom up. Each is a folder, a target and a namespace of one name. Without
+# HECTARE_SQL or HECTARE_IO, that layer holds only the functions which say that it was left out.
+set(layers base geom wal btree_rtree engine sql api io)
 foreach(layer ${layers})
   add_subdirectory(${layer})
 endforeach()
@@ -40,29 +48,23 @@ list(TRANSFORM layers PREPEND hectare_ OUTPUT_VARIABLE layer_targets)
 
 add_library(hectare SHARED)
 add_library(Hectare::hectare ALIAS hectare)
-target_link_libraries(hectare PRIVATE ${layer_targets})
-target_link_options(hectare PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_link_options(hectare PRIVATE ${hectare_exact_link_options} LINKER:--gc-sections
+                                    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 set_target_properties(hectare PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
                                          LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/exports.map)
 
 add_library(hectare_static STATIC EXCLUDE_FROM_ALL)
 add_library(Hectare::hectare_static ALIAS hectare_static)
-foreach(layer ${layer_targets})
-  target_sources(hectare_static PRIVATE $<TARGET_OBJECTS:${layer}>)
-  target_link_libraries(hectare_static PRIVATE $<BUILD_INTERFACE:${layer}>)
-endforeach()
 set_target_properties(hectare_static PROPERTIES OUTPUT_NAME hectare)
 
 foreach(library hectare hectare_static)
+  foreach(layer ${layer_targets})
+    target_sources(${library} PRIVATE $<TARGET_OBJECTS:${layer}>)
+    target_link_libraries(${library} PRIVATE $<BUILD_INTERFACE:${layer}>)
+  endforeach()
   target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_compile_features(${library} INTERFACE cxx_std_20)
 endforeach()
-
-# For the tests and benchmarks of the layers under io/, which need not wait for it to compile.
-set(core_targets ${layer_targets})
-list(REMOVE_ITEM core_targets hectare_io)
-add_library(hectare_internal STATIC EXCLUDE_FROM_ALL)
-target_link_libraries(hectare_internal PUBLIC ${core_targets})
 
 if(HECTARE_BUILD_PROGRAM)
   add_subdirectory(tools)

@@ -59,6 +59,7 @@ inline Error misuse(const std::string& message) { return {ErrorCode::misuse, mes
 template <class Body>
 int guarded(hectare_db* db, const Body& body) noexcept {
   if (db == nullptr) return HECTARE_MISUSE;
+  const base::DefaultFloatingPoint arithmetic;
   try {
     try {
       body();

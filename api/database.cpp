@@ -10,6 +10,7 @@ namespace {
 
 using api::live;
 using detail::Access;
+using detail::InterruptibleCall;
 using detail::TransactionHandle;
 
 std::unique_ptr<sql::Result> run(detail::Connection& connection, TransactionHandle* within,
@@ -55,11 +56,15 @@ bool is_geographic(Srid srid) noexcept {
 
 static_assert(Statement::max_bytes == sql::max_statement_bytes);
 
-Statement::Statement(std::string_view sql) : parsed_(sql::prepare(sql)) {}
+Statement::Statement(std::string_view sql) {
+  const base::DefaultFloatingPoint arithmetic;
+  parsed_ = sql::prepare(sql);
+}
 
 std::size_t Statement::parameter_count() const { return sql::parameter_count(*Access::parsed(*this)); }
 
 Rows SqlRunner::query(const Statement& statement, Values parameters) const {
+  const base::DefaultFloatingPoint arithmetic;
   auto result = run(live(connection_), transaction_.get(), statement, parameters);
   const bool may_change =
       transaction_ ? transaction_->transaction->writable() : connection_->session.in_transaction();
@@ -67,6 +72,7 @@ Rows SqlRunner::query(const Statement& statement, Values parameters) const {
 }
 
 std::uint64_t SqlRunner::execute(const Statement& statement, Values parameters) const {
+  const base::DefaultFloatingPoint arithmetic;
   const auto result = run(live(connection_), transaction_.get(), statement, parameters);
   while (result->next()) {
   }
@@ -116,8 +122,7 @@ WritableTable WriteTransaction::create_table(std::string_view name, const std::v
 
 void WriteTransaction::commit() {
   live(transaction_).ended = true;
-  const base::Interruption interruption = connection_->watch_interrupts();
-  const base::InterruptionScope scope(&interruption);
+  const InterruptibleCall call(*connection_);
   transaction_->transaction->commit();
 }
 
@@ -137,8 +142,7 @@ ReadTransaction Database::read() const {
 }
 
 WriteTransaction Database::write() const {
-  const base::Interruption interruption = live(connection_).watch_interrupts();
-  const base::InterruptionScope scope(&interruption);
+  const InterruptibleCall call(live(connection_));
   WriteTransaction begun;
   begun.transaction_ = std::make_shared<TransactionHandle>(connection_, connection_->engine.write());
   begun.connection_ = connection_;
@@ -146,17 +150,20 @@ WriteTransaction Database::write() const {
 }
 
 std::vector<std::string> Database::check() const {
-  const base::Interruption interruption = live(connection_).watch_interrupts();
-  const base::InterruptionScope scope(&interruption);
+  const InterruptibleCall call(live(connection_));
   return engine::check(connection_->engine);
 }
 
 void Database::backup(const std::filesystem::path& target) const {
+  const base::DefaultFloatingPoint arithmetic;
   const base::Interruption interruption = live(connection_).watch_interrupts();
   engine::backup(connection_->engine, target, [&] { interruption.check(); });
 }
 
-void Database::vacuum() const { execute("VACUUM"); }
+void Database::vacuum() const {
+  const base::DefaultFloatingPoint arithmetic;
+  live(connection_).session.vacuum();
+}
 
 FileStatistics Database::statistics() const { return engine::file_stats(live(connection_).engine); }
 

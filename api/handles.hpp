@@ -15,7 +15,8 @@
 
 #include "api/stream.hpp"
 #include "base/interruption.hpp"
-#include "sql/context.hpp"
+#include "base/os/floating_point.hpp"
+#include "sql/session.hpp"
 
 namespace hectare::api {
 
@@ -47,6 +48,15 @@ struct Connection {
   engine::Engine engine;
   sql::Session session;
   std::filesystem::path path;
+};
+
+/// The scopes of a public call that may take long: it heeds Database::interrupt, and has default arithmetic.
+struct InterruptibleCall {
+  explicit InterruptibleCall(const Connection& connection) : interruption(connection.watch_interrupts()) {}
+
+  const base::DefaultFloatingPoint arithmetic;
+  const base::Interruption interruption;
+  const base::InterruptionScope scope{&interruption};
 };
 
 struct TransactionHandle {

@@ -1,5 +1,6 @@
 #include <hectare/recovery.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "base/text/text.hpp"
 #include "engine/maintenance/maintenance.hpp"
 
@@ -7,6 +8,7 @@ namespace hectare {
 
 RecoveryReport recover(const std::filesystem::path& damaged, const std::filesystem::path& target,
                        const std::function<void()>& poll) {
+  const base::DefaultFloatingPoint arithmetic;
   return engine::recover(damaged, target, poll);
 }
 

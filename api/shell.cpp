@@ -138,6 +138,7 @@ StatementProgress statement_progress(const Database& database) {
 }
 
 void append_sql_text(std::string& out, ValueView value, AxisOrder axis_order) {
+  const base::DefaultFloatingPoint arithmetic;
   if (value.is_null()) {
     out += "NULL";
   } else if (value.type() == Type::geometry) {

@@ -4,7 +4,7 @@
 #include <exception>
 
 #include "api/handles.hpp"
-#include "sql/bind/result_types.hpp"
+#include "engine/schema/column_info.hpp"
 
 namespace hectare::api {
 namespace {
@@ -74,7 +74,7 @@ class TableStream final : public Stream {
     return schema_.find_column(wanted);
   }
   [[nodiscard]] ColumnInfo column(std::size_t column) const override {
-    return sql::column_info(schema_.columns[column]);
+    return engine::column_info(schema_.columns[column]);
   }
   [[nodiscard]] std::optional<double> distance() const override { return distance_; }
 

@@ -13,6 +13,7 @@
 #include <hectare/rows.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "sql/session.hpp"
 
 namespace hectare::detail {
@@ -32,6 +33,7 @@ class Stream {
     if (finished_) return 0;
     // A stream that has thrown stays finished, rather than going on past the rows that it lost.
     finished_ = true;
+    const base::DefaultFloatingPoint arithmetic;
     if (!step()) return 0;
     finished_ = false;
     return serial_;

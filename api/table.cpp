@@ -14,6 +14,7 @@ namespace hectare {
 
 using api::live;
 using detail::Access;
+using detail::InterruptibleCall;
 using detail::TableHandle;
 
 struct detail::BulkState {
@@ -67,10 +68,9 @@ Rows rows_of(const TableHandle& handle, std::unique_ptr<engine::Cursor> cursor) 
 
 Rows rows_matching(const TableHandle& handle, geom::Predicate predicate) {
   const engine::Table& table = table_of(handle);
-  const base::Interruption interruption = handle.owner->connection->watch_interrupts();
-  const base::InterruptionScope scope(&interruption);
+  const InterruptibleCall call(*handle.owner->connection);
   auto cursor = engine::rows_matching(table, geometry_column(table), std::move(predicate));
-  return Access::rows(api::stream_of(handle.owner, table, std::move(cursor), interruption));
+  return Access::rows(api::stream_of(handle.owner, table, std::move(cursor), call.interruption));
 }
 
 // One value for each column, with NULL for an id that was left out.
@@ -111,39 +111,44 @@ std::optional<Row> Table::get(RowId id) const {
 Rows Table::scan() const { return rows_of(live(handle_), table_of(live(handle_)).scan()); }
 
 Rows Table::where(Relation relation, GeometryView other) const {
+  const base::DefaultFloatingPoint arithmetic;
   return rows_matching(live(handle_), geom::Predicate::relation(relation, other, geom::RowIs::first));
 }
 
 Rows Table::within_distance(GeometryView from, double limit) const {
+  const base::DefaultFloatingPoint arithmetic;
   return rows_matching(live(handle_), geom::Predicate::within_distance(from, limit));
 }
 
 Rows Table::nearest(GeometryView from, std::size_t count) const {
   const engine::Table& table = table_of(live(handle_));
-  const base::Interruption interruption = handle_->owner->connection->watch_interrupts();
-  const base::InterruptionScope scope(&interruption);
+  const InterruptibleCall call(*handle_->owner->connection);
   auto cursor = engine::nearest_rows(table, geometry_column(table), from, count);
   const engine::NearestCursor* const distances = cursor.get();
-  return Access::rows(api::stream_of(handle_->owner, table, std::move(cursor), interruption, distances));
+  return Access::rows(api::stream_of(handle_->owner, table, std::move(cursor), call.interruption, distances));
 }
 
 Rows Table::in_box(const Box& box) const {
+  const base::DefaultFloatingPoint arithmetic;
   const engine::Table& table = table_of(live(handle_));
   return rows_of(*handle_, engine::rows_in_box(table, geometry_column(table), box));
 }
 
 std::vector<RowId> Table::ids_in_box(const Box& box) const {
+  const base::DefaultFloatingPoint arithmetic;
   const engine::Table& table = table_of(live(handle_));
   return engine::ids_in_box(table, geometry_column(table), box);
 }
 
 Rows Table::scan_from(RowId first, const std::optional<Box>& box) const {
+  const base::DefaultFloatingPoint arithmetic;
   const engine::Table& table = table_of(live(handle_));
   return rows_of(*handle_, box ? engine::rows_near_box_by_id(table, geometry_column(table), *box, first)
                                : table.scan_by_id(first));
 }
 
 Table::Sample Table::sample(const Box& box, std::size_t most_rows, unsigned side) const {
+  const base::DefaultFloatingPoint arithmetic;
   const engine::Table& table = table_of(live(handle_));
   const base::Interruption interruption = handle_->owner->connection->watch_interrupts();
   auto [rows, thinned] =
@@ -151,9 +156,13 @@ Table::Sample Table::sample(const Box& box, std::size_t most_rows, unsigned side
   return {rows_of(*handle_, std::move(rows)), thinned};
 }
 
-TableStatistics Table::statistics() const { return engine::table_stats(table_of(live(handle_))); }
+TableStatistics Table::statistics() const {
+  const base::DefaultFloatingPoint arithmetic;
+  return engine::table_stats(table_of(live(handle_)));
+}
 
 void Table::visit_index(const std::function<bool(unsigned level, const Box& box)>& visit) const {
+  const base::DefaultFloatingPoint arithmetic;
   const engine::Table& table = table_of(live(handle_));
   const std::optional<std::size_t> index = table.schema().spatial_index();
   if (!index)
@@ -162,6 +171,7 @@ void Table::visit_index(const std::function<bool(unsigned level, const Box& box)
 }
 
 RowId WritableTable::insert(Values row) {
+  const base::DefaultFloatingPoint arithmetic;
   engine::Table& table = table_to_change(live(handle_));
   table.schema().require_plain_rows();
   std::vector<ValueView> spare;
@@ -169,13 +179,17 @@ RowId WritableTable::insert(Values row) {
 }
 
 bool WritableTable::update(RowId id, Values row) {
+  const base::DefaultFloatingPoint arithmetic;
   engine::Table& table = table_to_change(live(handle_));
   table.schema().require_plain_rows();
   std::vector<ValueView> spare;
   return table.update(id, whole_row(*handle_, row, spare));
 }
 
-bool WritableTable::erase(RowId id) { return table_to_change(live(handle_)).erase(id); }
+bool WritableTable::erase(RowId id) {
+  const base::DefaultFloatingPoint arithmetic;
+  return table_to_change(live(handle_)).erase(id);
+}
 
 BulkInsert WritableTable::bulk_insert() {
   table_of(live(handle_)).schema().require_plain_rows();
@@ -183,6 +197,7 @@ BulkInsert WritableTable::bulk_insert() {
 }
 
 void BulkInsert::add(Values row) {
+  const base::DefaultFloatingPoint arithmetic;
   detail::BulkState& state = unfinished(state_);
   if (state.batch.size() >= detail::BulkState::batch_rows) state.flush();
   std::vector<ValueView> spare;
@@ -192,10 +207,9 @@ void BulkInsert::add(Values row) {
 void BulkInsert::finish() {
   detail::BulkState& state = unfinished(state_);
   state.finished = true;
+  const InterruptibleCall call(*state.handle.owner->connection);
   state.flush();
-  const base::Interruption interruption = state.handle.owner->connection->watch_interrupts();
-  const base::InterruptionScope scope(&interruption);
-  state.builder.finish([&](double /*fraction*/) { interruption.check(); });
+  state.builder.finish([&](double /*fraction*/) { call.interruption.check(); });
 }
 
 }  // namespace hectare

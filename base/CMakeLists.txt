@@ -1,3 +1,10 @@
-hectare_layer(hectare_base)
-target_link_libraries(hectare_base
-  PRIVATE PkgConfig::HECTARE_UTF8PROC PkgConfig::HECTARE_XXHASH simdjson::simdjson spdlog::spdlog Threads::Threads ${CMAKE_DL_LIBS})
+hectare_layer()
+target_link_libraries(hectare_base PUBLIC Threads::Threads
+  PRIVATE Boost::headers HectareNeeds::utf8proc HectareNeeds::xxHash spdlog::spdlog ${CMAKE_DL_LIBS})
+
+# Only files and the shell have other encodings than UTF-8.
+if(HECTARE_IO)
+  target_link_libraries(hectare_base PRIVATE Iconv::Iconv)
+else()
+  set_source_files_properties(os/utf8_converter.cpp PROPERTIES HEADER_FILE_ONLY ON)
+endif()

@@ -2,8 +2,13 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-# Appends to the list `flags` the linker flags for the libraries that `target` links, however indirectly.
+# Appends to the list `flags` the linker flags for the libraries that `target` links, however indirectly. The
+# list `visited` holds the targets that are done.
 function(hectare_collect_link_flags target)
+  if(target IN_LIST visited)
+    return()
+  endif()
+  list(APPEND visited ${target})
   get_target_property(items ${target} INTERFACE_LINK_LIBRARIES)
   get_target_property(type ${target} TYPE)
   get_target_property(imported ${target} IMPORTED)
@@ -26,15 +31,21 @@ function(hectare_collect_link_flags target)
       list(APPEND flags -l${item})
     endif()
   endforeach()
-  set(flags ${flags} PARENT_SCOPE)
+  return(PROPAGATE flags visited)
 endfunction()
 
 # The installed static library names its dependencies as plain flags. The package file then has to find none of
 # them, so users of the shared library need none of their development packages.
 set(flags)
+set(visited)
 foreach(layer ${layer_targets})
   hectare_collect_link_flags(${layer})
 endforeach()
+# A host in C links with the C compiler, which does not add the C++ runtime.
+set(cxx_runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(REMOVE_ITEM cxx_runtime ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})
+list(TRANSFORM cxx_runtime PREPEND -l REGEX "^[^/-]")
+list(APPEND flags ${cxx_runtime})
 list(REMOVE_DUPLICATES flags)
 list(JOIN flags " " pc_private_libs)
 foreach(flag ${flags})
@@ -65,9 +76,7 @@ install(DIRECTORY docs DESTINATION ${doc_dir})
 if(TARGET hectare_program)
   install(TARGETS hectare_program)
   # The library opens these only when it needs them, so dpkg-shlibdeps cannot see them.
-  get_target_property(io_definitions hectare_io COMPILE_DEFINITIONS)
-  get_target_property(geom_definitions hectare_geom COMPILE_DEFINITIONS)
-  string(REGEX MATCHALL "lib[a-z0-9]+\\.so\\.[0-9]+" sonames "${io_definitions};${geom_definitions}")
+  get_property(sonames GLOBAL PROPERTY HECTARE_ON_DEMAND_SONAMES)
   list(TRANSFORM sonames REPLACE "([0-9])\\.so\\." "\\1-")
   list(TRANSFORM sonames REPLACE "\\.so\\." "")
   list(TRANSFORM sonames REPLACE "^libz1$" zlib1g)

@@ -1,1 +1,1 @@
-hectare_layer(hectare_engine)
+hectare_layer(USES base geom btree_rtree)

@@ -9,7 +9,7 @@ nanobind_add_module(hectare_python NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 hectare_configure(hectare_python)
 # nanobind's own sources are not ours to lint.
 set_target_properties(nanobind-static PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-target_link_libraries(hectare_python PRIVATE hectare_static)
+target_link_libraries(hectare_python PRIVATE hectare_static hectare_base)
 # The module keeps its copy of the library to itself, in case the process also loads libhectare.so.
 target_link_options(hectare_python PRIVATE LINKER:--exclude-libs,ALL)
 
@@ -46,5 +46,7 @@ foreach(soname library IN ZIP_LISTS sonames libraries)
 endforeach()
 
 # PROJ's registry and grids, where geom/reprojection/reprojection.cpp looks for them. The .gtx grids are for heights.
+find_file(HECTARE_PROJ_DB proj.db PATHS ${HECTARE_PROJ_INCLUDE_DIR}/.. ${CMAKE_SYSTEM_PREFIX_PATH} PATH_SUFFIXES share/proj
+          REQUIRED DOC "PROJ's database (Debian's proj-data)")
 cmake_path(GET HECTARE_PROJ_DB PARENT_PATH proj_data)
 install(DIRECTORY ${proj_data}/ DESTINATION hectare/lib/proj-data ${wheel_only} PATTERN *.gtx EXCLUDE)

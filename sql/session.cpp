@@ -246,6 +246,8 @@ Session::Session(engine::Engine engine) : state_(std::make_shared<State>(std::mo
 
 Session::~Session() { state_->control(ast::Control::rollback); }
 
+void Session::vacuum() { run(prepare("VACUUM")); }
+
 void Session::interrupt() noexcept { ++state_->interruptions; }
 
 Interruption Session::watch_interrupts() const { return Interruption(state_->interruptions); }

@@ -66,6 +66,8 @@ class Session {
   std::unique_ptr<Result> run(const std::shared_ptr<const Prepared>& statement,
                               std::span<const ValueView> parameters = {},
                               const std::shared_ptr<engine::Transaction>& within = {});
+  /// Does what the statement VACUUM does.
+  void vacuum();
   /// Makes the statements now running throw `interrupted`. Safe in a signal handler.
   void interrupt() noexcept;
   /// For work outside a statement that `interrupt` should stop too.

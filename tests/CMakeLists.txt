@@ -1,5 +1,3 @@
-find_package(GTest REQUIRED)
-
 # One program from the *.cpp files of a folder: hectare_test(folder [libraries...]).
 function(hectare_test folder)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*.cpp)
@@ -12,7 +10,8 @@ function(hectare_test folder)
   # Tests spend their time in the library; unoptimised they compile three times faster.
   target_compile_options(${name} PRIVATE -O0)
   target_compile_definitions(${name} PRIVATE HECTARE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                                             HECTARE_PROGRAM="${PROJECT_BINARY_DIR}/bin/hectare")
+                                             HECTARE_PROGRAM="${PROJECT_BINARY_DIR}/bin/hectare"
+                                             $<$<NOT:$<BOOL:${HECTARE_SQL}>>:HECTARE_STORE_ONLY>)
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
@@ -21,7 +20,9 @@ endfunction()
 # Marks suites that start threads, for ThreadSanitizer: hectare_threaded_tests(test...). Each is a program of
 # that name, or a script that runs the `hectare` program.
 add_custom_target(threaded_tests)
-add_dependencies(threaded_tests hectare_program)
+if(HECTARE_BUILD_PROGRAM)
+  add_dependencies(threaded_tests hectare_program)
+endif()
 function(hectare_threaded_tests)
   set_property(TEST ${ARGN} APPEND PROPERTY LABELS threads)
   foreach(name ${ARGN})
@@ -32,6 +33,9 @@ function(hectare_threaded_tests)
 endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+if(NOT HECTARE_SQL)
+  list(FILTER suites INCLUDE REGEX "/(base|geom|wal|btree_rtree|engine|crash|store)/CMakeLists.txt$")
+endif()
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)
   add_subdirectory(${folder})

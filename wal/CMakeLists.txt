@@ -1,1 +1,1 @@
-hectare_layer(hectare_wal)
+hectare_layer(USES base)

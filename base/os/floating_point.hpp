@@ -6,7 +6,13 @@
 // numbers opens a DefaultFloatingPoint scope. A thread that is started inside one inherits its mode.
 #pragma once
 
+#include <cfloat>
 #include <cstdint>
+
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || FLT_EVAL_METHOD != 0
+#error \
+    "Hectare's exact predicates need IEEE 754 arithmetic. Compile it with the options in cmake/Targets.cmake."
+#endif
 
 namespace hectare::base {
 

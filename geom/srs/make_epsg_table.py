@@ -1,11 +1,16 @@
-#!/usr/bin/python3
-"""Write the table of reference systems that srs.cpp includes, from PROJ's copy of the EPSG registry.
+#!/usr/bin/env python3
+"""Bring epsg_table.inc up to date from PROJ's copy of the EPSG registry.
 
-Usage: make_epsg_table.py PROJ.DB OUT.inc
+Usage: make_epsg_table.py PROJ.DB [TABLE.inc]
+
+Stored geometries and their index boxes depend on the table's facts. So if the registry lacks a system that the table
+has, or gives it other axes, units or another ellipsoid, this says so and writes nothing. Names may change.
 """
-import pathlib
+import json
+import re
 import sqlite3
 import sys
+from pathlib import Path
 from typing import Iterator, NamedTuple
 
 GRAD = "9105"
@@ -53,33 +58,44 @@ def read_systems(registry: sqlite3.Connection) -> Iterator[System]:
         yield System(int(code), name, f"{{{axes}, {{{major * scale!r}, {flattening!r}}}}}")
 
 
-def table(registry: sqlite3.Connection) -> str:
-    texts = bytearray()
-
-    def text(words: str) -> str:
-        encoded = words.encode()
-        texts.extend(encoded)
-        return f"{{{len(texts) - len(encoded)}, {len(encoded)}}}"
-
-    def array(declaration: str, rows: list[str]) -> str:
-        return f"constexpr {declaration}[] = {{\n" + ",\n".join(rows) + "};\n"
-
-    systems = list(read_systems(registry))
-    kinds = {kind: n for n, kind in enumerate(dict.fromkeys(s.kind for s in systems))}
-    out = array("Srs kinds", list(kinds))
-    out += array("SystemEntry systems", [f"{{{s.srid}, {text(s.name)}, {kinds[s.kind]}}}" for s in systems])
-    units = registry.execute(UNITS)
-    out += array("UnitEntry units", [f"{{{text(name)}, {metres!r}}}" for name, metres in units])
-    out += f"constexpr int wgs84_kind = {next(kinds[s.kind] for s in systems if s.srid == 4326)};\n"
-    escaped = [chr(c) if 32 <= c < 127 and c not in b'"\\?' else f"\\{c:03o}" for c in texts]
-    lines = ['"' + "".join(escaped[n:n + 100]) + '"' for n in range(0, len(escaped), 100)]
-    return out + "constexpr char texts[] =\n" + "\n".join(lines) + ";\n"
+def literal(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
 
 
-def main(database: str, out: str) -> None:
-    registry = sqlite3.connect(pathlib.Path(database).resolve().as_uri() + "?mode=ro", uri=True)
-    pathlib.Path(out).write_text(table(registry), encoding="ascii")
+def table(registry: sqlite3.Connection, systems: list[System]) -> str:
+    about = dict(registry.execute("SELECT key, value FROM metadata"))
+    kinds = {kind: n for n, kind in enumerate(dict.fromkeys(system.kind for system in systems))}
+    lines = [
+        f"// Written by make_epsg_table.py from the EPSG Geodetic Parameter Dataset {about['EPSG.VERSION']} "
+        f"({about['EPSG.DATE']}),",
+        f"// as PROJ {about['PROJ.VERSION']} carries it. The dataset is owned by IOGP, and is used under its terms:",
+        "// https://epsg.org/terms-of-use.html. This is an extract, and not the dataset itself.",
+        "// srs.cpp defines the three macros and says what they hold."]
+    lines += [f"EPSG_KIND({kind})" for kind in kinds]
+    lines += [f"EPSG_UNIT({literal(name)}, {metres!r})" for name, metres in registry.execute(UNITS)]
+    lines += [f"EPSG_SYSTEM({system.srid}, {kinds[system.kind]}, {literal(system.name)})" for system in systems]
+    return "\n".join(lines) + "\n"
+
+
+def kinds_by_srid(text: str) -> dict[int, str]:
+    """The facts of each system in a table."""
+    kinds = re.findall(r"^EPSG_KIND\((.*)\)$", text, re.MULTILINE)
+    return {int(srid): kinds[int(kind)] for srid, kind in re.findall(r"^EPSG_SYSTEM\((\d+), (\d+),", text, re.MULTILINE)}
+
+
+def main(database: str, out: str = str(Path(__file__).with_name("epsg_table.inc"))) -> None:
+    registry = sqlite3.connect(Path(database).resolve().as_uri() + "?mode=ro", uri=True)
+    text = table(registry, list(read_systems(registry)))
+    before = kinds_by_srid(Path(out).read_text(encoding="utf-8")) if Path(out).exists() else {}
+    after = kinds_by_srid(text)
+    changed = [srid for srid, kind in before.items() if after.get(srid) != kind]
+    if changed:
+        sys.exit(f"{database} lacks or redefines {len(changed)} of the table's systems, such as {changed[:10]}. "
+                 "Stored databases depend on them, so nothing was written. Is this registry older than the table's?")
+    Path(out).write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
     main(*sys.argv[1:])

@@ -1,6 +1,7 @@
 #include "geom/srs/srs.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
@@ -11,33 +12,73 @@
 namespace hectare::geom {
 namespace {
 
-// A name in the table `texts`. It holds an offset and not a pointer, so that loading the library relocates
-// nothing.
-struct StringRef {
-  std::uint32_t start : 24;
-  std::uint32_t size : 8;
-};
+// epsg_table.inc is a list of calls of three macros. It is included once for each array below, with the other
+// two macros defined as nothing.
 
-struct SystemEntry {
-  Srid srid;
-  StringRef name;
-  std::uint16_t kind;  ///< An index into `kinds`, the distinct values of Srs.
+// The distinct values of Srs, of which the first is that of SRID 0.
+constexpr Srs kinds[] = {
+#define EPSG_KIND(...) __VA_ARGS__,
+#define EPSG_UNIT(name, metres)
+#define EPSG_SYSTEM(srid, kind, name)
+#include "geom/srs/epsg_table.inc"
+#undef EPSG_KIND
+#undef EPSG_UNIT
 };
+#define EPSG_KIND(...)
 
-struct UnitEntry {
-  StringRef name;
+struct LengthUnit {
+  std::string_view name;
   double metres;
 };
 
-// Defines kinds, systems (by rising SRID), units, texts and wgs84_kind.
-#include "epsg_table.inc"
+constexpr LengthUnit units[] = {
+#define EPSG_UNIT(name, metres) {name, metres},
+#include "geom/srs/epsg_table.inc"
+#undef EPSG_UNIT
+#undef EPSG_SYSTEM
+};
+#define EPSG_UNIT(name, metres)
 
-std::string_view text_of(StringRef text) { return {texts + text.start, text.size}; }
+// The names of the systems, end to end. Thousands of pointers to them would each have to be relocated
+// whenever the library is loaded.
+constexpr char system_names[] =
+#define EPSG_SYSTEM(srid, kind, name) name
+#include "geom/srs/epsg_table.inc"
+#undef EPSG_SYSTEM
+    ;
 
-const SystemEntry* find_system(Srid srid) {
-  const SystemEntry* found = std::ranges::lower_bound(systems, srid, {}, &SystemEntry::srid);
-  return found != std::end(systems) && found->srid == srid ? found : nullptr;
+struct SystemEntry {
+  Srid srid;
+  std::uint16_t kind;  ///< An index into `kinds`.
+  std::uint16_t name_bytes;
+  std::uint32_t name_start;  ///< An offset into `system_names`.
+};
+
+// By rising SRID.
+constexpr auto systems = [] {
+  constexpr SystemEntry listed[] = {
+#define EPSG_SYSTEM(srid, kind, name) {srid, kind, sizeof name - 1, 0},
+#include "geom/srs/epsg_table.inc"
+#undef EPSG_SYSTEM
+  };
+  std::array<SystemEntry, std::size(listed)> entries = {};
+  std::uint32_t start = 0;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    entries[i] = listed[i];
+    entries[i].name_start = start;
+    start += listed[i].name_bytes;
+  }
+  return entries;
+}();
+#undef EPSG_KIND
+#undef EPSG_UNIT
+
+constexpr const SystemEntry* find_system(Srid srid) {
+  const auto found = std::ranges::lower_bound(systems, srid, {}, &SystemEntry::srid);
+  return found != systems.end() && found->srid == srid ? &*found : nullptr;
 }
+
+constexpr std::uint16_t wgs84_kind = find_system(4326)->kind;
 
 std::string number(double value) {
   char digits[32];
@@ -81,7 +122,8 @@ const Srs& common_srs(Srid first, Srid second, std::string_view function) {
 
 std::string_view srs_name(Srid srid) noexcept {
   const SystemEntry* system = find_system(srid);
-  return system != nullptr ? text_of(system->name) : std::string_view();
+  if (system == nullptr) return {};
+  return {system_names + system->name_start, system->name_bytes};
 }
 
 std::string srid_label(Srid srid) {
@@ -90,8 +132,8 @@ std::string srid_label(Srid srid) {
 }
 
 std::optional<double> metres_per(std::string_view unit) noexcept {
-  for (const UnitEntry& known : units) {
-    if (base::equals_ignoring_case(text_of(known.name), unit)) return known.metres;
+  for (const LengthUnit& known : units) {
+    if (base::equals_ignoring_case(known.name, unit)) return known.metres;
   }
   return std::nullopt;
 }

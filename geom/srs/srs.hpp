@@ -1,7 +1,8 @@
 // Spatial reference systems (SRS): SRID 0, and every geographic and projected system of the EPSG registry.
 //
-// The few facts that computations need of each system are compiled in, from a table that make_epsg_table.py
-// generates out of PROJ's database. Conversions between systems are in reprojection.hpp.
+// The few facts that computations need of each system are compiled in, from epsg_table.inc. That table is
+// kept in the repository, so that every build of one version agrees about a stored index; make_epsg_table.py
+// brings it up to date. Conversions between systems are in reprojection/.
 #pragma once
 
 #include <numbers>

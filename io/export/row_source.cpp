@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/schema/column_info.hpp"
 #include "io/support/messages.hpp"
-#include "sql/bind/result_types.hpp"
 #include "sql/values/text.hpp"
 
 namespace hectare::io {
@@ -60,7 +60,7 @@ RowSource::RowSource(const Database& database, const std::string& table, const s
       return;
     }
     for (const engine::ColumnSchema& column : table_->schema().columns)
-      columns_.push_back(sql::column_info(column));
+      columns_.push_back(engine::column_info(column));
     for (const ColumnInfo& column : columns_) names_.push_back(column.name);
     if (table_->schema().view) {
       table_ = nullptr;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "engine/schema/column_info.hpp"
 #include "sql/bind/logical_types.hpp"
 #include "sql/bind/query.hpp"
 #include "sql/bind/transform.hpp"
@@ -16,7 +17,7 @@ namespace {
 using Inferred = std::optional<ColumnInfo>;
 
 ColumnInfo of_type(Type type) {
-  return type == Type::null ? ColumnInfo() : column_info({.name = {}, .type = type});
+  return type == Type::null ? ColumnInfo() : engine::column_info({.name = {}, .type = type});
 }
 
 bool is_numeric(Type type) { return type == Type::integer || type == Type::real; }
@@ -107,7 +108,7 @@ class TypeInference {
   }
 
   Inferred source_column(const Source& source, std::size_t at) {
-    if (source.table != nullptr) return column_info(source.table->schema().columns[at]);
+    if (source.table != nullptr) return engine::column_info(source.table->schema().columns[at]);
     if (source.transform && !source.transform->columns[at].like_input) {
       const Transform::Column& column = source.transform->columns[at];
       std::string declared = declaration_of(column.logical_type);
@@ -127,10 +128,6 @@ class TypeInference {
 };
 
 }  // namespace
-
-ColumnInfo column_info(const engine::ColumnSchema& column) {
-  return {column.name, column.type, column_type_text(column), column.srid};
-}
 
 std::vector<ColumnInfo> result_types(const Query& query) {
   TypeInference inference;

@@ -8,13 +8,9 @@
 
 #include <hectare/rows.hpp>
 
-#include "engine/schema/schema.hpp"
-
 namespace hectare::sql {
 
 struct Query;
-
-ColumnInfo column_info(const engine::ColumnSchema& column);
 
 /// One for each output of a query that is bound but not yet planned. The names are left for the caller to
 /// set.

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/schema/column_info.hpp"
 #include "sql/statements/row_builder.hpp"
 #include "sql/statements/schema_editor.hpp"
 #include "sql/statements/statements.hpp"
@@ -31,7 +32,7 @@ bool needs_conversion(const engine::TableSchema& before, const engine::TableSche
       return true;
     if (!sources[i]) {
       if (defaults_to_now(column) || column.auto_increment || !implicit_value(column).is_null()) return true;
-    } else if (column_type_text(column) != column_type_text(before.columns[*sources[i]]) ||
+    } else if (engine::column_type_text(column) != engine::column_type_text(before.columns[*sources[i]]) ||
                (i == after.id_column && sources[i] != before.id_column)) {
       return true;
     }

@@ -1,6 +1,7 @@
 // CREATE TABLE, perhaps from a query, and the statements that act on whole tables.
 #include <algorithm>
 
+#include "engine/schema/column_info.hpp"
 #include "sql/bind/binder.hpp"
 #include "sql/bind/collation.hpp"
 #include "sql/bind/logical_types.hpp"
@@ -36,7 +37,7 @@ engine::ColumnSchema column_for(const Expr& output) {
   const Source& source = *expr.source;
   if (source.table != nullptr) {
     column = source.table->schema().columns[expr.column];
-    column.declared_type = column_type_text(column);
+    column.declared_type = engine::column_type_text(column);
     column.auto_increment = column.updates_to_now = false;
     column.generated_as.clear();
   } else if (const Expr* value = typical_value(source, expr.column); value == nullptr) {
@@ -93,7 +94,7 @@ QueryResult select(const Context& context, const ast::Query& syntax) {
     engine::ColumnSchema& column = columns[i];
     if (column.declared_type.empty()) column.declared_type = declaration_of(logical_types[i]);
     if (column.type == Type::null) column.type = Type::text;
-    column.declared_type = column_type_text(column);
+    column.declared_type = engine::column_type_text(column);
     if (const base::Collation collation = logical_types[i].collation; collation != column.collation())
       column.collation_name = collation == base::Collation::binary ? "utf8mb4_bin" : "utf8mb4_0900_ai_ci";
   }

@@ -1,6 +1,7 @@
 // SHOW and DESCRIBE.
 #include <algorithm>
 
+#include "engine/schema/column_info.hpp"
 #include "sql/statements/row_builder.hpp"
 #include "sql/statements/schema_editor.hpp"
 #include "sql/statements/statements.hpp"
@@ -61,8 +62,8 @@ BufferedRows columns(const Context& context, const ast::Show& show, const engine
   for (std::size_t i = 0; i < schema.columns.size(); ++i) {
     const engine::ColumnSchema& column = schema.columns[i];
     if (!is_wanted(show, column.name)) continue;
-    report.add({column.name, column_type_text(column), column.not_null ? "NO" : "YES", key_kind(schema, i),
-                column.default_value.value_or(Value()), column_extra(column)});
+    report.add({column.name, engine::column_type_text(column), column.not_null ? "NO" : "YES",
+                key_kind(schema, i), column.default_value.value_or(Value()), column_extra(column)});
   }
   return report;
 }
@@ -90,7 +91,7 @@ std::string as_literal(ValueView value) {
 }
 
 std::string column_text(const engine::ColumnSchema& column) {
-  std::string text = quote_identifier(column.name) + " " + column_type_text(column);
+  std::string text = quote_identifier(column.name) + " " + engine::column_type_text(column);
   if (!column.collation_name.empty()) text += " COLLATE " + column.collation_name;
   if (!column.generated_as.empty()) text += " GENERATED ALWAYS AS (" + column.generated_as + ") STORED";
   if (column.not_null) text += " NOT NULL";

@@ -133,13 +133,6 @@ std::string suggest_type(std::string_view name) {
   return suggestion(name, names);
 }
 
-std::string column_type_text(const engine::ColumnSchema& column) {
-  if (!column.declared_type.empty()) return column.declared_type;
-  if (column.geometry_type) return base::lowercase(geom::type_name(*column.geometry_type));
-  if (column.type == Type::integer) return "bigint";
-  return column.type == Type::real ? "double" : std::string(engine::type_name(column.type));
-}
-
 DeclaredType::DeclaredType(std::string_view text) : is_unsigned(text.ends_with(" unsigned")) {
   const char* end = text.data() + text.size();
   const char* at = text.data();

@@ -22,8 +22,6 @@ struct TypeName {
 const TypeName* find_type(std::string_view name);
 /// A "did you mean" hint for a mistyped type name, or "".
 std::string suggest_type(std::string_view name);
-/// The declared type, or one that describes a column that was made without SQL.
-std::string column_type_text(const engine::ColumnSchema& column);
 
 /// The parts of a declared type such as "decimal(8,2) unsigned".
 struct DeclaredType {

@@ -1,1 +1,1 @@
-hectare_test(btree_rtree hectare_internal)
+hectare_test(btree_rtree hectare_btree_rtree)

@@ -1,4 +1,4 @@
-hectare_test(crash hectare_internal ${CMAKE_DL_LIBS})
+hectare_test(crash hectare_api ${CMAKE_DL_LIBS})
 hectare_threaded_tests(test_crash)
 if(CMAKE_CXX_FLAGS MATCHES -fsanitize)
   set_tests_properties(test_crash PROPERTIES ENVIRONMENT GTEST_FILTER=-LimitedMemory.*)
@@ -9,6 +9,6 @@ set_target_properties(test_crash PROPERTIES ENABLE_EXPORTS ON)
 set_source_files_properties(disk.cpp workload.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # A program of its own, since it replaces operator new.
-hectare_test(crash/allocation hectare_internal ${CMAKE_DL_LIBS})
+hectare_test(crash/allocation hectare_api ${CMAKE_DL_LIBS})
 target_sources(test_crash_allocation PRIVATE system_calls.cpp)
 set_target_properties(test_crash_allocation PROPERTIES ENABLE_EXPORTS ON)

@@ -1,6 +1,6 @@
 add_library(hectare_fuzz_targets OBJECT libfuzzer/entry.cpp targets/targets.cpp targets/file_targets.cpp)
 hectare_configure(hectare_fuzz_targets)
-target_link_libraries(hectare_fuzz_targets PUBLIC hectare_static)
+target_link_libraries(hectare_fuzz_targets PUBLIC hectare_io)
 
 hectare_test(fuzz hectare_fuzz_targets)
 

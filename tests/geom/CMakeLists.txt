@@ -1,3 +1,3 @@
-hectare_test(geom/shapes hectare_internal)
-hectare_test(geom/relate hectare_internal)
-hectare_test(geom/boost hectare_internal Boost::headers)
+hectare_test(geom/shapes hectare_sql)
+hectare_test(geom/relate hectare_geom)
+hectare_test(geom/boost hectare_geom Boost::headers)

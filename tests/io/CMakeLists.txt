@@ -1,6 +1,5 @@
 # The tests write their own Shapefiles and GeoPackages.
-pkg_check_modules(HECTARE_TEST_FORMATS REQUIRED IMPORTED_TARGET shapelib sqlite3)
-hectare_test(io hectare_static PkgConfig::HECTARE_TEST_FORMATS)
+hectare_test(io hectare_io HectareNeeds::shapelib HectareNeeds::SQLite)
 add_dependencies(test_io hectare_program)
 hectare_threaded_tests(test_io)
 

@@ -12,7 +12,7 @@ CLIENTS = {"tools/": ["base/"], "python/": ["base/"], "examples/": [], "include/
 
 ORDER = {
     "base/": ["assert", "bytes", "checksum", "error", "interruption", "interruptible_loops", "mutex",
-              "logging", "scope_exit", "text/", "os/", "files/", "threads/", "sort/"],
+              "logging", "left_out", "scope_exit", "text/", "os/", "files/", "threads/", "sort/"],
 
     "geom/": ["values/", "exact/", "srs/", "geodesy/", "formats/", "reprojection/", "flat_maps/", "planar/",
               "relate/", "search/", "overlay/", "operations/", "tiles/", "geometry"],
@@ -26,13 +26,13 @@ ORDER = {
 
     "sql/": ["limits", "messages", "op", "axis_order", "effect", "values/", "functions/", "syntax/",
              "stored_sql_cache", "context", "system_variables", "bind/", "plan/", "execute/", "statements/",
-             "temporary_tables", "savepoints", "session.hpp", "results", "session.cpp"],
+             "temporary_tables", "savepoints", "session.hpp", "results", "session.cpp", "session_left_out"],
     "sql/functions/": ["function", "aggregate", "table_function", "window_function", "groups", "registry.hpp",
                        "spatial_args", "scalar/", "spatial/", "aggregate/", "registry.cpp"],
-    "sql/execute/": ["buffers/", "scan", "query_rows.hpp", "expressions/", "sorts/", "windows/", "scans/", "joins/",
+    "sql/execute/": ["buffers/", "scan", "join", "query_rows.hpp", "expressions/", "sorts/", "windows/", "scans/", "joins/",
                      "aggregates/", "query_rows.cpp"],
 
-    "io/": ["support/", "output/", "input/", "load/", "export/", "plot/", "options", "c_api"],
+    "io/": ["support/", "output/", "input/", "load/", "export/", "plot/", "options", "c_api", "io_left_out"],
     "io/input/": ["files/", "text/", "source.hpp", "packed", "crs_names", "csv/", "geojson/", "shapefile/",
                   "geopackage/", "gdal/", "row_feed", "source.cpp"],
 

@@ -1,5 +1,4 @@
-find_package(SQLite3 REQUIRED)
-hectare_test(sql hectare_internal SQLite::SQLite3)
+hectare_test(sql hectare_api HectareNeeds::SQLite)
 hectare_threaded_tests(test_sql)
 # glibc then overwrites all that is freed, so that a value which is used afterwards shows as a wrong answer.
 set_tests_properties(test_sql PROPERTIES ENVIRONMENT "MALLOC_PERTURB_=85;GLIBC_TUNABLES=glibc.malloc.tcache_count=0")

@@ -1,1 +1,1 @@
-hectare_test(wal hectare_internal)
+hectare_test(wal hectare_wal)

@@ -9,6 +9,7 @@
 
 #include <hectare/tiles.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "base/text/text.hpp"
 #include "base/text/utf8.hpp"
 #include "geom/tiles/snap_rounding.hpp"
@@ -172,6 +173,7 @@ TileLayer::~TileLayer() = default;
 
 void TileLayer::add(GeometryView geometry, std::span<const ValueView> values,
                     std::optional<std::uint64_t> id) {
+  const base::DefaultFloatingPoint arithmetic;
   State& state = *state_;
   if (values.size() != state.fields.size())
     throw Error(ErrorCode::wrong_value_count, "A feature needs one value for each field of its layer");
