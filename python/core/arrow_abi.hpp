@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <system_error>
 
 namespace hectare::python {
 
@@ -36,7 +37,10 @@ struct ArrowArray {
   void* private_data;
 };
 
-/// The functions return 0 or an errno value.
+/// What a function of a stream returns when it fails. The interface takes its numbers from the C library.
+inline constexpr int arrow_stream_failure = static_cast<int>(std::errc::io_error);
+
+/// The functions that return an int return 0 when they succeed.
 struct ArrowArrayStream {
   int (*get_schema)(ArrowArrayStream*, ArrowSchema*);
   int (*get_next)(ArrowArrayStream*, ArrowArray*);

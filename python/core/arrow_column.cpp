@@ -1,11 +1,13 @@
 #include "python/core/arrow_column.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
-#include <hectare/database.hpp>
 #include <optional>
+
+#include <hectare/database.hpp>
 
 #include "base/bytes.hpp"
 #include "base/text/text.hpp"
@@ -37,13 +39,21 @@ void choose_integer_type(const SqlType& type, ArrowField& field) {
     field.format = "b";
     return;
   }
-  const std::size_t power = type.name == "tinyint"                           ? 0
-                            : type.name == "smallint"                        ? 1
-                            : type.name == "int" || type.name == "mediumint" ? 2
-                                                                             : 3;
   field.kind = Kind::integer;
-  field.format = (type.is_unsigned ? "CSIL" : "csil")[power];
-  field.width = std::size_t{1} << power;
+  field.is_unsigned = type.is_unsigned;
+  if (type.name == "tinyint") {
+    field.format = type.is_unsigned ? "C" : "c";
+    field.width = sizeof(std::int8_t);
+  } else if (type.name == "smallint") {
+    field.format = type.is_unsigned ? "S" : "s";
+    field.width = sizeof(std::int16_t);
+  } else if (type.name == "int" || type.name == "mediumint") {
+    field.format = type.is_unsigned ? "I" : "i";
+    field.width = sizeof(std::int32_t);
+  } else {
+    field.format = type.is_unsigned ? "L" : "l";
+    field.width = sizeof(std::int64_t);
+  }
 }
 
 void choose_real_type(const SqlType& type, ArrowField& field) {
@@ -143,6 +153,19 @@ std::string number_text(ValueView number) {
   return {buffer, std::to_chars(buffer, std::end(buffer), number.real()).ptr};
 }
 
+bool fits_integer_field(std::int64_t number, const ArrowField& field) {
+  if (field.is_unsigned && number < 0) return false;
+  if (field.width == sizeof number) return true;
+  const std::int64_t limit = std::int64_t{1} << (field.width * 8 - (field.is_unsigned ? 0 : 1));
+  return number >= -limit && number < limit;
+}
+
+/// The unit in which a field of dates, times or timestamps counts.
+std::int64_t microseconds_per_tick(const ArrowField& field) {
+  if (field.kind == Kind::date) return microseconds_per_day;
+  return field.scale == 3 ? 1000 : 1;
+}
+
 void append_bit(std::string& bitmap, std::int64_t position, bool bit) {
   if (position % 8 == 0) bitmap.push_back(0);
   if (bit) bitmap.back() = static_cast<char>(bitmap.back() | 1 << (position % 8));
@@ -171,8 +194,11 @@ void ArrowColumn::append(ValueView value) {
   } else if (type == Type::integer && (kind == Kind::integer || kind == Kind::boolean)) {
     append_integer(value.integer());
   } else if (is_number && kind == Kind::real) {
-    field_->width == sizeof(float) ? base::append<float>(data, static_cast<float>(value.real()))
-                                   : base::append<double>(data, value.real());
+    if (field_->width == sizeof(float)) {
+      base::append<float>(data, static_cast<float>(value.real()));
+    } else {
+      base::append<double>(data, value.real());
+    }
   } else if (is_number && kind == Kind::decimal) {
     data += base::bytes_of(scaled_decimal(value.real(), field_->scale));
   } else if (type == Type::text && (kind == Kind::text || kind == Kind::blob)) {
@@ -193,9 +219,14 @@ void ArrowColumn::append(ValueView value) {
 
 void ArrowColumn::append_null() {
   ++null_count;
-  if (field_->kind == Kind::boolean) return append_bit(data, length, false);
-  if (field_->width == 0) return append_bytes({});
-  data.append(field_->width, '\0');
+  // A null still takes a place in the data.
+  if (field_->kind == Kind::boolean) {
+    append_bit(data, length, /*bit=*/false);
+  } else if (field_->has_offsets()) {
+    append_bytes({});
+  } else {
+    data.append(field_->width, '\0');
+  }
 }
 
 void ArrowColumn::append_bytes(std::string_view bytes) {
@@ -206,26 +237,24 @@ void ArrowColumn::append_bytes(std::string_view bytes) {
 void ArrowColumn::append_integer(std::int64_t number) {
   if (field_->kind == Kind::boolean) {
     if (number != 0 && number != 1) refuse(std::to_string(number) + ", which is no boolean");
-    return append_bit(data, length, number != 0);
+    append_bit(data, length, number != 0);
+    return;
   }
   // Rows that were written without SQL have not been checked against their column's range.
-  const bool is_unsigned = field_->format[0] < 'a';
-  const std::int64_t excess =
-      number >> (std::min<std::size_t>(field_->width * 8 - (is_unsigned ? 0 : 1), 63));
-  if (excess != 0 && (is_unsigned || excess != -1))
+  if (!fits_integer_field(number, *field_))
     refuse(std::to_string(number) + ", which is out of its type's range");
-  data.append(reinterpret_cast<const char*>(&number), field_->width);
+  data += base::bytes_of(number).substr(0, field_->width);  // The low bytes come first.
 }
 
 void ArrowColumn::append_temporal(std::string_view text) {
   std::string_view rest = text;
   const std::optional<std::int64_t> days = field_->kind == Kind::time ? 0 : take_date(rest);
   const std::optional<std::int64_t> time = time_of_day(rest);
-  const std::int64_t unit = field_->kind == Kind::date ? microseconds_per_day : field_->scale == 3 ? 1000 : 1;
+  const std::int64_t unit = microseconds_per_tick(*field_);
   if (!days || !time || *time % unit != 0)
     refuse(base::in_quotes(text) + ", which Arrow's dates and times of day cannot");
   const std::int64_t ticks = (*days * microseconds_per_day + *time) / unit;
-  data.append(reinterpret_cast<const char*>(&ticks), field_->width);
+  data += base::bytes_of(ticks).substr(0, field_->width);
 }
 
 void ArrowColumn::append_geometry(GeometryView geometry) {

@@ -28,12 +28,18 @@ struct ArrowField {
 
   explicit ArrowField(const ColumnInfo& column);
 
+  /// Whether its values vary in length, so that an array of it has a buffer of offsets.
+  [[nodiscard]] bool has_offsets() const {
+    return kind == Kind::text || kind == Kind::blob || kind == Kind::geometry;
+  }
+
   std::string name;
   Kind kind = Kind::null;
-  std::string format = "n";
+  std::string format = "n";  ///< As Arrow's C data interface writes a type.
   std::vector<std::pair<std::string, std::string>> metadata;
   std::size_t width = 0;  ///< The bytes of a value, if that is fixed.
   int scale = 0;          ///< The decimal places of a decimal, or of a timestamp's seconds.
+  bool is_unsigned = false;
   Srid srid = 0;
 };
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <set>
 
+#include "base/bytes.hpp"
 #include "python/core/arrow_column.hpp"
 
 namespace hectare::python {
@@ -15,10 +15,15 @@ constexpr std::int64_t batch_rows = 65'536;
 constexpr std::size_t batch_bytes = std::size_t{32} << 20;
 constexpr std::size_t look_ahead_bytes = std::size_t{64} << 20;
 
-/// The type that holds the values of both, if there is one; else the first.
+/// The type that holds the values of both, if there is one; else the first. A real holds an integer, text
+/// holds a number, and a blob holds any of those.
 Type wider_type(Type a, Type b) {
   if (a == Type::null) return b;
-  return a == Type::geometry || b == Type::geometry ? a : std::max(a, b);
+  if (a == Type::geometry || b == Type::geometry) return a;
+  for (const Type type : {Type::blob, Type::text, Type::real}) {
+    if (a == type || b == type) return type;
+  }
+  return Type::integer;
 }
 
 std::size_t memory_of(const OwnedRow& row) {
@@ -32,32 +37,34 @@ std::size_t memory_of(const OwnedRow& row) {
 }
 
 /// Fills in the types and SRIDs that only the values can tell.
-std::vector<ColumnInfo> resolve_columns(ResultSet& result, bool whole) {
+std::vector<ColumnInfo> resolve_columns(ResultSet& result, LookAhead look_ahead) {
   std::vector<ColumnInfo> columns = result.columns;
-  std::vector<std::size_t> open;
+  std::vector<std::size_t> unresolved;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (columns[i].type == Type::null || (columns[i].type == Type::geometry && !columns[i].srid))
-      open.push_back(i);
+      unresolved.push_back(i);
   }
   ResultSet::Reader reader(result);
-  for (std::size_t position = 0, bytes = 0; !open.empty() && (whole || bytes < look_ahead_bytes);
-       ++position) {
+  std::size_t bytes = 0;
+  for (std::size_t position = 0; !unresolved.empty(); ++position) {
+    if (look_ahead == LookAhead::limited && bytes >= look_ahead_bytes) break;
     const OwnedRow* const row = reader.peek(position);
     if (row == nullptr) break;
     bytes += memory_of(*row);
-    std::erase_if(open, [&](std::size_t i) {
+    for (const std::size_t i : unresolved) {
       const Value& value = (*row)[i];
       columns[i].type = wider_type(columns[i].type, value.type());
-      if (value.type() != Type::geometry) return false;
-      columns[i].srid = value.geometry().srid();
-      return !value.geometry().empty();
+      if (value.type() == Type::geometry) columns[i].srid = value.geometry().srid();
+    }
+    // The first geometry that is not empty settles its column. Any other column may still widen.
+    std::erase_if(unresolved, [&](std::size_t i) {
+      return (*row)[i].type() == Type::geometry && !(*row)[i].geometry().empty();
     });
   }
   return columns;
 }
 
-/// A join may give two columns one name, which most consumers refuse. The later become name_1, name_2 and so
-/// on.
+/// A join may give two columns one name, which most consumers refuse. The later ones get _1, _2 and so on.
 void make_names_unique(std::vector<ColumnInfo>& columns) {
   std::set<std::string> taken;
   std::vector<ColumnInfo*> repeated;
@@ -133,8 +140,7 @@ ArrowArray array_node(std::unique_ptr<ArrayStorage> storage, std::int64_t length
 std::string encode_metadata(const ArrowField& field) {
   std::string bytes;
   const auto append_size = [&](std::size_t size) {
-    const auto narrow = static_cast<std::int32_t>(size);
-    bytes.append(reinterpret_cast<const char*>(&narrow), sizeof narrow);
+    base::append<std::int32_t>(bytes, static_cast<std::int32_t>(size));
   };
   if (!field.metadata.empty()) append_size(field.metadata.size());
   for (const auto& [key, value] : field.metadata) {
@@ -151,11 +157,15 @@ ArrowArray export_column(const ArrowField& field, ArrowColumn built) {
   // A short string keeps its bytes inside itself, where they may not be aligned as Arrow wants.
   built.data.reserve(64);
   const ArrowColumn& column = storage->column.emplace(std::move(built));
-  const bool has_offsets = field.kind >= ArrowField::Kind::text;
-  storage->buffers = {column.null_count != 0 ? column.validity.data() : nullptr,
-                      has_offsets ? static_cast<const void*>(column.offsets.data()) : column.data.data(),
-                      column.data.data()};
-  const int buffers = field.kind == ArrowField::Kind::null ? 0 : has_offsets ? 3 : 2;
+  const void* const validity = column.null_count != 0 ? column.validity.data() : nullptr;
+  int buffers = 0;  // An array of the null type has none.
+  if (field.has_offsets()) {
+    storage->buffers = {validity, column.offsets.data(), column.data.data()};
+    buffers = 3;
+  } else if (field.kind != ArrowField::Kind::null) {
+    storage->buffers = {validity, column.data.data()};
+    buffers = 2;
+  }
   return array_node(std::move(storage), column.length, buffers);
 }
 
@@ -213,14 +223,14 @@ int stream_callback(ArrowArrayStream* stream, Node* out) {
   } catch (const std::exception& error) {
     state.result->fail(std::current_exception());
     state.error_message = error.what();
-    return EIO;
+    return arrow_stream_failure;
   }
 }
 
 }  // namespace
 
-ArrowArrayStream export_stream(std::shared_ptr<ResultSet> result, bool whole) {
-  std::vector<ColumnInfo> columns = resolve_columns(*result, whole);
+ArrowArrayStream export_stream(std::shared_ptr<ResultSet> result, LookAhead look_ahead) {
+  std::vector<ColumnInfo> columns = resolve_columns(*result, look_ahead);
   make_names_unique(columns);
   return {.get_schema = stream_callback<ArrowSchema, &StreamState::schema>,
           .get_next = stream_callback<ArrowArray, &StreamState::next_batch>,

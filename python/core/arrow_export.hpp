@@ -5,6 +5,7 @@
 // batches.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "python/core/arrow_abi.hpp"
@@ -12,8 +13,10 @@
 
 namespace hectare::python {
 
-/// Consumes no row until a batch is asked for. With `whole`, the caller is going to hold every row anyway, so
-/// the look-ahead has no limit.
-ArrowArrayStream export_stream(std::shared_ptr<ResultSet> result, bool whole);
+/// How many rows may be read ahead. A caller that is going to hold every row anyway needs no limit.
+enum class LookAhead : std::uint8_t { limited, unlimited };
+
+/// Consumes no row until a batch is asked for.
+ArrowArrayStream export_stream(std::shared_ptr<ResultSet> result, LookAhead look_ahead);
 
 }  // namespace hectare::python

@@ -1,6 +1,11 @@
 #include "python/core/arrow_import.hpp"
 
+#include <cstdint>
 #include <cstdlib>
+#include <string_view>
+#include <utility>
+
+#include "base/bytes.hpp"
 
 namespace hectare::python {
 namespace {
@@ -11,6 +16,11 @@ struct TypedArray {
   const ArrowArray& array;
 
   [[nodiscard]] std::string_view format() const { return schema.format; }
+  [[nodiscard]] bool is_list() const { return format() == "+l" || format() == "+L"; }
+  [[nodiscard]] bool is_struct() const { return format() == "+s"; }
+  [[nodiscard]] bool is_fixed_size_list() const { return format().starts_with("+w:"); }
+  /// The number of items in each list of a fixed-size list, which follows the "+w:".
+  [[nodiscard]] int fixed_size() const { return std::atoi(schema.format + 3); }
   [[nodiscard]] TypedArray child(std::int64_t i) const {
     if (i >= schema.n_children) refuse();
     return {*schema.children[i], *array.children[i]};
@@ -43,61 +53,86 @@ struct TypedArray {
   }
 };
 
-template <class T>
-void write_wkb_number(std::string& wkb, T number) {
-  wkb.append(reinterpret_cast<const char*>(&number), sizeof number);
+/// Whether the coordinates at the bottom of the lists have a third dimension.
+bool has_third_dimension(TypedArray array) {
+  if (array.is_list()) return has_third_dimension(array.child(0));
+  return array.is_fixed_size_list() ? array.fixed_size() > 2 : array.schema.n_children > 2;
 }
 
-/// Coordinates are a struct of x, y and perhaps more, or else a list of fixed size.
-void write_coordinates(TypedArray points, std::int64_t begin, std::int64_t end, bool has_z,
-                       std::string& wkb) {
-  const bool interleaved = points.format().starts_with("+w:");
-  const std::int64_t stride = interleaved ? std::atoi(points.schema.format + 3) : 1;
-  if (interleaved ? stride < 2 : points.format() != "+s") points.refuse();
-  for (std::int64_t i = points.array.offset + begin; i < points.array.offset + end; ++i) {
-    for (std::int64_t axis = 0; axis < (has_z ? 3 : 2); ++axis) {
-      write_wkb_number(wkb, interleaved ? points.child(0).coordinate(i * stride + axis)
-                                        : points.child(axis).coordinate(i));
+GeometryType member_type(GeometryType multi_type) {
+  if (multi_type == GeometryType::multi_point) return GeometryType::point;
+  return multi_type == GeometryType::multi_line_string ? GeometryType::line_string : GeometryType::polygon;
+}
+
+/// Appends the geometries of a native GeoArrow column to a string, as WKB. A third dimension is kept, so that
+/// the loader reports dropping it.
+class NativeGeometryWriter {
+ public:
+  NativeGeometryWriter(TypedArray column, std::string& wkb)
+      : has_z_(has_third_dimension(column)), wkb_(wkb) {}
+
+  void write_geometry(TypedArray array, std::int64_t position, GeometryType type) {
+    constexpr char little_endian = 1;
+    constexpr std::uint32_t z_type_offset = 1000;
+    wkb_.push_back(little_endian);
+    base::append<std::uint32_t>(wkb_, static_cast<std::uint32_t>(type) + (has_z_ ? z_type_offset : 0));
+    if (type == GeometryType::point) {
+      write_coordinates(array, position, position + 1);
+    } else if (type == GeometryType::line_string) {
+      write_line(array, position);
+    } else {
+      const auto [begin, end] = write_count(array, position);
+      for (std::int64_t i = begin; i < end; ++i) {
+        if (type == GeometryType::polygon) {
+          write_line(array.child(0), i);
+        } else {
+          write_geometry(array.child(0), i, member_type(type));
+        }
+      }
     }
   }
-}
 
-/// Whether the coordinates at the bottom of the lists have a third dimension. It is kept in the WKB, so that
-/// the loader reports dropping it.
-bool has_third_dimension(TypedArray array) {
-  if (array.format() == "+l" || array.format() == "+L") return has_third_dimension(array.child(0));
-  return array.format().starts_with("+w:") ? std::atoi(array.schema.format + 3) > 2
-                                           : array.schema.n_children > 2;
-}
-
-void write_geometry(TypedArray array, std::int64_t position, GeometryType type, bool has_z, bool with_header,
-                    std::string& wkb) {
-  if (with_header) {
-    constexpr char little_endian = 1;
-    wkb.push_back(little_endian);
-    write_wkb_number(wkb, static_cast<std::uint32_t>(type) + (has_z ? 1000U : 0U));
+ private:
+  /// Writes the number of items in a list, and returns where they begin and end in the child array.
+  std::pair<std::int64_t, std::int64_t> write_count(TypedArray lists, std::int64_t position) {
+    const std::int64_t begin = lists.list_start(position);
+    const std::int64_t end = lists.list_start(position + 1);
+    base::append<std::uint32_t>(wkb_, static_cast<std::uint32_t>(end - begin));
+    return {begin, end};
   }
-  if (type == GeometryType::point) return write_coordinates(array, position, position + 1, has_z, wkb);
-  const std::int64_t begin = array.list_start(position);
-  const std::int64_t end = array.list_start(position + 1);
-  write_wkb_number(wkb, static_cast<std::uint32_t>(end - begin));
-  if (type == GeometryType::line_string) return write_coordinates(array.child(0), begin, end, has_z, wkb);
-  // A ring is a line without a header, and the number of a multi type is three above that of its members.
-  const bool is_multi = type != GeometryType::polygon;
-  const GeometryType member =
-      is_multi ? static_cast<GeometryType>(static_cast<int>(type) - 3) : GeometryType::line_string;
-  for (std::int64_t i = begin; i < end; ++i) write_geometry(array.child(0), i, member, has_z, is_multi, wkb);
-}
+
+  /// A ring, or what follows the header of a line string.
+  void write_line(TypedArray lines, std::int64_t position) {
+    const auto [begin, end] = write_count(lines, position);
+    write_coordinates(lines.child(0), begin, end);
+  }
+
+  /// Coordinates are a struct of x, y and perhaps more, or else interleaved in a list of fixed size.
+  void write_coordinates(TypedArray points, std::int64_t begin, std::int64_t end) {
+    const bool interleaved = points.is_fixed_size_list();
+    const std::int64_t stride = interleaved ? points.fixed_size() : 1;
+    if (interleaved ? stride < 2 : !points.is_struct()) points.refuse();
+    for (std::int64_t i = points.array.offset + begin; i < points.array.offset + end; ++i) {
+      for (std::int64_t axis = 0; axis < (has_z_ ? 3 : 2); ++axis) {
+        base::append<double>(wkb_, interleaved ? points.child(0).coordinate(i * stride + axis)
+                                               : points.child(axis).coordinate(i));
+      }
+    }
+  }
+
+  bool has_z_;
+  std::string& wkb_;
+};
 
 ValueView flat_value(TypedArray column, std::int64_t position) {
   switch (column.schema.format[0]) {
-    case 'l':
+    case 'l':  // int64
       return column.item<std::int64_t>(position);
-    case 'g':
+    case 'g':  // float64
       return column.item<double>(position);
-    case 'U':
+    case 'U':  // large UTF-8
       return column.bytes(position);
-    case 'Z':
+    case 'Z':  // large binary
       return Blob{column.bytes(position)};
     default:
       column.refuse();
@@ -127,8 +162,8 @@ bool ArrowBatchReader::next(std::span<ValueView> row) {
       row[i] = flat_value(column, position);
     } else {
       wkb_[i].clear();
-      write_geometry(column, position, static_cast<GeometryType>(geometry_types_[i]),
-                     has_third_dimension(column), true, wkb_[i]);
+      NativeGeometryWriter(column, wkb_[i])
+          .write_geometry(column, position, static_cast<GeometryType>(geometry_types_[i]));
       row[i] = Blob{wkb_[i]};
     }
   }

@@ -28,7 +28,7 @@ class ArrowBatchReader {
   const ArrowSchema& schema_;
   const ArrowArray& batch_;
   std::vector<std::uint32_t> geometry_types_;
-  std::vector<std::string> wkb_;
+  std::vector<std::string> wkb_;  ///< For each column of native geometries, that of the current row.
   std::int64_t position_ = 0;
 };
 

@@ -1,6 +1,6 @@
 // The scope of a call into the library that may take long: other Python threads run, and Ctrl-C stops it.
 //
-// Python's handler of SIGINT only sets a flag, which nobody reads while the main thread is inside a query. So
+// Python's handler of Ctrl-C only sets a flag, which nobody reads while the main thread is inside a query. So
 // for the length of a call on the main thread, a handler is put in front of Python's that also calls
 // Database::interrupt. The query then throws, and the flag becomes KeyboardInterrupt as usual.
 #pragma once
@@ -21,9 +21,9 @@ class BlockingCall {
   BlockingCall& operator=(const BlockingCall&) = delete;
 
  private:
-  PyThreadState* thread_state_;  ///< Null if the GIL was not held.
-  const Database* outer_database_ = nullptr;
-  bool watching_ = false;
+  PyThreadState* thread_state_;               ///< Null if the GIL was not held.
+  const Database* outer_database_ = nullptr;  ///< That of the call which this one is inside, if any.
+  bool watching_ = false;                     ///< Whether Ctrl-C interrupts this call's database.
 };
 
 }  // namespace hectare::python

@@ -45,6 +45,7 @@ LoadOptions load_options(const Settings& settings, nb::handle on_progress, nb::h
   return options;
 }
 
+/// Runs `work` as a BlockingCall, and converts the Summary that it returns.
 template <class Work>
 nb::tuple summarize(const Database* database, const Work& work) {
   Summary summary;
@@ -144,6 +145,7 @@ void bind_files(nb::module_& module) {
       .value("text", Type::text)
       .value("blob", Type::blob)
       .value("geometry", Type::geometry);
+  // nanobind refuses None for an argument unless it is told otherwise, and then wants all of them described.
   const nb::arg any;
   const auto callback = nb::arg().none();
   module.def("load_batches", &load_batches, any, any, any, any, any, any, callback, callback);

@@ -33,8 +33,7 @@ Database open_database(const std::filesystem::path& path, OpenMode mode, std::in
   return Database::open(path, options);
 }
 
-/// Reads the first row too, so that a query has run, and mostly has failed if it will, when `execute`
-/// returns.
+/// It also reads the first row, so that `execute` raises most of the errors that a query can have.
 std::shared_ptr<ResultSet> start_query(const Database& database, const Statement& statement,
                                        const nb::list& parameters) {
   const std::vector<Value> values = to_values(parameters);
@@ -59,21 +58,24 @@ std::vector<BoxTuple> index_boxes(const Database& database, std::string_view tab
   return {};
 }
 
-nb::list fetch_rows(ResultSet& result, std::size_t count, bool consume, const nb::list& converters,
-                    const nb::object& make_shapes) {
+nb::list fetch_rows(ResultSet& result, std::size_t count, const nb::list& converters,
+                    const nb::object& make_shapes, bool consume) {
   std::vector<OwnedRow> rows;
   {
     ResultSet::Reader reader(result);
     // All are read ahead first, so that none is lost if one fails.
     while (rows.size() < count && reader.peek(rows.size()) != nullptr)
       rows.push_back(*reader.peek(rows.size()));
-    for (std::size_t i = 0; consume && i < rows.size(); ++i) reader.next();
+    if (consume) {
+      for (std::size_t i = 0; i < rows.size(); ++i) reader.next();
+    }
   }
   return to_tuples(rows, converters, make_shapes);
 }
 
-nb::capsule stream_capsule(std::shared_ptr<ResultSet> result, bool whole) {
-  auto stream = std::make_unique<ArrowArrayStream>(export_stream(std::move(result), whole));
+nb::capsule stream_capsule(std::shared_ptr<ResultSet> result, bool read_whole) {
+  const LookAhead look_ahead = read_whole ? LookAhead::unlimited : LookAhead::limited;
+  auto stream = std::make_unique<ArrowArrayStream>(export_stream(std::move(result), look_ahead));
   return {stream.release(), "arrow_array_stream", [](void* pointer) noexcept {
             const std::unique_ptr<ArrowArrayStream> owned(static_cast<ArrowArrayStream*>(pointer));
             if (owned->release != nullptr) owned->release(owned.get());
@@ -102,8 +104,9 @@ void bind_results(nb::module_& module) {
            })
       .def_ro("affected_rows", &ResultSet::affected_rows)
       .def_ro("insert_id", &ResultSet::insert_id)
-      .def("fetch", &fetch_rows)
-      .def("stream", &stream_capsule)
+      .def("fetch", &fetch_rows, nb::arg("count"), nb::arg("converters"), nb::arg("make_shapes"),
+           nb::arg("consume"))
+      .def("stream", &stream_capsule, nb::arg("read_whole"))
       .def("close", &ResultSet::close);
 }
 

@@ -10,13 +10,14 @@ ResultSet::ResultSet(Database database, Rows rows)
       rows_(std::move(rows)) {}
 
 std::optional<Database> ResultSet::database() const {
-  const std::scoped_lock lock(database_mutex_);
+  const base::MutexLock lock(database_mutex_);
   return database_;
 }
 
 void ResultSet::close() {
   const BlockingCall call(nullptr);
-  const std::scoped_lock lock(mutex_, database_mutex_);
+  const base::MutexLock lock(mutex_);
+  const base::MutexLock database_lock(database_mutex_);
   ahead_.clear();
   rows_.reset();
   database_.reset();
@@ -24,7 +25,7 @@ void ResultSet::close() {
 
 void ResultSet::fail(std::exception_ptr failure) {
   const BlockingCall call(nullptr);
-  const std::scoped_lock lock(mutex_);
+  const base::MutexLock lock(mutex_);
   ahead_.clear();
   failure_ = std::move(failure);
 }

@@ -1,4 +1,4 @@
-"""The `hectare` command. It loads and exports Parquet, and becomes the C++ program for everything else."""
+"""The `hectare` command. It loads and exports Parquet itself, and execs the C++ program for all else."""
 from __future__ import annotations
 
 import os
@@ -35,16 +35,17 @@ def _parse(command: str, words: list[str]) -> tuple[str, str, dict[str, Any]]:
     parser.add_argument("FILE")
     help_text = subprocess.run([PROGRAM, command, "--help"], capture_output=True, text=True,
                                check=True).stdout
+    # The line of an option begins such as "  --x,--lon COLUMN". That of a flag has no word after one space.
     for names, takes_value in re.findall(r"^ +(--[\w,-]+)( \S)?", help_text, re.MULTILINE):
         for name in names.split(","):
             parser.add_argument(name, action="store" if takes_value else "store_true", default=None)
     options = vars(parser.parse_args(words))
-    return options.pop("DB"), options.pop("FILE"), {
-        key: value for key, value in options.items() if value is not None}
+    database, file = options.pop("DB"), options.pop("FILE")
+    return database, file, {name: value for name, value in options.items() if value is not None}
 
 
 def _report(text: str) -> None:
-    """Names and values from a file must not reach the terminal as control characters."""
+    """Prints over the line of progress, with "?" for any control character that came from a file."""
     clear_line = "\r\x1b[K" if sys.stderr.isatty() else ""
     print(clear_line + "".join(c if c.isprintable() or c == "\n" else "?" for c in text), file=sys.stderr)
 

@@ -23,10 +23,11 @@ _EXACT_DOUBLE_DIGITS = 15
 
 
 class ColumnPlan(NamedTuple):
+    """How one column is loaded. `cast` raises ArrowException or ValueError for a value that would change."""
+
     type: Type
     declared_type: str
-    cast: Callable[[pa.Array],
-                   pa.Array]  # It raises ArrowException or ValueError for a value that would change.
+    cast: Callable[[pa.Array], pa.Array]
 
 
 def plan_column(field: pa.Field, notes: list[str]) -> ColumnPlan:
@@ -89,12 +90,14 @@ def _through_python(to_text: Callable[[Any], str]) -> Callable[[pa.Array], pa.Ar
 
 
 def _decoded(array: pa.Array) -> pa.Array:
+    """The plain values of an array that is dictionary-encoded or run-end-encoded."""
     if not types.is_dictionary(array.type):
         import pyarrow.compute as pc
         return pc.run_end_decode(array)
-    # Polars gives views, which pyarrow cannot index.
     values = array.dictionary
-    return (values.cast(pa.large_string()) if is_text(values.type) else values).take(array.indices)
+    if is_text(values.type):
+        values = values.cast(pa.large_string())  # Polars gives string views, which `take` does not support.
+    return values.take(array.indices)
 
 
 def _plan_decimal(data_type: pa.DataType) -> ColumnPlan:
@@ -118,9 +121,11 @@ def _plan_time(data_type: pa.DataType, note: Callable[[str], None]) -> ColumnPla
     """A timestamp with a zone counts from midnight in UTC, so dropping the zone gives the time in UTC."""
     unit = "us" if data_type.unit == "ns" else data_type.unit
     if types.is_time(data_type):
-        name, target = "time", pa.time64(unit) if unit == "us" else data_type
+        name = "time"
+        target = pa.time64(unit) if unit == "us" else data_type
     else:
-        name, target = "timestamp" if data_type.tz else "datetime", pa.timestamp(unit)
+        name = "timestamp" if data_type.tz else "datetime"
+        target = pa.timestamp(unit)
 
     def cast(array: pa.Array) -> pa.Array:
         try:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from . import _core, _errors, _transfer
 from ._cursor import Cursor
-from ._errors import MISUSE, ProgrammingError
+from ._errors import MISUSE, NOT_SUPPORTED, NotSupportedError, ProgrammingError
 from ._files import BadRowHandler, Path, ProgressHandler, Summary
 
 _LONGEST_CACHED_STATEMENT = 10_000
@@ -33,8 +33,8 @@ def connect(path: Path, *, mode: Literal["create", "existing", "read_only"] = "c
     if not timeout >= 0 or (threads is not None and threads < 1):
         raise ProgrammingError(MISUSE, "The timeout must be at least 0, and the count of threads at least 1")
     if os.fspath(path) == ":memory:":
-        raise _errors.NotSupportedError(1235,
-                                        "A database is always a file; give a path in a temporary folder")
+        raise NotSupportedError(NOT_SUPPORTED,
+                                "A database is always a file; give a path in a temporary folder")
     timeout_ms = round(min(timeout, _LONGEST_TIMEOUT_SECONDS) * 1000)
     connection = Connection(_core.Database.open(path, _core.OpenMode[mode], timeout_ms, threads), autocommit)
     connection._run("SET infer_srid = ON, axis_order = ?", [axis_order])
@@ -64,10 +64,10 @@ class Connection:
         # The object and not its id, which a later thread may be given again.
         self._thread = threading.current_thread()
         self._results: weakref.WeakSet[_core.ResultSet] = weakref.WeakSet()
-        self._blocks = 0  # The depth of `with transaction()`.
+        self._block_depth = 0  # How many `with transaction()` blocks are open.
 
     def cursor(self) -> Cursor:
-        self._checked()
+        self._database_for_this_thread()
         return Cursor(self)
 
     def execute(self, sql: str, parameters: Iterable[Any] | None = None) -> Cursor:
@@ -83,7 +83,7 @@ class Connection:
 
     @property
     def in_transaction(self) -> bool:
-        return self._checked().in_transaction()
+        return self._database_for_this_thread().in_transaction()
 
     def commit(self) -> None:
         self._end_transaction("COMMIT")
@@ -98,12 +98,13 @@ class Connection:
         Inside another transaction it is a savepoint. With `read_only` it is a snapshot that blocks no writer.
         """
         if self.in_transaction:
-            savepoint = f"SAVEPOINT python_block_{self._blocks}"
+            savepoint = f"SAVEPOINT python_block_{self._block_depth}"
             begin, keep, undo = savepoint, f"RELEASE {savepoint}", f"ROLLBACK TO {savepoint}"
         else:
-            begin, keep, undo = "START TRANSACTION READ ONLY" if read_only else "BEGIN", "COMMIT", "ROLLBACK"
+            begin = "START TRANSACTION READ ONLY" if read_only else "BEGIN"
+            keep, undo = "COMMIT", "ROLLBACK"
         self._run(begin)
-        self._blocks += 1
+        self._block_depth += 1
         try:
             yield self
         except BaseException:
@@ -113,7 +114,7 @@ class Connection:
         else:
             self._run(keep)
         finally:
-            self._blocks -= 1
+            self._block_depth -= 1
 
     def load(self, source: Any, table: str | None = None, *, on_progress: ProgressHandler | None = None,
              on_bad_row: BadRowHandler | None = None, **options: Any) -> Summary:
@@ -122,7 +123,8 @@ class Connection:
         The options are those of `hectare load`, such as append=True, replace=True, srid=4326, to_srid=3857
         and skip_bad=True. `on_progress` is called with the stage, its rows so far and its fraction done.
         """
-        return _transfer.load(self._checked(), source, {"table": table, **options}, on_progress, on_bad_row)
+        database = self._database_for_this_thread()
+        return _transfer.load(database, source, {"table": table, **options}, on_progress, on_bad_row)
 
     def export(self, path: Path, table: str | None = None, *, query: str | None = None,
                on_progress: ProgressHandler | None = None, **options: Any) -> Summary:
@@ -132,40 +134,41 @@ class Connection:
         with replace=True a file of several layers is replaced.
         """
         all_options = {"table": table, "query": query, **options}
-        return _transfer.export(self._checked(), self.sql, path, all_options, on_progress)
+        return _transfer.export(self._database_for_this_thread(), self.sql, path, all_options, on_progress)
 
     def plot(self, path: Path, table: str | None = None, *, query: str | None = None,
              index: bool = False) -> Summary:
         """Draws a table or a query as SVG; with `index`, also the boxes of the R-tree."""
-        return Summary(*_core.plot_file(self._checked(), path, table or "", query or "", index))
+        database = self._database_for_this_thread()
+        return Summary(*_core.plot_file(database, path, table or "", query or "", index))
 
     def check(self) -> list[str]:
         """Verifies every page, tree and index, and returns what is wrong."""
-        return self._checked().check()
+        return self._database_for_this_thread().check()
 
     def backup(self, path: Path) -> None:
         """Writes a compact copy of the last commit to a new file, while writers go on."""
-        self._checked().backup(path)
+        self._database_for_this_thread().backup(path)
 
     def interrupt(self) -> None:
         """Stops what is running on this connection with error 1317. Any thread may call it."""
-        self._open_database().interrupt()
+        self._database_if_open().interrupt()
 
     def close(self) -> None:
         """Rolls back, ends all results and closes the file. A second call does nothing."""
         if self._database is None:
             return
-        database = self._checked()
+        database = self._database_for_this_thread()
         self._database = None
         database.interrupt()  # Another thread may be inside one of our Arrow streams.
         for result in list(self._results):
             result.close()
-        # A traceback may keep the handle alive, and must not keep the write lock.
+        # Dropping the handle would roll back too, but a traceback may keep it alive, and so the write lock.
         if database.in_transaction():
             database.query(_cached_statement("ROLLBACK"), [])
 
     def __enter__(self) -> Connection:
-        self._checked()
+        self._database_for_this_thread()
         return self
 
     def __exit__(self, error_class: type[BaseException] | None, *details: object) -> None:
@@ -175,28 +178,29 @@ class Connection:
         finally:
             self.close()
 
-    def _open_database(self) -> _core.Database:
+    def _database_if_open(self) -> _core.Database:
         database = self._database
         if database is None:
             raise ProgrammingError(MISUSE, "The connection is closed")
         return database
 
-    def _checked(self) -> _core.Database:
+    def _database_for_this_thread(self) -> _core.Database:
+        """Raises if the connection is closed, or belongs to another thread."""
         if threading.current_thread() is not self._thread:
             raise ProgrammingError(MISUSE, f"This connection belongs to the thread {self._thread.name!r}; "
                                            "call hectare.connect in each thread")
-        return self._open_database()
+        return self._database_if_open()
 
     def _run(self, sql: str, parameters: list[Any] | None = None) -> _core.ResultSet:
         """Starts a statement. The caller checks the thread."""
         statement = _cached_statement(sql) if len(sql) <= _LONGEST_CACHED_STATEMENT else _core.Statement(sql)
-        result = self._open_database().query(statement, parameters or [])
+        result = self._database_if_open().query(statement, parameters or [])
         self._results.add(result)
         return result
 
     def _end_transaction(self, statement: str) -> None:
         if not self.in_transaction:
             return
-        if self._blocks:
+        if self._block_depth:
             raise ProgrammingError(MISUSE, "A transaction() block ends by itself; raise to roll it back")
         self._run(statement)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Row = tuple[Any, ...]
 RunSql = Callable[[str], "Cursor"]  # Such as the method `sql` of a connection.
 
+_FETCHALL_BATCH_ROWS = 4096
+# The first word after any white space, opening parentheses and comments.
 _FIRST_WORD = re.compile(r"(?:[\s(]|(?:--|#)[^\n]*(?:\n|$)|/\*.*?\*/)*(\w*)", re.DOTALL)
 _CHANGES_ROWS = frozenset(["INSERT", "REPLACE", "UPDATE", "DELETE"])
 _ONLY_READS = frozenset(["SELECT", "WITH", "TABLE", "VALUES", "SHOW", "DESCRIBE", "DESC", "EXPLAIN"])
@@ -38,7 +40,7 @@ class _CursorOwner(Protocol):
 
     def transaction(self) -> contextlib.AbstractContextManager[object]: ...
 
-    def _checked(self) -> _core.Database: ...
+    def _database_for_this_thread(self) -> _core.Database: ...
 
     def _run(self, sql: str, parameters: list[Any] | None = None) -> _core.ResultSet: ...
 
@@ -46,8 +48,8 @@ class _CursorOwner(Protocol):
 class _ArrowStream:
     """Offers a result set to one consumer of the Arrow PyCapsule interface."""
 
-    def __init__(self, rows: _core.ResultSet, whole: bool) -> None:
-        self._capsule = rows.stream(whole)
+    def __init__(self, rows: _core.ResultSet, *, read_whole: bool) -> None:
+        self._capsule = rows.stream(read_whole=read_whole)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._capsule
@@ -76,13 +78,14 @@ class Cursor:
         self._columns: list[tuple[str, str]] = []
         self._converters: list[_values.Converter | None] | None = None
         self._rows: _core.ResultSet | None = None  # None once a conversion has taken them.
-        self._fetched = 0
+        self._fetched = 0  # How many of `_rows` have been read.
 
     @property
     def description(self) -> tuple[tuple[str, str, None, None, None, None, None], ...] | None:
         """For each column its name and its SQL type, which is "" if only the values can tell."""
-        return tuple(
-            (name, declared, None, None, None, None, None) for name, declared in self._columns) or None
+        if not self._columns:
+            return None
+        return tuple((name, declared, None, None, None, None, None) for name, declared in self._columns)
 
     def execute(self, sql: str, parameters: Iterable[Any] | None = None) -> Cursor:
         """Runs one statement, with a value for each `?`.
@@ -93,7 +96,7 @@ class Cursor:
 
     def executemany(self, sql: str, parameter_rows: Iterable[Iterable[Any]]) -> Cursor:
         """Runs a statement for each row of parameters. With `autocommit` they are one transaction."""
-        self._check()
+        self._check_usable()
         self._reset()
         connection, changed = self._owner, 0
         with connection.transaction() if connection.autocommit else contextlib.nullcontext():
@@ -113,9 +116,9 @@ class Cursor:
         return self._fetch(min(count, sys.maxsize))
 
     def fetchall(self) -> list[Row]:
-        rows = self._fetch(4096)
-        while self.rowcount < 0:
-            rows += self._fetch(4096)
+        rows = self._fetch(_FETCHALL_BATCH_ROWS)
+        while self.rowcount < 0:  # It is set when the last row has been read.
+            rows += self._fetch(_FETCHALL_BATCH_ROWS)
         return rows
 
     def __iter__(self) -> Cursor:
@@ -129,8 +132,8 @@ class Cursor:
 
     def to_arrow(self) -> pyarrow.Table:
         """The result as a table, with geometry as GeoArrow WKB."""
-        self._check()
-        with self._arrow_reader(whole=True) as reader:
+        self._check_usable()
+        with self._arrow_reader(read_whole=True) as reader:
             return reader.read_all()
 
     def to_pandas(self) -> pandas.DataFrame:
@@ -143,14 +146,14 @@ class Cursor:
         from . import _frames
         return _frames.to_geopandas(self.to_arrow(), geometry)
 
-    # DuckDB calls these two on its own threads, so they do not check the thread. The library needs no check.
+    # DuckDB calls these two on its own threads, so they do not check the thread. A ResultSet has a mutex.
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._take_all().stream(False)
+        return self._take_all().stream(read_whole=False)
 
     def __arrow_c_schema__(self) -> object:
         import pyarrow
-        stream = _ArrowStream(self._current_rows(), whole=False)
+        stream = _ArrowStream(self._current_rows(), read_whole=False)
         return pyarrow.RecordBatchReader.from_stream(stream).schema.__arrow_c_schema__()
 
     def setinputsizes(self, sizes: object) -> None:
@@ -162,12 +165,12 @@ class Cursor:
     def close(self) -> None:
         """Lets go of the result and its snapshot."""
         if not self._closed and self._owner._database is not None:
-            self._check()
+            self._check_usable()
         self._closed = True
         self._rows = None
 
     def __enter__(self) -> Cursor:
-        self._check()
+        self._check_usable()
         return self
 
     def __exit__(self, *details: object) -> None:
@@ -183,14 +186,15 @@ class Cursor:
         rows = self._preview()
         return None if rows is None else _display.as_html([name for name, _ in self._columns], rows)
 
-    def _check(self) -> _core.Database:
-        database = self._owner._checked()
+    def _check_usable(self) -> _core.Database:
+        database = self._owner._database_for_this_thread()
         if self._closed:
             raise ProgrammingError(MISUSE, "The cursor is closed")
         return database
 
-    def _start(self, sql: str, parameters: Iterable[Any] | None, begin: bool) -> Cursor:
-        database = self._check()
+    def _start(self, sql: str, parameters: Iterable[Any] | None, *, begin: bool) -> Cursor:
+        """Runs a statement. With `begin`, one that changes rows first opens a transaction if none is open."""
+        database = self._check_usable()
         self._reset()
         verb, values = _first_word(sql), _values.to_parameters(parameters)
         begins = begin and verb in _CHANGES_ROWS and not database.in_transaction()
@@ -211,6 +215,7 @@ class Cursor:
         return self
 
     def _current_rows(self) -> _core.ResultSet:
+        """The result, for which the query is run again if a conversion has taken it."""
         if self._closed:
             raise ProgrammingError(MISUSE, "The cursor is closed")
         if not self._columns:
@@ -223,29 +228,31 @@ class Cursor:
         return self._rows
 
     def _take_all(self) -> _core.ResultSet:
-        """The result from its first row, for one consumer alone."""
+        """Hands over the result from its first row. The cursor keeps none of it."""
         if self._fetched:
-            self._rows = None
-        rows, self._rows = self._current_rows(), None
+            self._rows = None  # So that the query runs again.
+        rows = self._current_rows()
+        self._rows = None
         return rows
 
     @contextlib.contextmanager
-    def _arrow_reader(self, whole: bool) -> Iterator[pyarrow.RecordBatchReader]:
+    def _arrow_reader(self, *, read_whole: bool) -> Iterator[pyarrow.RecordBatchReader]:
+        """With `read_whole` the caller will hold every row, so any number may be read ahead to find types."""
         import pyarrow
         rows = self._take_all()
         try:
-            yield pyarrow.RecordBatchReader.from_stream(_ArrowStream(rows, whole))
+            yield pyarrow.RecordBatchReader.from_stream(_ArrowStream(rows, read_whole=read_whole))
         except OSError:
             # An Arrow stream can pass on only a message. The result set throws the real error again.
-            rows.fetch(1, False, [None] * len(self._columns), _values.make_shapes)
+            rows.fetch(1, [None] * len(self._columns), _values.make_shapes, consume=False)
             raise
 
-    def _fetch(self, count: int, consume: bool = True) -> list[Row]:
-        self._check()
+    def _fetch(self, count: int, *, consume: bool = True) -> list[Row]:
+        self._check_usable()
         result = self._current_rows()
         if self._converters is None:
             self._converters = [_values.converter_for(declared) for _, declared in self._columns]
-        rows = result.fetch(count, consume, self._converters, _values.make_shapes)
+        rows = result.fetch(count, self._converters, _values.make_shapes, consume=consume)
         if consume:
             self._fetched += len(rows)
             if len(rows) < count:

@@ -1,9 +1,10 @@
 """The exception classes of DB-API 2.0, and the class that goes with each of the library's error codes."""
 
-# The codes that this package raises itself. include/hectare/error.hpp lists them all.
+# The codes that this package raises itself. include/hectare/error.hpp lists and explains them all.
 CANNOT_OPEN = 1016
 TABLE_EXISTS = 1050
 WRONG_ARGUMENTS = 1210
+NOT_SUPPORTED = 1235
 DIFFERENT_SRIDS = 3033
 MISUSE = 50000
 NEWER_FORMAT = 50001
@@ -63,7 +64,7 @@ _CODES_OF_CLASS: dict[type[Error], set[int]] = {
     OperationalError: {CANNOT_OPEN, 1021, 1030, 1033, 1036, 1037, 1205, 1317, NEWER_FORMAT},
     InternalError: {1034},
     IntegrityError: {1048, 1062, 1364, 3819},
-    NotSupportedError: {1235, 3618},
+    NotSupportedError: {NOT_SUPPORTED, 3618},
     DataError: {1153, 1265, 1292, 1366, 1525, DIFFERENT_SRIDS, 3548, 3643, 3741, 3742, BAD_INPUT},
 }
 

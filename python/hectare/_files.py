@@ -11,7 +11,7 @@ BadRowHandler = Callable[[str], object]
 
 PARQUET_EXTENSIONS = (".parquet", ".geoparquet", ".parq", ".pq")
 PARQUET_FORMATS = ("parquet", "geoparquet")
-_PARQUET_MAGIC = b"PAR1\x15"
+_PARQUET_MAGIC = b"PAR1\x15"  # With the first byte of a page's header, so that no CSV file begins so.
 
 
 class Summary(NamedTuple):
@@ -27,7 +27,10 @@ class Summary(NamedTuple):
 
 
 def is_data_file(relative_path: str) -> bool:
-    """False for what the writers of a folder of Parquet leave beside the data, such as _SUCCESS and .crc."""
+    """False for what the writers of a folder of Parquet leave beside the data, such as _SUCCESS and .crc.
+
+    A folder named key=value holds data, whatever its key begins with.
+    """
     return not any(part.startswith((".", "_")) and "=" not in part for part in relative_path.split("/"))
 
 
@@ -56,4 +59,3 @@ def writes_parquet(path: Path, file_format: str | None) -> bool:
     if file_format:
         return file_format.lower() in PARQUET_FORMATS
     return os.fspath(path).lower().endswith(PARQUET_EXTENSIONS)
-

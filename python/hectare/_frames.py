@@ -51,15 +51,17 @@ def _to_shapes(column: pa.ChunkedArray) -> Any:
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, object), *parts])
 
 
-def _to_array(column: pa.ChunkedArray, nullable: bool) -> Any:
+def _to_array(column: pa.ChunkedArray, *, nullable: bool) -> Any:
     """With `nullable`, integers and booleans get pandas' masked types even if they have no NULL."""
     data_type = storage_type(column.type)
     if data_type != column.type:
         column = column.cast(data_type)
-    is_exact = pa.types.is_integer(data_type) or pa.types.is_boolean(data_type)
-    if is_exact and (nullable or column.null_count):
-        return pd.array(np.empty(0, data_type.to_pandas_dtype())).dtype.__from_arrow__(column)
-    if is_exact or pa.types.is_floating(data_type):
+    is_integer_or_boolean = pa.types.is_integer(data_type) or pa.types.is_boolean(data_type)
+    if is_integer_or_boolean and (nullable or column.null_count):
+        masked_dtype = pd.array(np.empty(0, data_type.to_pandas_dtype())).dtype  # Such as Int32 for int32.
+        return masked_dtype.__from_arrow__(column)
+    if is_integer_or_boolean or pa.types.is_floating(data_type):
+        # Arrow's buffers are read-only, and a frame must be writable.
         return np.require(column.to_numpy(), requirements="W")
     if pa.types.is_string(data_type) and hasattr(_TEXT_DTYPE, "__from_arrow__"):
         return _TEXT_DTYPE.__from_arrow__(column)
@@ -77,7 +79,7 @@ def to_pandas(table: pa.Table, nullable: bool = False) -> pd.DataFrame:
     for field, column in zip(table.schema, table.columns):
         info = geometry_info(field)
         if info is None:
-            arrays[field.name] = _to_array(column, nullable)
+            arrays[field.name] = _to_array(column, nullable=nullable)
         else:
             with _collector_paused():
                 arrays[field.name] = shapely.set_srid(_to_shapes(column), srid_of(info.crs) or 0)
@@ -93,7 +95,7 @@ def to_geopandas(table: pa.Table, geometry: str | None = None, nullable: bool = 
     for field, column in zip(table.schema, table.columns):
         info = geometry_info(field)
         if info is None:
-            arrays[field.name] = _to_array(column, nullable)
+            arrays[field.name] = _to_array(column, nullable=nullable)
         else:
             arrays[field.name] = geopandas.array.GeometryArray(_to_shapes(column), crs=_to_crs(info.crs))
             geometry_names.append(field.name)
@@ -112,8 +114,10 @@ def _as_shapes(column: pd.Series) -> tuple[Any, str | None] | None:
     if column.dtype.name == "geometry":
         shapes, crs = np.asarray(column.array), column.array.crs
         if crs is not None:
-            # `srs` is what the user gave. The loader looks up no bare name, but pyproj already has.
-            return shapes, crs.srs if any(mark in crs.srs for mark in ":[=") else crs.to_wkt()
+            # `srs` is what the user gave: a code, WKT, a PROJ string or a bare name such as "WGS 84". The
+            # loader does not look up names, so it gets the definition that pyproj found for one.
+            is_bare_name = not any(mark in crs.srs for mark in ":[=")
+            return shapes, crs.to_wkt() if is_bare_name else crs.srs
     elif column.dtype == object and isinstance(next(iter(column.dropna()), None), shapely.Geometry):
         shapes = column.to_numpy(na_value=None)
         if not shapely.is_valid_input(shapes).all():
@@ -132,8 +136,8 @@ def _choose_encoding(shapes: Any) -> str:
     type_ids = shapely.get_type_id(shapes)
     if len(shapes) == 0 or type_ids[0] not in _NATIVE_TYPES or (type_ids != type_ids[0]).any():
         return "wkb"
-    if shapely.is_empty(shapes).any() or shapely.has_z(shapes).any() or shapely.get_num_interior_rings(
-            shapes).any():
+    if (shapely.is_empty(shapes).any() or shapely.has_z(shapes).any()
+            or shapely.get_num_interior_rings(shapes).any()):
         return "wkb"
     return _NATIVE_TYPES[type_ids[0]]
 
@@ -146,15 +150,16 @@ def _encode(shapes: Any, encoding: str) -> pa.Array:
         return points
     ends = np.cumsum(shapely.get_num_coordinates(shapes), dtype=np.int64)
     lines = pa.LargeListArray.from_arrays(np.concatenate([[0], ends]), points)
-    return lines if encoding == "linestring" else pa.LargeListArray.from_arrays(
-        np.arange(len(shapes) + 1), lines)
+    if encoding == "linestring":
+        return lines
+    return pa.LargeListArray.from_arrays(np.arange(len(shapes) + 1), lines)  # Each polygon has one ring.
 
 
 def _to_arrow(column: pd.Series, notes: list[str]) -> Any:
     try:
         array = pa.array(column, from_pandas=True)
-        if not isinstance(array.type,
-                          pa.ExtensionType) or not array.type.extension_name.startswith("pandas."):
+        # Periods and intervals become extension types of pandas, whose stored numbers mean nothing alone.
+        if not (isinstance(array.type, pa.ExtensionType) and array.type.extension_name.startswith("pandas.")):
             return array
     except (pa.ArrowException, OverflowError):
         pass
@@ -162,29 +167,38 @@ def _to_arrow(column: pd.Series, notes: list[str]) -> Any:
     return pa.array(column.astype(object).map(str, na_action="ignore"), pa.large_string(), from_pandas=True)
 
 
-def from_pandas(frame: pd.DataFrame, always_wkb: bool = False) -> ArrowSource:
-    """The index becomes a column unless it is integers without a name. The active geometry is the primary."""
+def _columns_with_index(frame: pd.DataFrame) -> list[pd.Series]:
+    """Each level of the index comes first as a column, unless it is integers without a name."""
     columns = [frame.iloc[:, i] for i in range(frame.shape[1])]
     for level, name in reversed(list(enumerate(frame.index.names))):
         values = frame.index.get_level_values(level)
         if name not in frame.columns and (name is not None or not pd.api.types.is_integer_dtype(values)):
             columns.insert(0, pd.Series(values, name="index" if name is None else name))
+    return columns
+
+
+def from_pandas(frame: pd.DataFrame, *, always_wkb: bool = False) -> ArrowSource:
+    """The frame, with its index, as Arrow data. Its active geometry becomes the primary one."""
+    columns = _columns_with_index(frame)
     active = getattr(frame, "_geometry_column_name", None)
     geometry = {i: found for i, column in enumerate(columns) if (found := _as_shapes(column)) is not None}
-    in_order = iter(sorted(geometry, key=lambda i: bool(columns[i].name != active)))
+    # The geometry columns trade places among themselves, so that the active one comes first.
+    active_first = iter(sorted(geometry, key=lambda i: bool(columns[i].name != active)))
     notes: list[str] = []
-    fields, arrays = [], []
+    fields = []
+    arrays = []  # Shapes with the encoding that each batch gives them, or an Arrow array with "".
     for place, column in enumerate(columns):
         if place in geometry:
-            i = next(in_order)
+            i = next(active_first)
             shapes, crs = geometry[i]
             encoding = "wkb" if always_wkb else _choose_encoding(shapes)
             fields.append(
                 geometry_field(str(columns[i].name), _ARROW_TYPES[encoding], GeometryInfo(encoding, crs)))
             arrays.append((shapes, encoding))
         else:
-            arrays.append((_to_arrow(column, notes), ""))
-            fields.append(pa.field(str(column.name), arrays[-1][0].type))
+            array = _to_arrow(column, notes)
+            fields.append(pa.field(str(column.name), array.type))
+            arrays.append((array, ""))
     schema = pa.schema(fields)
 
     def batches() -> Iterator[pa.RecordBatch]:

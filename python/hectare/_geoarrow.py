@@ -62,7 +62,7 @@ def is_text(data_type: pa.DataType) -> bool:
 
 
 def extension_name(field: pa.Field) -> str:
-    """It is in the type if the extension is registered with pyarrow, and else in the metadata."""
+    """The name of a field's extension type, or "". Unless pyarrow knows that type, it is in the metadata."""
     if isinstance(field.type, pa.BaseExtensionType):
         return str(field.type.extension_name)
     return str((field.metadata or {}).get(_NAME_KEY, b"").decode())
@@ -119,10 +119,13 @@ def geoparquet_columns(schema: pa.Schema, name: str) -> tuple[dict[str, Geometry
 
 
 def _find_column(source: ArrowSource, wanted: str, option: str) -> str:
+    """The column of exactly that name, or else the first that differs from it only in letter case."""
     names: list[str] = source.schema.names
-    for name in [name
-                 for name in names if name == wanted] + [n for n in names if n.lower() == wanted.lower()]:
-        return name
+    if wanted in names:
+        return wanted
+    for name in names:
+        if name.lower() == wanted.lower():
+            return name
     raise DataError(BAD_INPUT, f"{source.name} has no column {wanted!r} for {option} among {names}")
 
 
@@ -160,7 +163,11 @@ def _points(source: ArrowSource, batch: pa.RecordBatch, axes: tuple[str, str]) -
 
 
 def tag_geometry(source: ArrowSource, options: dict[str, Any]) -> ArrowSource:
-    """See the module. It takes the options that name columns (geometry, x, y, lon, lat) out of `options`."""
+    """The source with GeoArrow's metadata on each geometry column, and the primary one before the others.
+
+    Columns of x and y become one column of points, and GeoParquet's columns of boxes are dropped. The options
+    that name columns (geometry, x, y, lon, lat) are taken out of `options`.
+    """
     schema = source.schema
     found, left_out = geoparquet_columns(schema, source.name)
     for field in schema:
@@ -180,13 +187,20 @@ def tag_geometry(source: ArrowSource, options: dict[str, Any]) -> ArrowSource:
         found = {primary: found.get(primary) or _untagged_info(source, primary), **found}
 
     # The geometry columns trade places among themselves, and all others stay where they are.
-    in_order = (schema.get_all_field_indices(name)[0] for name in found)
-    places = {schema.get_all_field_indices(name)[0] for name in found}
-    kept = [next(in_order) if i in places else i for i, name in enumerate(schema.names)
-            if name not in left_out and name not in (axes or ())]
-    fields = [
-        geometry_field(schema[i].name, schema[i].type, found[schema[i].name]) if i in places else schema[i]
-        for i in kept]
+    # Columns are known by their positions in the source.
+    primary_first = [schema.get_all_field_indices(name)[0] for name in found]
+    places = set(primary_first)
+    kept, fields = [], []
+    for place, name in enumerate(schema.names):
+        if name in left_out or name in (axes or ()):
+            continue
+        if place in places:
+            kept.append(primary_first.pop(0))
+            field = schema[kept[-1]]
+            fields.append(geometry_field(field.name, field.type, found[field.name]))
+        else:
+            kept.append(place)
+            fields.append(schema[place])
     if axes:
         in_degrees = (axes[0].lower(), axes[1].lower()) in _DEGREE_NAMES or bool(lon)
         point = pa.struct([("x", pa.float64()), ("y", pa.float64())])
@@ -197,6 +211,8 @@ def tag_geometry(source: ArrowSource, options: dict[str, Any]) -> ArrowSource:
     def batches() -> Iterator[pa.RecordBatch]:
         for batch in source.batches:
             columns = [storage(batch.column(i)) if i in places else batch.column(i) for i in kept]
-            yield pa.record_batch(([_points(source, batch, axes)] if axes else []) + columns, schema=tagged)
+            if axes:
+                columns.insert(0, _points(source, batch, axes))
+            yield pa.record_batch(columns, schema=tagged)
 
     return ArrowSource(source.name, tagged, batches(), source.notes)

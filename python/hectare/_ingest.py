@@ -49,12 +49,13 @@ def open_source(data: Any) -> ArrowSource:
 
 
 def _open_cursor(cursor: Cursor) -> ArrowSource:
+    # One generator gives both, so that the reader stays open, and reports errors, until the last batch.
     def schema_and_batches() -> Iterator[Any]:
-        with cursor._arrow_reader(whole=False) as reader:
+        with cursor._arrow_reader(read_whole=False) as reader:
             yield reader.schema
             yield from reader
 
-    cursor._check()
+    cursor._check_usable()
     items = schema_and_batches()
     return ArrowSource("the result", next(items), items, [])
 
@@ -70,7 +71,8 @@ def _plan_geometry(info: GeometryInfo) -> ColumnPlan:
 def _cast_batches(source: ArrowSource, plans: list[ColumnPlan]) -> Iterator[pa.RecordBatch]:
     def cast(plan: ColumnPlan, name: str, array: pa.Array) -> pa.Array:
         try:
-            array.validate(full=True)  # The extension trusts the offsets, and the table that text is UTF-8.
+            # Nothing later checks that the offsets are in range, or that the text is UTF-8.
+            array.validate(full=True)
             return plan.cast(array)
         except (pa.ArrowException, ValueError, OverflowError) as error:
             raise DataError(
@@ -103,12 +105,15 @@ def load(target: _core.Database | Path, data: Any, options: dict[str, Any],
             # The loader takes equal SRIDs for one system, and would reproject this column from the primary's.
             if info.crs != primary.crs and srid_of(primary.crs) == 0:
                 srid = None
-        primary = primary or info
+        if primary is None:
+            primary = info
+        native_type = NATIVE_ENCODINGS.get(info.encoding, 0) if info else 0
         plans.append(plan)
-        columns.append((field.name, plan.type, plan.declared_type, srid,
-                        NATIVE_ENCODINGS.get(info.encoding, 0) if info else 0))
+        columns.append((field.name, plan.type, plan.declared_type, srid, native_type))
     # The loader can still reproject from a system that has no EPSG code, given its definition.
-    crs = primary.crs or "" if primary and srid_of(primary.crs) == 0 else ""
+    crs = ""
+    if primary is not None and primary.crs and srid_of(primary.crs) == 0:
+        crs = primary.crs
     summary = Summary(*_core.load_batches(target, source.name, columns, crs, _cast_batches(source, plans),
                                           to_settings(options), on_progress, on_bad_row))
     return summary._replace(notes=source.notes + summary.notes)

@@ -41,6 +41,7 @@ class Piece(NamedTuple):
                 group = file.metadata.row_group(number)
                 rows = min(_BATCH_ROWS, 1 + _BATCH_BYTES * group.num_rows // max(group.total_byte_size, 1))
                 for batch in file.iter_batches(rows, [number], present, use_threads=False):
+                    # A column that the file lacks has the value in the name of its folder, or else NULL.
                     columns = [_conform(batch.column(field.name), field.type) if field.name in present
                                else pa.repeat(pa.scalar(keys.get(field.name), field.type), batch.num_rows)
                                for field in self.schema]
@@ -76,11 +77,13 @@ class ParquetFiles:
                 schemas.append(schema)
         with _reading(path):
             self.schema = pa.unify_schemas(schemas, promote_options="permissive")
-        for field in dataset.partitioning.schema if partitioning and dataset.partitioning else []:
-            if field.name not in self.schema.names and _is_key(field, files):
-                self.schema = self.schema.append(field)
+        if partitioning and dataset.partitioning:
+            for field in dataset.partitioning.schema:
+                if field.name not in self.schema.names and _is_partition_key(field, files):
+                    self.schema = self.schema.append(field)
 
     def pieces(self, piece_bytes: float) -> Iterator[Piece]:
+        """Each ends with the row group that takes it to `piece_bytes`, or with its file."""
         for fragment, sizes in self._files:
             groups, total = [], 0
             for number, size in enumerate(sizes):
@@ -130,7 +133,7 @@ def _list_files(filesystem: Any, path: str) -> list[str]:
     return files
 
 
-def _is_key(field: pa.Field, files: list[str]) -> bool:
+def _is_partition_key(field: pa.Field, files: list[str]) -> bool:
     return any(f"/{field.name}=" in file for file in files)
 
 
@@ -155,9 +158,13 @@ def _tagged_schema(file: pq.ParquetFile, path: str) -> pa.Schema:
             crs = logical_type.get("crs") or LONGITUDE_LATITUDE
             if isinstance(crs, str) and crs.startswith("projjson:"):
                 crs = metadata.get(crs.removeprefix("projjson:").encode(), b"").decode()
-            found.setdefault(column.path, GeometryInfo("wkb",
-                                                       crs if isinstance(crs, str) else json.dumps(crs)))
-    in_order = (geometry_field(name, schema.field(name).type, info) for name, info in found.items())
-    return pa.schema([next(in_order) if field.name in found else field.with_nullable(True) for field in schema
-                      if field.name not in left_out
-                      and not (field.name in _PANDAS_ROW_NUMBERS and pa.types.is_integer(field.type))])
+            definition = crs if isinstance(crs, str) else json.dumps(crs)
+            found.setdefault(column.path, GeometryInfo("wkb", definition))
+    # The geometry columns trade places among themselves, and all others stay where they are.
+    primary_first = (geometry_field(name, schema.field(name).type, info) for name, info in found.items())
+    fields = []
+    for field in schema:
+        is_row_number = field.name in _PANDAS_ROW_NUMBERS and pa.types.is_integer(field.type)
+        if field.name not in left_out and not is_row_number:
+            fields.append(next(primary_first) if field.name in found else field.with_nullable(True))
+    return pa.schema(fields)

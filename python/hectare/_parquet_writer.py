@@ -27,6 +27,8 @@ from ._geoarrow import GeometryInfo, geometry_info, storage
 from ._names import quoted, unused_name
 from ._values import GEOMETRY
 
+_LMDB_MAGIC = b"\xDE\xC0\xEF\xBE"
+_LMDB_MAGIC_OFFSET = 16
 _SIDES = ["xmin", "ymin", "xmax", "ymax"]
 _BOX = pa.struct([(side, pa.float64()) for side in _SIDES])
 _TYPE_NAMES = [
@@ -111,18 +113,21 @@ def _is_database(path: str) -> bool:
     if not os.path.isfile(path):
         return False
     with open(path, "rb") as file:
-        return file.read(20)[16:] == b"\xDE\xC0\xEF\xBE"
+        return file.read(_LMDB_MAGIC_OFFSET + len(_LMDB_MAGIC))[_LMDB_MAGIC_OFFSET:] == _LMDB_MAGIC
 
 
 def _only_table(run_sql: RunSql) -> str:
     tables: list[str] = [row[0] for row in run_sql("SHOW TABLES")]
-    if len(tables) != 1:
-        raise ProgrammingError(MISUSE, f"give --table one of {tables}, or a --query" if tables
-                               else "the database has no table to export")
+    if not tables:
+        raise ProgrammingError(MISUSE, "the database has no table to export")
+    if len(tables) > 1:
+        raise ProgrammingError(MISUSE, f"give --table one of {tables}, or a --query")
     return tables[0]
 
 
 def _ordered_query(run_sql: RunSql, table: str | None, query: str | None) -> str:
+    """The query for the rows, sorted along a Hilbert curve by their first geometry if they have one."""
+    # The line feed ends any comment at the end of the query.
     rows = quoted(table) if table else f"({(query or '').strip().rstrip(';')}\n) AS exported"
     for name, declared_type, *_ in run_sql(f"SELECT * FROM {rows} LIMIT 0").description or ():
         if declared_type == GEOMETRY:
@@ -144,8 +149,8 @@ def _write(reader: pa.RecordBatchReader, file: IO[bytes],
             fields.append(pa.field(box_name, _BOX))
     schema, rows = pa.schema(fields), 0
     names = {column.name for column in geometry}
-    # A stored Arrow schema would hide the "geo" metadata from some readers, since that is known only at the
-    # end.
+    # The "geo" metadata is known only at the end. A stored Arrow schema would lack it, and some readers look
+    # only there.
     with pq.ParquetWriter(file, schema, compression="zstd", store_schema=False,
                           write_page_checksum=True) as writer:
         for batch in reader:
@@ -176,7 +181,7 @@ def export(run_sql: RunSql, path: Path, table: str | None, query: str | None,
             raise ProgrammingError(MISUSE, f"{path} is a Hectare database; give the export another name")
         with _replacing(path) as file:
             cursor = run_sql(_ordered_query(run_sql, table, query))
-            with cursor._arrow_reader(whole=False) as reader:
+            with cursor._arrow_reader(read_whole=False) as reader:
                 rows, geometry = _write(reader, file, on_progress)
     except OSError as error:
         raise OperationalError(CANNOT_OPEN, f"Cannot write {path}: {error.strerror or error}") from None

@@ -82,7 +82,9 @@ def _to_parameter(value: Any) -> Any:
     if pandas and (value is pandas.NA or value is pandas.NaT):
         return None
     if numpy and isinstance(value, (numpy.datetime64, numpy.timedelta64)):
-        return to_parameters([value.astype(f"{value.dtype.kind}8[us]").item()])[0]
+        # In microseconds, `item` gives a datetime or a timedelta, or None for NaT.
+        in_microseconds = value.astype(f"{value.dtype.kind}8[us]")
+        return to_parameters([in_microseconds.item()])[0]
     if numpy and isinstance(value, numpy.bool_):
         return bool(value)
     if isinstance(value, datetime.datetime):

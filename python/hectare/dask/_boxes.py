@@ -42,7 +42,7 @@ class Space:
         return boxes
 
     def to_coordinates(self, boxes: Boxes) -> Boxes:
-        """The reverse, within the system's range."""
+        """The reverse of `from_coordinates`. The sides are kept within the system's range."""
         if self.degrees_per_unit is None:
             return boxes.clip(-sys.float_info.max, sys.float_info.max)
         wrapped = boxes.copy()
@@ -67,6 +67,7 @@ class Space:
 
     def gaps(self, boxes: Boxes, others: Boxes) -> Any:
         """For each box, roughly how far the nearest of the others is, and exactly 0 if it meets one."""
+        # Each box is paired with each of the others. On the globe it is also tried a turn to either side.
         a, b = boxes[:, None, :], others[None, :, :]
         with np.errstate(over="ignore"):
             dy = np.maximum(a[..., 1] - b[..., 3], b[..., 1] - a[..., 3])
@@ -83,4 +84,6 @@ class Space:
 
 def extent(boxes: Boxes) -> Boxes:
     """One box round them all, or none if there are none."""
-    return np.hstack([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])[None, :] if len(boxes) else boxes
+    if len(boxes) == 0:
+        return boxes
+    return np.hstack([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])[None, :]

@@ -53,6 +53,8 @@ class _Survey(NamedTuple):
 
 
 class _Curve(NamedTuple):
+    """A Hilbert curve over a box, divided into one range for each partition."""
+
     bounds: list[float]
     splits: Any  # The keys at which each range after the first begins.
 
@@ -61,7 +63,7 @@ class _Curve(NamedTuple):
         return geopandas.GeoSeries.from_xy(*inside.T).hilbert_distance(self.bounds).to_numpy()
 
     def ranges(self, centres: Any) -> Any:
-        """Rows without a place are dealt out evenly."""
+        """The number of the range of each centre. Rows whose centre is NaN are dealt out evenly."""
         ranges = np.arange(len(centres)) % (len(self.splits) + 1)
         placed = np.isfinite(centres).all(axis=1)
         if placed.any():
@@ -76,7 +78,7 @@ def _read(piece: Any, columns: dict[str, Any]) -> tuple[pa.Table, list[str]]:
 
 
 def _first_vertices(array: pa.Array) -> Any:
-    """Of a native GeoArrow array, by following the offsets of its lists down to the coordinates."""
+    """The first vertex of each geometry of a native GeoArrow array, found by following its lists' offsets."""
     positions = np.arange(len(array))
     absent = array.is_null().to_numpy(zero_copy_only=False)
     while pa.types.is_list(array.type) or pa.types.is_large_list(array.type):
@@ -124,6 +126,7 @@ def _survey(piece: Any, columns: dict[str, Any], samples: int) -> _Survey:
 
 
 def _divide(surveys: list[_Survey], count: int) -> _Curve:
+    """A curve with up to `count` ranges, which hold about equally many rows."""
     centres = np.concatenate([survey.centres for survey in surveys])
     if len(centres) == 0:
         return _Curve([0, 0, 1, 1], np.zeros(count - 1))
@@ -131,6 +134,7 @@ def _divide(surveys: list[_Survey], count: int) -> _Curve:
     low, high = np.quantile(centres, [0.001, 0.999], axis=0)
     curve = _Curve([*low, *np.maximum(high, np.nextafter(low, np.inf))], None)
     keys = curve.keys(centres)
+    # Each sampled centre stands for an equal share of the rows of its piece.
     weights = np.concatenate([
         np.full(len(each.centres), each.rows / max(len(each.centres), 1)) for each in surveys])
     order = np.argsort(keys)
@@ -139,7 +143,11 @@ def _divide(surveys: list[_Survey], count: int) -> _Curve:
 
 
 def _common_schema(surveys: list[_Survey]) -> pa.Schema:
-    """A piece of a frame with no rows, or only NULLs in a column, says little of its types."""
+    """The schema that holds the rows of all the pieces.
+
+    Empty pieces are left out, since their types are guesses. The piece with the most geometries comes first,
+    so its metadata gives the reference system.
+    """
     schemas = [
         survey.schema for survey in sorted(surveys, key=lambda survey: -len(survey.centres)) if survey.rows]
     systems = {tuple(srid_of(info.crs) or info.crs for info in map(geometry_info, survey.schema) if info)
@@ -153,7 +161,7 @@ def _common_schema(surveys: list[_Survey]) -> pa.Schema:
 
 
 def _keeps_own_ids(surveys: list[_Survey]) -> bool:
-    """The same rule as one database has: its column `fid` must be strictly increasing."""
+    """Whether the source has a column `fid` that strictly increases, which is also the loader's rule."""
     ranges = [survey.ids for survey in surveys if survey.rows]
     known = [each for each in ranges if each is not None]
     return bool(known) and len(known) == len(ranges) and all(a[1] < b[0] for a, b in zip(known, known[1:]))
@@ -166,6 +174,7 @@ def _block_frame(ranges: list[int], blocks: list[bytes]) -> pd.DataFrame:
 
 def _cut(piece: Any, columns: dict[str, Any], schema: pa.Schema, curve: _Curve, ids: range,
          id_column: str | None) -> pd.DataFrame:
+    """One block for each range that has rows of this piece. `id_column`, if any, is added and holds `ids`."""
     table, _ = _read(piece, columns)
     if len(table) != len(ids):
         raise DataError(BAD_INPUT, "The source gave other rows when it was read again; persist it first")
@@ -186,8 +195,15 @@ def _cut(piece: Any, columns: dict[str, Any], schema: pa.Schema, curve: _Curve, 
     return _block_frame(numbers.tolist(), blocks)
 
 
+class _BuiltPartition(NamedTuple):
+    partition: Partition
+    schema: pa.Schema  # As the database gives it back.
+    notes: list[str]
+
+
 def _build(blocks: pd.DataFrame, store: Store, generation: str, number: int, schema: pa.Schema,
-           options: dict[str, Any]) -> tuple[Partition, pa.Schema, list[str]]:
+           options: dict[str, Any]) -> _BuiltPartition:
+    """Loads the blocks of one range into a new database, and adds that to the store."""
     def batches() -> Iterator[pa.RecordBatch]:
         for block in blocks["block"]:
             yield from pa.ipc.open_stream(block)
@@ -198,7 +214,8 @@ def _build(blocks: pd.DataFrame, store: Store, generation: str, number: int, sch
             summary = connection.load(ArrowSource(f"partition {number}", schema, batches(), []), **options)
             boxes = index_boxes(connection, summary.table)
             stored = connection.sql(f"SELECT * FROM {quoted(summary.table)} LIMIT 0").to_arrow().schema
-        return Partition(store.add(database, generation, number), summary.rows, boxes), stored, summary.notes
+        file = store.add(database, generation, number)
+        return _BuiltPartition(Partition(file, summary.rows, boxes), stored, summary.notes)
 
 
 def _pieces(source: Any, storage_options: dict[str, Any] | None) -> list[Any]:
@@ -210,8 +227,8 @@ def _pieces(source: Any, storage_options: dict[str, Any] | None) -> list[Any]:
             "or a frame from dask_geopandas.from_geopandas")
     files, path = fsspec.core.url_to_fs(os.fspath(source), **(storage_options or {}))
     is_local = isinstance(files, fsspec.implementations.local.LocalFileSystem)
-    parquet = ParquetFiles(path,
-                           None if is_local else pyarrow.fs.PyFileSystem(pyarrow.fs.FSSpecHandler(files)))
+    filesystem = None if is_local else pyarrow.fs.PyFileSystem(pyarrow.fs.FSSpecHandler(files))
+    parquet = ParquetFiles(path, filesystem)
     pieces = list(parquet.pieces(_PIECE_BYTES))
     if not pieces:
         raise DataError(BAD_INPUT, f"{path} has no rows to partition")
@@ -244,6 +261,7 @@ def partition(source: Any, path: Path, table: str | None = None, *, npartitions:
     options["table"] = table or re.sub(r"\W", "_", os.path.splitext(os.path.basename(store.root))[0])
     columns = {name: options.pop(name) for name in _COLUMN_OPTIONS if name in options}
 
+    # The first pass: divide the curve, and settle the schema and the ids.
     pieces = _pieces(source, storage_options)
     samples = max(_SAMPLES // len(pieces), _LEAST_SAMPLES_PER_PIECE)
     surveys = list(dask.compute(*[dask.delayed(_survey)(piece, columns, samples) for piece in pieces]))
@@ -255,11 +273,13 @@ def partition(source: Any, path: Path, table: str | None = None, *, npartitions:
     if id_column is not None:
         schema = schema.append(pa.field(id_column, pa.int64()))
 
-    ends = np.cumsum([survey.rows for survey in surveys]).tolist()
+    # The second pass: cut the pieces into blocks, shuffle those by range, and load each range.
     shared_schema, shared_curve = _opaque(schema), _opaque(curve)
-    cuts = [
-        dask.delayed(_cut)(piece, columns, shared_schema, shared_curve, range(end - each.rows + 1, end + 1),
-                           id_column) for piece, each, end in zip(pieces, surveys, ends)]
+    cuts, first_id = [], 1
+    for piece, survey in zip(pieces, surveys):
+        ids = range(first_id, first_id + survey.rows)
+        cuts.append(dask.delayed(_cut)(piece, columns, shared_schema, shared_curve, ids, id_column))
+        first_id = ids.stop
     blocks = dd.from_delayed(cuts, meta=_block_frame([], []), verify_meta=False)
     shuffled = blocks.set_index("range", divisions=list(range(len(curve.splits) + 2))).to_delayed()
 
@@ -270,8 +290,10 @@ def partition(source: Any, path: Path, table: str | None = None, *, npartitions:
     except BaseException:
         store.remove_generation(generation)
         raise
-    partitions = [each for each, _, _ in built if each.rows] or [built[0][0]]
-    stored_schema = built[0][1]
+
+    # Empty partitions are dropped, but a table without rows keeps one, for its queries to run on.
+    partitions = [each.partition for each in built if each.partition.rows] or [built[0].partition]
+    stored_schema = built[0].schema
     info = geometry_info(stored_schema.field("g"))
     manifest = Manifest(options["table"], srid_of(info.crs if info else None) or 0, stored_schema, partitions)
     store.write_manifest(manifest)
@@ -280,6 +302,7 @@ def partition(source: Any, path: Path, table: str | None = None, *, npartitions:
         store.remove_generation(os.path.dirname(old.partitions[0].file))
     result = PartitionedTable(store, manifest)
     notes = [note for survey in surveys for note in survey.notes]
-    notes += [note for _, _, each in built for note in each]
+    notes += [note for each in built for note in each.notes]
+    # Each note is given once, and none is about the column of ids that was added here.
     result.notes = [note for note in dict.fromkeys(notes) if repr(id_column) not in note]
     return result

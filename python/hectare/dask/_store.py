@@ -32,7 +32,7 @@ from ._boxes import Boxes
 _MANIFEST = "manifest.json"
 _FORMAT = 1
 _PARTITION_FILE = re.compile(r"[0-9a-f]{32}/part-\d+-[0-9a-f]{32}\.hectare")
-# The whole of one level of an R-tree, whose nodes have at most this many children.
+# A node of an R-tree has at most this many children, so the level below the root always fits.
 _MAX_BOXES = 128
 
 
@@ -50,7 +50,9 @@ class Manifest(NamedTuple):
 
 
 def index_boxes(connection: Connection, table: str) -> Boxes:
-    return np.array(connection._checked().index_boxes(table, _MAX_BOXES), dtype=float).reshape(-1, 4)
+    """The boxes of one level of a table's R-tree, which together cover all its geometries."""
+    boxes = connection._database_for_this_thread().index_boxes(table, _MAX_BOXES)
+    return np.array(boxes, dtype=float).reshape(-1, 4)
 
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:
@@ -77,7 +79,9 @@ class Store:
     def __init__(self, path: Path, storage_options: dict[str, Any] | None, cache: Path | None) -> None:
         self.files, self.root = fsspec.core.url_to_fs(os.fspath(path), **(storage_options or {}))
         self.is_local = isinstance(self.files, fsspec.implementations.local.LocalFileSystem)
-        self.cache = os.fspath(cache) if cache is not None else None if self.is_local else "~/.cache/hectare"
+        if cache is None and not self.is_local:
+            cache = "~/.cache/hectare"
+        self.cache = None if cache is None else os.fspath(cache)
 
     def path(self, file: str) -> str:
         return f"{self.root}/{file}"
@@ -143,7 +147,7 @@ class Store:
         return file
 
     def remove_generation(self, generation: str, keep: frozenset[str] = frozenset()) -> None:
-        """Files that nothing refers to do no harm, so a failure to remove them is ignored."""
+        """Removes its files except for `keep`. Files that are left do no harm, so a failure is ignored."""
         with contextlib.suppress(OSError):
             self.files.invalidate_cache()
             if not keep:

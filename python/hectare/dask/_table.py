@@ -54,6 +54,20 @@ def _condition(predicate: str, distance: float | None, other: str) -> tuple[str,
     return f"ST_DWithin(a.g, {other}, ?)", [distance]
 
 
+def _join_columns(left: pa.Schema, right: pa.Schema) -> tuple[pa.Schema, list[str]]:
+    """The schema and the select list of a join of `a` with `b`: all columns except the geometry of `b`."""
+    schema, outputs = left, ["a.*"]
+    for field in right:
+        if field.name == "g":
+            continue
+        name = field.name
+        if name.lower() in map(str.lower, schema.names):
+            name = unused_name(f"{name}_right", schema.names + right.names)
+        schema = schema.append(field.with_name(name))
+        outputs.append(f"b.{quoted(field.name)} AS {quoted(name)}")
+    return schema, outputs
+
+
 class PartitionedTable:
     """A table in many databases. Its queries give lazy Dask frames, whose rows come in no set order.
 
@@ -135,8 +149,8 @@ class PartitionedTable:
         ranked = sorted((self._partitions[number] for number in self._placed),
                         key=lambda each: float(self._space.gaps(each.boxes, box).min()))
         enough = int(np.searchsorted(np.cumsum([each.rows for each in ranked]), count)) + 1
-        first = dask.delayed(_tasks.closest)([self._run(each, query) for each in ranked[:enough]], column,
-                                             count)
+        first_results = [self._run(each, query) for each in ranked[:enough]]
+        first = dask.delayed(_tasks.closest)(first_results, column, count)
         reach = dask.delayed(_reach)(self._space, box, first, column, count)
         rest = [dask.delayed(_run_if_reached)(self._store, each.file, query, self._space, each.boxes, reach)
                 for each in ranked[enough:]]
@@ -159,14 +173,7 @@ class PartitionedTable:
             raise DataError(
                 DIFFERENT_SRIDS, f"The tables have SRID {self.srid} and {right.srid}; reproject one "
                 "with to_crs, or with to_srid= as it is partitioned")
-        schema, outputs = self.schema, ["a.*"]
-        for field in right.schema:
-            if field.name != "g":
-                is_taken = unused_name(field.name, schema.names) != field.name
-                name = unused_name(f"{field.name}_right", schema.names +
-                                   right.schema.names) if is_taken else field.name
-                schema = schema.append(field.with_name(name))
-                outputs.append(f"b.{quoted(field.name)} AS {quoted(name)}")
+        schema, outputs = _join_columns(self.schema, right.schema)
         other_name = unused_name("other", [self.table])
         query = Query(
             f"SELECT {', '.join(outputs)} FROM {quoted(self.table)} a {how.upper()} JOIN {other_name} b "
@@ -195,6 +202,7 @@ class PartitionedTable:
         return self._space.from_coordinates(_values.to_geometry(geometry, self.srid).bounding_box())
 
     def _meeting(self, boxes: Boxes) -> list[Partition]:
+        """The partitions that may have rows in these boxes. Comparing extents first rules out most."""
         near = self._placed[self._space.gaps(self._extents, extent(boxes)) == 0]
         partitions = (self._partitions[number] for number in near)
         return [each for each in partitions if len(self._space.meeting(each.boxes, boxes))]
@@ -204,12 +212,11 @@ class PartitionedTable:
 
     def _rows_near(self, boxes: Boxes) -> list[Any]:
         """Delayed tables that together hold, once, each row whose box meets one of these."""
-        space = self._space
-        return [
-            self._run(
-                each, _tasks.rows_in_boxes(self.table, space.to_coordinates(space.meeting(boxes,
-                                                                                          each.boxes))))
-            for each in self._meeting(boxes)]
+        tables = []
+        for each in self._meeting(boxes):
+            windows = self._space.to_coordinates(self._space.meeting(boxes, each.boxes))
+            tables.append(self._run(each, _tasks.rows_in_boxes(self.table, windows)))
+        return tables
 
 
 class _SmallTable:

@@ -38,7 +38,7 @@ def result_schema(store: Store, file: str, query: Query) -> pa.Schema:
 
 
 def to_frame(table: pa.Table, schema: pa.Schema) -> Any:
-    """A column with no values to tell its type or its reference system takes the common schema's."""
+    """One partition's result as a frame. A column of only NULLs takes its type and system from `schema`."""
     for place, common in enumerate(schema):
         if table.column(place).null_count == len(table) and not pa.types.is_null(common.type):
             table = table.set_column(place, common, pa.nulls(len(table), common.type))
