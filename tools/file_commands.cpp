@@ -1,5 +1,9 @@
 #include "tools/file_commands.hpp"
 
+#include <string>
+#include <string_view>
+#include <system_error>
+
 #include "base/os/file.hpp"
 #include "base/text/text.hpp"
 #include "tools/maintenance.hpp"
@@ -25,15 +29,14 @@ void check_argument_order(const std::filesystem::path& database_path,
   const std::string database = base::printable(database_path.native());
   const std::string advice = "; the database comes first: hectare load " + file + " " + database;
   if (is_database(file_path)) {
-    throw Error(
-        ErrorCode::misuse,
-        file + " is a Hectare database" +
-            (is_database(database_path) ? "; to copy a table, load what hectare export writes" : advice));
+    const std::string cure =
+        is_database(database_path) ? "; to copy a table, load what hectare export writes" : advice;
+    throw Error(ErrorCode::misuse, file + " is a Hectare database" + cure);
   }
-  std::error_code ignored;
-  if (file_path != "-" && !std::filesystem::exists(file_path, ignored) && !ignored &&
-      std::filesystem::is_regular_file(database_path, ignored) &&
-      !std::filesystem::is_empty(database_path, ignored) && !is_database(database_path)) {
+  std::error_code error;
+  const bool file_is_missing = file_path != "-" && !std::filesystem::exists(file_path, error) && !error;
+  if (file_is_missing && std::filesystem::is_regular_file(database_path, error) &&
+      !std::filesystem::is_empty(database_path, error) && !is_database(database_path)) {
     throw Error(ErrorCode::misuse,
                 file + " does not exist and " + database + " is not a Hectare database" + advice);
   }

@@ -3,9 +3,13 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <charconv>
-#include <csignal>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <utility>
 
-#include "base/os/file.hpp"
+#include "base/os/descriptor.hpp"
+#include "base/os/signal_handlers.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
 #include "tools/file_commands.hpp"
@@ -53,7 +57,7 @@ class Command {
       out = word;
     })->required();
   }
-  /// `choices` has a bar between each two.
+  /// An option whose value is one of `choices`, such as "csv|json", in any letter case.
   void choice(const std::string& name, const std::string& choices, const std::string& help, Setter set) {
     option(name, choices, help, [name, choices, set = std::move(set)](const std::string& word) {
       const std::string chosen = base::lowercase(word);
@@ -71,7 +75,8 @@ class Command {
   CLI::Option* flag(const std::string& name, const std::string& help, bool& out) {
     return app_->add_flag_callback(name, [&out] { out = true; }, help);
   }
-  /// An option that the library parses. `names` is such as "--x,--lon", and the first is the library's.
+  /// An option that `options.set` parses. `names` is such as "--x,--lon", and `set` is given the first,
+  /// without its dashes. With an empty `value` it is a flag.
   template <class Options>
   CLI::Option* setting(const std::string& names, const std::string& value, const std::string& help,
                        Options& options) {
@@ -137,8 +142,8 @@ Command declare_sql(CLI::App& program, ShellOptions& options) {
   sql.choice("--axis-order", "srid-defined|long-lat|lat-long",
              "Which comes first in WKT, ST_X and results (default: as the system defines; latitude in 4326)",
              [&options](const std::string& order) {
-               if (order != "srid-defined")
-                 options.axis_order = order == "long-lat" ? AxisOrder::long_lat : AxisOrder::lat_long;
+               if (order == "long-lat") options.axis_order = AxisOrder::long_lat;
+               if (order == "lat-long") options.axis_order = AxisOrder::lat_long;
              });
   sql.option(
       "--threads", "N", "The most threads that a query may use (default: one for each core)",
@@ -153,6 +158,7 @@ Command declare_sql(CLI::App& program, ShellOptions& options) {
   return sql;
 }
 
+/// The arguments that say which rows to export or plot.
 template <class Options>
 void declare_rows(Command& command, Paths& paths, Options& options) {
   command.path("DB", "The database", paths.database);
@@ -253,10 +259,10 @@ int run(int argc, char** argv) {
     return wrong_usage;
   }
 
-  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error like a full disk.
+  base::ignore_file_size_signal();  // A limit on file size is then an error like a full disk.
   if (sql.chosen()) return run_shell(shell_options);
   if (check.chosen()) return run_check(paths.database) ? 0 : failure;
-  catch_signals();
+  catch_signals();  // The shell handles Ctrl-C itself, and a check has nothing to clean up.
   if (load.chosen()) run_load(paths.database, paths.file, load_options);
   if (exporting.chosen()) run_export(paths.database, paths.file, export_options);
   if (plot.chosen()) run_plot(paths.database, paths.file, plot_options);

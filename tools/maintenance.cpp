@@ -1,9 +1,8 @@
 #include "tools/maintenance.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
+#include <optional>
+#include <vector>
 
 #include <hectare/operations.hpp>
 #include <hectare/recovery.hpp>
@@ -19,7 +18,8 @@ namespace {
 
 std::string percent_full(double share) { return base::format_fixed(share * 100, 0) + "% full"; }
 
-std::string line(std::string label, const std::string& text) {
+/// An indented line of `hectare info`, with the label in a column of its own.
+std::string labelled_line(std::string label, const std::string& text) {
   label.resize(10, ' ');
   return "  " + label + text + "\n";
 }
@@ -33,7 +33,13 @@ std::string srid_label(Srid srid) {
   return "SRID " + std::to_string(srid) + (name.empty() ? "" : " (" + name + ")");
 }
 
-/// The extent is exact, so it takes a scan: the R-tree's boxes are rounded.
+std::string extent_label(const std::optional<Box>& box) {
+  if (!box) return "none";
+  return "x " + base::format_real(box->min_x) + " to " + base::format_real(box->max_x) + ", y " +
+         base::format_real(box->min_y) + " to " + base::format_real(box->max_y);
+}
+
+/// The SRID and the extent of a column. It scans the table, since the R-tree's boxes are rounded.
 std::string describe_geometries(const Table& table, const Column& schema, std::size_t column) {
   std::optional<Box> box;
   std::optional<Srid> srid = schema.srid;
@@ -43,43 +49,56 @@ std::string describe_geometries(const Table& table, const Column& schema, std::s
     const ValueView value = row[column];
     if (value.is_null()) continue;
     for (const auto [x, y] : coordinates(value.geometry())) {
-      box = !box ? Box{x, y, x, y}
-                 : Box{std::min(box->min_x, x), std::min(box->min_y, y), std::max(box->max_x, x),
-                       std::max(box->max_y, y)};
+      const Box old = box.value_or(Box{x, y, x, y});
+      box =
+          Box{std::min(old.min_x, x), std::min(old.min_y, y), std::max(old.max_x, x), std::max(old.max_y, y)};
     }
-    mixed |= srid && srid != value.geometry().srid();
+    if (srid && srid != value.geometry().srid()) mixed = true;
     srid = value.geometry().srid();
   }
-  return line("geometry", base::printable(schema.name) + ", " +
-                              (mixed  ? "several SRIDs"
-                               : srid ? srid_label(*srid)
-                                      : "any SRID")) +
-         line("extent", !box ? "none"
-                             : "x " + base::format_real(box->min_x) + " to " + base::format_real(box->max_x) +
-                                   ", y " + base::format_real(box->min_y) + " to " +
-                                   base::format_real(box->max_y));
+  std::string system = srid ? srid_label(*srid) : "any SRID";
+  if (mixed) system = "several SRIDs";
+  return labelled_line("geometry", base::printable(schema.name) + ", " + system) +
+         labelled_line("extent", extent_label(box));
+}
+
+std::string type_label(Type type) {
+  switch (type) {
+    case Type::integer:
+      return "integer";
+    case Type::real:
+      return "real";
+    case Type::text:
+      return "text";
+    case Type::blob:
+      return "blob";
+    case Type::geometry:
+      return "geometry";
+    case Type::null:
+      break;
+  }
+  return "NULL";
 }
 
 std::string describe_table(const std::string& name, const Table& table) {
-  constexpr const char* type_names[] = {"NULL", "integer", "real", "text", "blob", "geometry"};
   std::string columns;
   std::string geometries;
   std::size_t position = 0;
   for (const Column& column : table.columns()) {
-    columns += (position != 0 ? ", " : "") + base::printable(column.name) + " " +
-               type_names[static_cast<int>(column.type)];
+    columns += (position != 0 ? ", " : "") + base::printable(column.name) + " " + type_label(column.type);
     if (column.type == Type::geometry) geometries += describe_geometries(table, column, position);
     ++position;
   }
   const TableStatistics stats = table.statistics();
-  std::string text = "\n" + base::printable(name) + ": " + base::plural(table.size(), "row") + "\n" +
-                     line("columns", columns) + geometries +
-                     line("rows", base::format_bytes(stats.row_bytes) + ", " + percent_full(stats.row_fill)) +
-                     line("id map", base::format_bytes(stats.id_map_bytes));
+  std::string text =
+      "\n" + base::printable(name) + ": " + base::plural(table.size(), "row") + "\n" +
+      labelled_line("columns", columns) + geometries +
+      labelled_line("rows", base::format_bytes(stats.row_bytes) + ", " + percent_full(stats.row_fill)) +
+      labelled_line("id map", base::format_bytes(stats.id_map_bytes));
   for (const IndexStatistics& index : stats.indexes) {
-    text += line("index", base::printable(index.name) + (index.spatial ? ", R-tree" : ", B-tree") +
-                              " of height " + std::to_string(index.height) + ", " +
-                              base::format_bytes(index.bytes) + ", " + percent_full(index.fill));
+    text += labelled_line("index", base::printable(index.name) + (index.spatial ? ", R-tree" : ", B-tree") +
+                                       " of height " + std::to_string(index.height) + ", " +
+                                       base::format_bytes(index.bytes) + ", " + percent_full(index.fill));
   }
   return text;
 }
@@ -95,16 +114,16 @@ void run_info(const std::filesystem::path& database) {
   const ReadTransaction snapshot = opened.read();
   const std::vector<std::string> tables = snapshot.table_names();
   const FileStatistics stats = opened.statistics();
-  base::Output out = base::Output::to_descriptor(STDOUT_FILENO, "standard output");
+  base::Output out = base::Output::to_descriptor(base::standard_output, "standard output");
   out.write(database.native() + ": " + base::plural(tables.size(), "table") + ", format " +
             std::to_string(stats.format_version) + "\n" +
-            line("file", base::format_bytes(stats.file_bytes) + ", of which " +
-                             base::format_bytes(stats.free_bytes) + " free") +
-            line("log", base::format_bytes(stats.log_bytes)));
+            labelled_line("file", base::format_bytes(stats.file_bytes) + ", of which " +
+                                      base::format_bytes(stats.free_bytes) + " free") +
+            labelled_line("log", base::format_bytes(stats.log_bytes)));
   if (!stats.checkpoint_error.empty())
-    out.write(line("warning", "checkpoint needed: " + base::printable(stats.checkpoint_error)));
+    out.write(labelled_line("warning", "checkpoint needed: " + base::printable(stats.checkpoint_error)));
   for (const std::string& name : tables) {
-    out.flush();
+    out.flush();  // Describing a large table takes a while.
     out.write(describe_table(name, snapshot.table(name)));
   }
   out.flush();
@@ -112,7 +131,7 @@ void run_info(const std::filesystem::path& database) {
 
 bool run_check(const std::filesystem::path& database) {
   const std::vector<std::string> faults = open_for_reading(database).check();
-  base::Output out = base::Output::to_descriptor(STDOUT_FILENO, "standard output");
+  base::Output out = base::Output::to_descriptor(base::standard_output, "standard output");
   for (const std::string& fault : faults) out.write(base::printable(fault) + "\n");
   if (faults.empty()) out.write("ok\n");
   out.flush();
@@ -130,7 +149,7 @@ void run_backup(const std::filesystem::path& database, const std::filesystem::pa
 
 void run_recover(const std::filesystem::path& database, const std::filesystem::path& target) {
   const RecoveryReport recovered = recover(database, target, check_signals);
-  base::Output out = base::Output::to_descriptor(STDOUT_FILENO, "standard output");
+  base::Output out = base::Output::to_descriptor(base::standard_output, "standard output");
   for (const std::string& text : recovered.lines()) out.write(base::printable(text) + "\n");
   out.flush();
   report("Wrote " + target.native() + ", " + size_of_file(target));

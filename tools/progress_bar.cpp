@@ -1,31 +1,44 @@
 #include "tools/progress_bar.hpp"
 
-#include <sys/ioctl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <cstdio>
 
+#include "base/os/terminal.hpp"
 #include "base/text/text.hpp"
 #include "tools/signals.hpp"
 
 namespace hectare::tools {
 namespace {
 
-std::string clock_time(double seconds) {
-  const auto whole = static_cast<std::uint64_t>(std::ceil(std::min(seconds, 1e7)));
-  return std::to_string(whole / 60) + (whole % 60 < 10 ? ":0" : ":") + std::to_string(whole % 60);
+/// A stage that is quicker than this shows no bar.
+constexpr double least_shown_seconds = 0.09;
+constexpr std::size_t default_terminal_columns = 80;
+/// The columns that are kept for the text on each side of the bar, and the limits of the bar's own width.
+constexpr std::size_t text_columns = 62;
+constexpr std::size_t least_bar_columns = 5;
+constexpr std::size_t most_bar_columns = 40;
+
+/// Such as "12:05".
+std::string minutes_and_seconds(double seconds) {
+  const auto whole = static_cast<std::int64_t>(std::ceil(std::min(seconds, 1e7)));
+  return std::to_string(whole / 60) + ":" + base::zero_padded(whole % 60, 2);
 }
 
-std::size_t terminal_width() {
-  winsize size{};
-  return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col != 0 ? size.ws_col : 80;
+/// Such as "[##---] 40% ".
+std::string bar_and_percentage(double fraction, std::size_t line_columns) {
+  const std::size_t columns =
+      std::clamp(line_columns, text_columns + least_bar_columns, text_columns + most_bar_columns) -
+      text_columns;
+  const auto full = static_cast<std::size_t>(fraction * static_cast<double>(columns));
+  return "[" + std::string(full, '#') + std::string(columns - full, '-') + "] " +
+         base::format_fixed(fraction * 100, 0) + "% ";
 }
 
 }  // namespace
 
-ProgressBar::ProgressBar() : on_terminal_(::isatty(STDERR_FILENO) != 0) {}
+ProgressBar::ProgressBar() : on_terminal_(base::is_terminal(base::standard_error)) {}
 
 ProgressHandler ProgressBar::handler() {
   return [this](const Progress& progress) {
@@ -36,25 +49,23 @@ ProgressHandler ProgressBar::handler() {
 
 void ProgressBar::draw(const Progress& progress) {
   const auto [stage, rows, fraction] = progress;
-  if (stage != last_.stage || rows < last_.rows) stage_start_ = last_time_;
-  last_ = progress;
-  last_time_ = Clock::now();
-  const double seconds = std::chrono::duration<double>(last_time_ - stage_start_).count();
-  if (!on_terminal_ || seconds < 0.09) return;  // A quick job shows no bar.
+  // A new stage began when the one before it last reported.
+  if (stage != previous_.stage || rows < previous_.rows) stage_start_ = previous_time_;
+  previous_ = progress;
+  previous_time_ = Clock::now();
+  const double seconds = std::chrono::duration<double>(previous_time_ - stage_start_).count();
+  if (!on_terminal_ || seconds < least_shown_seconds) return;
+
+  // The last column stays empty, since writing in it makes some terminals start a new line.
+  const std::size_t columns =
+      base::terminal_columns(base::standard_error).value_or(default_terminal_columns) - 1;
   const auto rate = static_cast<std::uint64_t>(static_cast<double>(rows) / seconds);
-  const std::size_t width = terminal_width() - 1;
   std::string line = std::string(stage) + " ";
-  std::string figures = base::plural(rows, "row") + ", " + base::format_count(rate) + " rows/s";
-  if (fraction) {
-    constexpr std::size_t text_width = 62;
-    const double done = *fraction;
-    const std::size_t cells = std::clamp<std::size_t>(width, text_width + 5, text_width + 40) - text_width;
-    const auto full = static_cast<std::size_t>(done * static_cast<double>(cells));
-    line += "[" + std::string(full, '#') + std::string(cells - full, '-') + "] " +
-            base::format_fixed(done * 100, 0) + "% ";
-    if (done > 0) figures += ", " + clock_time(seconds * (1 - done) / done) + " left";
-  }
-  std::fputs(("\r" + (line + figures).substr(0, width) + "\x1B[K").c_str(), stderr);
+  if (fraction) line += bar_and_percentage(*fraction, columns);
+  line += base::plural(rows, "row") + ", " + base::format_count(rate) + " rows/s";
+  if (fraction && *fraction > 0)
+    line += ", " + minutes_and_seconds(seconds * (1 - *fraction) / *fraction) + " left";
+  std::fputs(("\r" + line.substr(0, columns) + "\x1B[K").c_str(), stderr);
   drawn_ = true;
 }
 

@@ -28,9 +28,9 @@ class ProgressBar {
 
   bool on_terminal_;
   bool drawn_ = false;
-  Progress last_;
-  Clock::time_point last_time_ = Clock::now();
-  Clock::time_point stage_start_ = last_time_;
+  Progress previous_;  ///< What `draw` was last given, and when.
+  Clock::time_point previous_time_ = Clock::now();
+  Clock::time_point stage_start_ = previous_time_;
 };
 
 /// Writes a line to standard error.

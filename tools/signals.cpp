@@ -1,9 +1,9 @@
 #include "tools/signals.hpp"
 
 #include <atomic>
-#include <csignal>
 
 #include "base/assert.hpp"
+#include "base/os/signal_handlers.hpp"
 
 namespace hectare::tools {
 namespace {
@@ -11,24 +11,14 @@ namespace {
 std::atomic<bool> signalled = false;
 std::atomic<const Database*> database_to_interrupt = nullptr;
 
-void on_signal(int /*number*/) {
+void on_signal() {
   signalled = true;
   if (const Database* const database = database_to_interrupt.load()) database->interrupt();
 }
 
 }  // namespace
 
-void catch_signals() {
-  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
-    struct sigaction action{};
-    // Under nohup a hang-up is ignored, and must stay so.
-    if (number == SIGHUP && sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN)
-      continue;
-    action.sa_handler = on_signal;
-    action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
-    sigaction(number, &action, nullptr);
-  }
-}
+void catch_signals() { base::on_termination_signals(on_signal); }
 
 bool has_been_signalled() { return signalled.load(std::memory_order_relaxed); }
 

@@ -5,7 +5,8 @@
 
 namespace hectare::tools {
 
-/// From now on SIGINT, SIGTERM and SIGHUP make `check_signals` throw. A second signal ends the process.
+/// From now on Ctrl-C, a request to terminate and a hang-up make `check_signals` throw. The second signal of
+/// a kind ends the process.
 void catch_signals();
 
 bool has_been_signalled();

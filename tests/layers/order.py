@@ -37,6 +37,6 @@ ORDER = {
                   "geopackage/", "gdal/", "row_feed", "source.cpp"],
 
     "tools/": ["signals", "progress_bar", "maintenance", "file_commands", "shell/", "serve/", "main"],
-    "tools/serve/": ["limits", "serve.hpp", "http/", "routes", "layers/", "features/", "tiles/", "page/", "router",
-                     "serve.cpp"],
+    "tools/serve/": ["limits", "serve.hpp", "http/", "optional_parts", "routes", "layers/", "features/", "tiles/",
+                     "page/", "router", "serve.cpp"],
 }

@@ -1,11 +1,14 @@
 """OGC API Features, Part 1. Comments name the requirements of the standard that a test checks."""
 
+import email.utils
 import json
 import subprocess
+import time
 import unittest
 from urllib.parse import quote
 
-from harness import MARKUP, ServerTest, geographic, literal, numbers
+from harness import (HAS_LEAFLET, HAS_MAP_PAGE, HAS_TILES, MARKUP, Server, ServerTest, geographic, literal,
+                     needs_gdal, numbers)
 
 ODD_NAME = 'a/b "c" <d> é%`'
 ODD_PATH = "/collections/" + quote(ODD_NAME, safe="")
@@ -67,6 +70,38 @@ class Features(ServerTest):
                 reply = self.server.request(link["href"], headers={"Accept": link["type"]})
                 self.assertEqual(reply.status, 200, link)
                 self.assertEqual(reply.headers["Content-Type"].removesuffix("; charset=utf-8"), link["type"])
+
+    def test_the_map_and_the_tiles_answer_or_name_the_missing_package(self):
+        for_tiles = [] if HAS_TILES else ["libprotozero-dev"]
+        for_map = for_tiles + ([] if HAS_LEAFLET else ["libjs-leaflet"])
+
+        def named_packages(text):
+            return [name for name in ("libprotozero-dev", "libjs-leaflet") if name in text]
+
+        for path, missing in (
+            ("/?f=html", for_map),
+            ("/map/main.js", for_map),
+            ("/tiles/places.json", for_tiles),
+            ("/tiles/places/0/0/0.mvt", for_tiles),
+            ("/index/places/0/0/0.mvt", for_tiles),
+        ):
+            reply = self.server.request(path)
+            if missing:
+                self.assertRefused(reply, 501, "build Hectare again")
+                self.assertEqual(named_packages(reply.json["description"]), missing)
+            else:
+                self.assertEqual(reply.status, 200, path)
+        self.assertEqual("alternate" in links(self.server.json("/")), HAS_MAP_PAGE)
+        self.assertEqual("related" in links(self.server.json(ODD_PATH)), HAS_TILES)
+        self.assertEqual("/tiles/{table}.json" in self.server.json("/api")["paths"], HAS_TILES)
+        with Server(self.database) as server:
+            self.assertEqual(named_packages(server.stop()), for_map)
+
+    def test_the_date_of_a_response_is_the_present(self):
+        before = int(time.time())
+        date = self.server.request("/").headers["Date"]
+        seconds = range(before, int(time.time()) + 1)
+        self.assertIn(date, [email.utils.formatdate(second, usegmt=True) for second in seconds])
 
     def test_conformance(self):
         classes = [uri.rsplit("/", 1)[1] for uri in self.server.json("/conformance")["conformsTo"]]
@@ -276,6 +311,7 @@ class Features(ServerTest):
             for each in json.loads(done.stdout)["features"]
         ]
 
+    @needs_gdal
     def test_gdal_reads_what_sql_gives(self):
         for table, options, condition in (
             ("places", [], "TRUE"),
@@ -291,4 +327,4 @@ class Features(ServerTest):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(verbosity=2)

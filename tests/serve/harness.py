@@ -1,9 +1,13 @@
-"""Starts the real server on the loopback address, and talks to it. HECTARE names the program."""
+"""Starts the real server on the loopback address, and talks to it.
+
+HECTARE names the program. HECTARE_HAS_LEAFLET and HECTARE_HAS_PROTOZERO are 0 if it was built without those.
+"""
 
 import http.client
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -16,6 +20,14 @@ PROGRAM = os.environ["HECTARE"]
 SAMPLE = Path(__file__).resolve().parents[2] / "tools" / "sample"
 MARKUP = "<img src=x onerror=\"document.title='run'\">"
 os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1,localhost"
+
+HAS_LEAFLET = os.environ.get("HECTARE_HAS_LEAFLET") != "0"
+HAS_TILES = os.environ.get("HECTARE_HAS_PROTOZERO") != "0"
+HAS_MAP_PAGE = HAS_LEAFLET and HAS_TILES
+NO_TILES = "the program was built without protozero"
+needs_tiles = unittest.skipUnless(HAS_TILES, NO_TILES)
+needs_map_page = unittest.skipUnless(HAS_MAP_PAGE, "the program was built without Leaflet or protozero")
+needs_gdal = unittest.skipUnless(shutil.which("ogr2ogr"), "GDAL's ogr2ogr is not installed")
 
 
 def run(*arguments, text=None):
@@ -128,6 +140,10 @@ class ServerTest(unittest.TestCase):
 
     def column(self, sql):
         return [row[0] for row in self.rows(sql)]
+
+    def assertNoOtherWarning(self, errors):
+        """A server writes nothing to standard error, except for one line if its build lacks the map."""
+        self.assertRegex(errors, r"\A\Z" if HAS_MAP_PAGE else r"\Ahectare: warning: there is no map .*\n\Z")
 
     def assertRefused(self, reply, status, words=""):
         self.assertEqual(

@@ -4,12 +4,14 @@ import http.server
 import threading
 import unittest
 
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.select import Select
+from harness import HAS_MAP_PAGE, MARKUP, ServerTest, geographic, literal, needs_map_page, numbers, wait_until
 
-from browser import open_browser, resize
-from harness import MARKUP, ServerTest, geographic, literal, numbers, wait_until
+if HAS_MAP_PAGE:  # Otherwise Selenium need not be installed.
+    from selenium.webdriver import ActionChains, Keys
+    from selenium.webdriver.common.by import By
+    from selenium.webdriver.support.select import Select
+
+    from browser import open_browser, resize
 
 TEXTS = "return [...document.querySelectorAll(arguments[0])].map((each) => each.innerText.trim())"
 # The colours, as "r,g,b", of the opaque pixels of all the tiles.
@@ -39,6 +41,7 @@ class BaseMap(http.server.BaseHTTPRequestHandler):
         pass
 
 
+@needs_map_page
 class Page(ServerTest):
     script = f"""
         CREATE TABLE `{MARKUP}` (id BIGINT PRIMARY KEY, `{MARKUP}` TEXT,
@@ -177,4 +180,4 @@ class Page(ServerTest):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(verbosity=2)

@@ -12,7 +12,7 @@ import sys
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 
-from harness import PROGRAM, Reply, Server, ServerTest, numbers, wait_until
+from harness import HAS_TILES, NO_TILES, PROGRAM, Reply, Server, ServerTest, numbers, wait_until
 
 ENDLESS = "SELECT SUM(a.n * b.n + c.n) FROM spots a, spots b, spots c WHERE a.n + b.n + c.n > 0"
 # One call each, which would take many minutes. The last is one match, inside which RE2 cannot be stopped.
@@ -49,7 +49,7 @@ class Access(ServerTest):
     def test_it_listens_on_loopback_and_warns_of_nothing(self):
         with Server(self.database) as server:
             self.assertIn(f"{server.url}/", server.announcement)
-            self.assertEqual(server.stop(), "")
+            self.assertNoOtherWarning(server.stop())
 
     def test_the_host_must_name_loopback(self):
         for host in ("localhost", "LOCALHOST:1", "127.0.0.1:8080", "[::1]:9"):
@@ -169,7 +169,11 @@ class Access(ServerTest):
                     or clients[-1].sendall(post(ENDLESS))
                 )
             )
-            self.assertEqual(server.request("/tiles/spots/9/256/256.mvt").status, 200)
+            self.assertEqual(server.request("/collections/spots/items").status, 200)
+            with self.subTest("a tile"):
+                if not HAS_TILES:
+                    self.skipTest(NO_TILES)
+                self.assertEqual(server.request("/tiles/spots/9/256/256.mvt").status, 200)
             for client in clients:
                 client.close()
             wait_until(lambda: server.sql("SELECT 1").status == 200)
@@ -200,7 +204,7 @@ class Access(ServerTest):
                 return server.sql("SELECT 1").status == 503
 
             wait_until(is_full)
-            self.assertEqual(server.stop(), "")
+            self.assertNoOtherWarning(server.stop())
 
     def test_a_result_that_must_be_too_large_is_refused_before_it_takes_the_memory(self):
         text = "REPEAT('a', 1000000)"

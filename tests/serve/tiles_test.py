@@ -7,12 +7,14 @@ import random
 import subprocess
 import unittest
 
-from shapely.affinity import affine_transform
-from shapely.geometry import Point, Polygon, box, shape
-from shapely.ops import transform, unary_union
+from harness import HAS_TILES, ServerTest, geographic, needs_gdal, needs_tiles, numbers
 
-import mvt
-from harness import ServerTest, geographic, numbers
+if HAS_TILES:  # Otherwise Shapely need not be installed.
+    from shapely.affinity import affine_transform
+    from shapely.geometry import Point, Polygon, box, shape
+    from shapely.ops import transform, unary_union
+
+    import mvt
 
 EXTENT, BUFFER = 4096, 64
 HALF_WORLD = math.pi * 6378137
@@ -28,6 +30,7 @@ def tile_at(lon, lat, z):
     return (z, *(int(units // EXTENT) for units in tile_units(lon, lat, z, 0, 0)))
 
 
+@needs_tiles
 class Tiles(ServerTest):
     sample_files = ("countries.geojson", "places.csv")
     script = f"""
@@ -193,6 +196,7 @@ class Tiles(ServerTest):
         for query in ("field=nothing", "field=g", "zoom=1"):
             self.assertRefused(self.server.request("/tiles/places/0/0/0.mvt?" + query), 400)
 
+    @needs_gdal
     def test_gdal_reads_what_sql_gives(self):
         tile = tile_at(8.5, 47.3, 8)
         url = "{}/tiles/places/{}/{}/{}.mvt".format(self.server.url, *tile)
@@ -267,4 +271,4 @@ class Tiles(ServerTest):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(verbosity=2)

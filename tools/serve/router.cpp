@@ -1,6 +1,8 @@
 #include "tools/serve/router.hpp"
 
 #include <algorithm>
+#include <chrono>
+#include <new>
 
 #include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"
@@ -48,6 +50,7 @@ bool matches_path(const Route& route, const std::vector<std::string>& path) {
       });
 }
 
+/// Chooses between a route's JSON and its HTML, by the parameter `f` or else by the Accept header.
 RouteBody negotiate(const Route& route, const Request& request) {
   const std::optional<std::string_view> format = request.parameter("f");
   const bool accepts_html = request.header("accept").value_or("").find("text/html") != std::string_view::npos;
@@ -58,23 +61,30 @@ RouteBody negotiate(const Route& route, const Request& request) {
   return route.body;
 }
 
+/// For a method that the route does not take. OPTIONS asks which those are, and so is no error.
+Response allowed_methods_response(const Route& route, const Request& request) {
+  Response response{Status::no_content};
+  if (request.method != "OPTIONS") {
+    response =
+        error_response(Status::method_not_allowed, "This path takes only " + std::string(route.method) +
+                                                       "; the server never changes the database");
+  }
+  response.headers.emplace_back("Allow", route.method == "GET" ? "GET, HEAD, OPTIONS" : "POST, OPTIONS");
+  return response;
+}
+
 Response dispatch(const Exchange& exchange) {
   const Request& request = exchange.request;
   const Route* const route =
       std::ranges::find_if(all_routes, [&](const Route& each) { return matches_path(each, request.path); });
   if (route == std::end(all_routes))
     throw HttpError(Status::not_found, "There is no such path; /api lists them");
-  if ((request.method == "HEAD" ? "GET" : request.method) != route->method) {
-    Response response = request.method == "OPTIONS"
-                            ? Response{Status::no_content}
-                            : error_response(Status::method_not_allowed,
-                                             "This path takes only " + std::string(route->method) +
-                                                 "; the server never changes the database");
-    response.headers.emplace_back("Allow", route->method == "GET" ? "GET, HEAD, OPTIONS" : "POST, OPTIONS");
-    return response;
-  }
+  const bool takes_method =
+      request.method == route->method || (request.method == "HEAD" && route->method == "GET");
+  if (!takes_method) return allowed_methods_response(*route, request);
   if (!route->has_parameters) request.allow_parameters({"f"});
-  Response response = negotiate(*route, request)(exchange);
+  const RouteBody body = negotiate(*route, request);
+  Response response = body(exchange);
   if (response.body.size() > max_response_bytes)
     throw HttpError(Status::unprocessable,
                     "A response may be at most " + base::format_bytes(max_response_bytes));
@@ -119,8 +129,8 @@ Handler make_router(Site& site) {
     Response response;
     try {
       const Cancellation::Scope scope(cancellation, database);
-      response = dispatch(
-          {request, site, database, cancellation, check_access(request, site.options, site.is_loopback)});
+      std::string base_url = check_access(request, site.options, site.is_loopback);
+      response = dispatch({request, site, database, cancellation, std::move(base_url)});
     } catch (const std::exception&) {
       response = current_error_response(site.options);
     }

@@ -17,7 +17,7 @@ namespace hectare::tools::serve {
 struct Site {
   const ServeOptions& options;
   bool is_loopback;
-  bool runs_sql;
+  bool runs_sql;  ///< Whether the SQL box is on.
   std::atomic<unsigned> running_queries = 0;
 };
 
@@ -45,7 +45,7 @@ Response item(const Exchange& exchange);
 Response api_definition(const Exchange& exchange);
 Response api_page(const Exchange& exchange);
 
-// Vector tiles.
+// Vector tiles. A build may lack these, and the files of the map page (optional_parts.hpp).
 Response tile_json(const Exchange& exchange);
 Response feature_tile(const Exchange& exchange);
 Response index_tile(const Exchange& exchange);

@@ -1,49 +1,27 @@
 #include "tools/serve/serve.hpp"
 
-#include <malloc.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <thread>
 
 #include <hectare/io.hpp>
 
 #include "base/assert.hpp"
+#include "base/os/memory_limit.hpp"
+#include "base/os/socket.hpp"
 #include "base/os/streams.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
 #include "tools/progress_bar.hpp"
 #include "tools/serve/http/access.hpp"
 #include "tools/serve/http/http_server.hpp"
+#include "tools/serve/http/listener.hpp"
 #include "tools/serve/limits.hpp"
+#include "tools/serve/optional_parts.hpp"
 #include "tools/serve/router.hpp"
 #include "tools/signals.hpp"
 
 namespace hectare::tools {
-namespace {
-
-/// Makes an allocation fail once the process has taken `bytes` more than it has now. The request that asked
-/// then ends with an error. The mapped database does not count.
-void limit_memory(std::size_t bytes) {
-  // Large responses go back to the system when they are freed, which glibc otherwise stops doing.
-  mallopt(M_MMAP_THRESHOLD, 4 << 20);
-  mallopt(M_TRIM_THRESHOLD, 8 << 20);
-  std::size_t data_pages = 0;
-  std::ifstream statm("/proc/self/statm");
-  constexpr int data_field = 6;
-  for (int field = 0; field < data_field; ++field) statm >> data_pages;
-  rlimit limit{};
-  if (getrlimit(RLIMIT_DATA, &limit) != 0) return;
-  limit.rlim_cur =
-      std::min<rlim_t>(limit.rlim_cur, data_pages * static_cast<std::size_t>(getpagesize()) + bytes);
-  setrlimit(RLIMIT_DATA, &limit);
-}
-
-}  // namespace
-
 void ServeOptions::set(std::string_view name, std::string_view value) {
   const auto require = [&](bool is_right, std::string_view wanted) {
     if (is_right) return;
@@ -52,7 +30,7 @@ void ServeOptions::set(std::string_view name, std::string_view value) {
   };
   if (name == "host") {
     host = value == "localhost" ? "127.0.0.1" : value;
-    require(serve::Listener::is_address(host), "an IP address, such as 0.0.0.0 or ::1");
+    require(base::is_ip_address(host), "an IP address, such as 0.0.0.0 or ::1");
   } else if (name == "port") {
     port = serve::parse_number<std::uint16_t>(value);
     require(port.has_value(), "a number from 0 to 65535");
@@ -76,7 +54,7 @@ void ServeOptions::set(std::string_view name, std::string_view value) {
     timeout = std::chrono::milliseconds(std::llround(seconds * 1000));
   } else {
     HECTARE_ASSERT(name == "memory");
-    LoadOptions size_parser;
+    LoadOptions size_parser;  // A load has an option of the same name and form, such as 512M.
     size_parser.set(name, value);
     memory_bytes = size_parser.memory_bytes;
   }
@@ -89,16 +67,18 @@ void run_serve(const ServeOptions& options) {
   const unsigned workers =
       std::clamp(2 * std::thread::hardware_concurrency(), 2 * serve::max_running_queries, 64U);
   serve::HttpServer server(listener, workers, options.timeout, [&] { return serve::make_router(site); });
-  limit_memory(options.memory_bytes);
+  // The request whose allocation fails ends with an error, and the others go on.
+  base::limit_memory_growth(options.memory_bytes);
 
+  if (const std::optional<std::string> missing = serve::describe_missing_parts())
+    report("hectare: warning: " + *missing);
   if (!site.is_loopback) {
     report(
         "hectare: warning: there is no login and no encryption, so anyone who can reach this address can "
-        "read "
-        "the whole database" +
+        "read the whole database" +
         std::string(site.runs_sql ? " and run queries on it" : ". The SQL box is off"));
   }
-  base::write_all(STDOUT_FILENO,
+  base::write_all(base::standard_output,
                   "Serving " + base::printable(options.database.string()) + " at " + listener.url() +
                       "/ (Ctrl-C stops it)\n",
                   "standard output");

@@ -5,7 +5,7 @@
 //   http_server   reads it on one of a fixed set of worker threads, and enforces the limits on time
 //   access        refuses it if its Host or Origin is not allowed
 //   router        picks the route, and turns exceptions into error responses
-//   routes        are in collections, items and openapi (OGC API Features), tiles, sql_box and map_page
+//   routes        builds the response, in features/ (OGC API Features), tiles/ or page/ (the map and its SQL)
 //
 // Invariants:
 //   - Every Database is opened read-only, and no part of a request is ever used as a file name.

@@ -1,16 +1,15 @@
 #include "tools/shell/line_editor.hpp"
 
 #include <histedit.h>
-#include <langinfo.h>
-#include <poll.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <clocale>
 #include <cstdio>
 #include <cstdlib>
+#include <new>
+#include <utility>
 
+#include "base/os/signal_handlers.hpp"
+#include "base/os/terminal.hpp"
 #include "base/text/ascii.hpp"
 
 namespace hectare::tools {
@@ -26,8 +25,7 @@ std::string history_path() {
 
 EditLine* new_editor() {
   // Without a UTF-8 locale libedit drops every letter beyond ASCII.
-  std::setlocale(LC_CTYPE, "");
-  if (std::string_view(nl_langinfo(CODESET)) != "UTF-8") std::setlocale(LC_CTYPE, "C.UTF-8");
+  base::use_utf8_locale();
   return el_init("hectare", stdin, stdout, stderr);
 }
 
@@ -64,9 +62,9 @@ LineEditor::LineEditor(Words completions)
 LineEditor::Outcome LineEditor::read(std::string prompt, std::string& line) {
   prompt_ = std::move(prompt);
   int count = 0;
-  errno = 0;
-  const char* text = el_gets(editor_.get(), &count);
-  if (text == nullptr) return count < 0 && errno == EINTR ? Outcome::cancelled : Outcome::end;
+  const char* text = nullptr;
+  const bool signalled = base::is_broken_off_by_signal([&] { text = el_gets(editor_.get(), &count); });
+  if (text == nullptr) return count < 0 && signalled ? Outcome::cancelled : Outcome::end;
   line = text;
   if (!line.ends_with('\n')) line += '\n';
   return Outcome::line;
@@ -91,9 +89,9 @@ unsigned char LineEditor::complete(EditLine* editor, int /*key*/) {
   const char* start = line.cursor;
   while (start != line.buffer && is_name_byte(start[-1])) --start;
   const std::string typed(start, line.cursor);
-  // In pasted SQL a tab is only white space.
-  pollfd input{STDIN_FILENO, POLLIN, 0};
-  if (typed.empty() || poll(&input, 1, 0) > 0) return el_insertstr(editor, " ") == 0 ? CC_REFRESH : CC_ERROR;
+  // If more input is already waiting, the tab was pasted rather than pressed, and is only white space.
+  if (typed.empty() || base::has_waiting_input(base::standard_input))
+    return el_insertstr(editor, " ") == 0 ? CC_REFRESH : CC_ERROR;
   std::vector<std::string> words = of(editor).completions_();
   std::erase_if(words, [&](std::string_view word) {
     return !base::equals_ignoring_case(word.substr(0, typed.size()), typed);
@@ -102,6 +100,7 @@ unsigned char LineEditor::complete(EditLine* editor, int /*key*/) {
   std::sort(words.begin(), words.end());
   words.erase(std::unique(words.begin(), words.end()), words.end());
 
+  // Complete as far as all the words agree. If that adds nothing, list them.
   std::string shared = words[0];
   for (const std::string_view word : words) {
     while (!base::equals_ignoring_case(word.substr(0, shared.size()), shared)) shared.pop_back();

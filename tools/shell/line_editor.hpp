@@ -16,14 +16,20 @@ namespace hectare::tools {
 /// History is kept in $HECTARE_HISTORY, or else ~/.hectare_history. If that is empty, none is kept.
 class LineEditor {
  public:
-  enum class Outcome : std::uint8_t { line, cancelled, end };
+  enum class Outcome : std::uint8_t {
+    line,
+    cancelled,  ///< By Ctrl-C.
+    end,        ///< Of the input, as by Ctrl-D.
+  };
   using Words = std::function<std::vector<std::string>()>;
 
+  /// Each press of Tab calls `completions` for all the words that there are.
   explicit LineEditor(Words completions);
   LineEditor(const LineEditor&) = delete;
 
   /// The line ends with its line feed.
   Outcome read(std::string prompt, std::string& line);
+  /// Adds an entry to the history.
   void remember(const std::string& entry);
 
  private:

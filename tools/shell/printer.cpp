@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <clocale>
-#include <cwchar>
-#include <utility>
+#include <span>
+#include <string>
 #include <vector>
 
 #include <hectare/io.hpp>
 #include <hectare/shell.hpp>
 
+#include "base/assert.hpp"
+#include "base/os/terminal.hpp"
 #include "base/text/text.hpp"
 #include "base/text/utf8.hpp"
 
@@ -19,7 +20,7 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-/// What follows a backslash in the place of each byte, or 0.
+/// For each byte that TSV escapes, the letter that follows the backslash. For all others, 0.
 constexpr std::array<char, 256> escape_letters = [] {
   std::array<char, 256> letters{};
   letters['\0'] = '0';
@@ -32,15 +33,17 @@ constexpr std::array<char, 256> escape_letters = [] {
 /// As the mysql client writes it: nothing at all for no rows, and backslashes before what would break a line.
 class TsvPrinter {
  public:
-  TsvPrinter(base::Output& out, const Names& columns, bool header, AxisOrder axis_order)
-      : out_(out), header_(header ? &columns : nullptr), axis_order_(axis_order) {}
+  TsvPrinter(base::Output& out, const Names& columns, const PrintOptions& options)
+      : out_(out), columns_(columns), header_is_due_(options.with_header), axis_order_(options.axis_order) {}
   // It points into itself, so a copy would write to the original.
   TsvPrinter(const TsvPrinter&) = delete;
   TsvPrinter& operator=(const TsvPrinter&) = delete;
 
   void write(std::span<const ValueView> row) {
-    if (const Names* names = std::exchange(header_, nullptr))
-      write(std::vector<ValueView>(names->begin(), names->end()));
+    if (header_is_due_) {
+      header_is_due_ = false;
+      write(std::vector<ValueView>(columns_.begin(), columns_.end()));
+    }
     for (const ValueView& value : row) {
       if (value.type() == Type::integer) {
         constexpr std::size_t longest = 20;
@@ -54,7 +57,7 @@ class TsvPrinter {
       }
       *end_++ = '\t';
     }
-    end_[-1] = '\n';
+    end_[-1] = '\n';  // In place of the last tab.
   }
   void finish() { flush_stage(); }
 
@@ -91,26 +94,12 @@ class TsvPrinter {
   }
 
   base::Output& out_;
-  const Names* header_;
+  const Names& columns_;
+  bool header_is_due_;
   AxisOrder axis_order_;
   char stage_[stage_bytes];  ///< Short values gather here, since appending each to a string costs more.
   char* end_ = stage_;
 };
-
-/// The columns that a character takes on a terminal; negative for a control character.
-int character_width(std::string_view character) {
-  if (character.size() == 1) return character[0] >= ' ' && character[0] != '\x7F' ? 1 : -1;
-  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  if (unicode == nullptr) return 1;
-  const locale_t before = uselocale(unicode);
-  wchar_t code = 0;
-  std::mbstate_t state{};
-  std::mbrtowc(&code, character.data(), character.size(), &state);
-  const int width = wcwidth(code);
-  uselocale(before);
-  constexpr wchar_t first_printable = 0xA0;
-  return width < 0 && code >= first_printable ? 1 : width;
-}
 
 /// A value for people to read. Stored text cannot command the terminal, since control bytes are spelt out.
 struct DisplayValue {
@@ -120,8 +109,12 @@ struct DisplayValue {
       show(value.text());
       return;
     }
-    value.type() == Type::blob ? base::append_hex(text = "0x", value.blob())
-                               : append_sql_text(text, value, axis_order);
+    if (value.type() == Type::blob) {
+      text = "0x";
+      base::append_hex(text, value.blob());
+    } else {
+      append_sql_text(text, value, axis_order);
+    }
     width = text.size();
   }
 
@@ -130,14 +123,16 @@ struct DisplayValue {
       const std::size_t size = base::utf8_length(rest);
       const std::string_view character = rest.substr(0, std::max<std::size_t>(size, 1));
       rest.remove_prefix(character.size());
-      if (const int columns = size != 0 ? character_width(character) : -1; columns >= 0) {
+      const bool is_well_formed = size != 0;
+      if (const auto columns = is_well_formed ? base::character_columns(character) : std::nullopt) {
         text += character;
-        width += static_cast<std::size_t>(columns);
+        width += *columns;
       } else if (character == "\n") {
         text += '\n';
         ++width;
       } else {
-        base::append_hex(text += "\\x", character);
+        text += "\\x";
+        base::append_hex(text, character);
         width += 2 + 2 * character.size();
       }
     }
@@ -151,9 +146,12 @@ struct DisplayValue {
 /// Holds rows to learn the columns' widths. Past the limit it prints what it has and goes on.
 class TablePrinter {
  public:
-  TablePrinter(base::Output& out, const Names& columns, bool header, AxisOrder axis_order)
-      : out_(out), widths_(columns.size()), header_(header), axis_order_(axis_order) {
-    if (header) write(std::vector<ValueView>(columns.begin(), columns.end()));
+  TablePrinter(base::Output& out, const Names& columns, const PrintOptions& options)
+      : out_(out),
+        widths_(columns.size()),
+        holds_header_(options.with_header),
+        axis_order_(options.axis_order) {
+    if (holds_header_) write(std::vector<ValueView>(columns.begin(), columns.end()));
   }
 
   void write(std::span<const ValueView> row) {
@@ -166,7 +164,8 @@ class TablePrinter {
   }
 
   void finish() {
-    if (!begun_ && cells_.size() == (header_ ? widths_.size() : 0)) return;
+    const std::size_t header_cells = holds_header_ ? widths_.size() : 0;
+    if (!begun_ && cells_.size() == header_cells) return;  // A result without rows prints nothing.
     print_held();
     rule();
   }
@@ -178,7 +177,8 @@ class TablePrinter {
   }
 
   void print_held() {
-    if (!std::exchange(begun_, true)) rule();
+    if (!begun_) rule();
+    begun_ = true;
     for (std::size_t i = 0; i < cells_.size(); ++i) {
       const DisplayValue& cell = cells_[i];
       const std::size_t column = i % widths_.size();
@@ -190,7 +190,8 @@ class TablePrinter {
           .append(cell.right_aligned ? 1 : padding + 1, ' ');
       if (column + 1 < widths_.size()) continue;
       out_.write("|\n");
-      if (std::exchange(header_, false)) rule();
+      if (holds_header_) rule();
+      holds_header_ = false;
     }
     cells_.clear();
     held_bytes_ = 0;
@@ -200,11 +201,12 @@ class TablePrinter {
   std::vector<std::size_t> widths_;
   std::vector<DisplayValue> cells_;
   std::size_t held_bytes_ = 0;
-  bool header_;
+  bool holds_header_;  ///< Whether the first row of `cells_` is the names of the columns.
   AxisOrder axis_order_;
   bool begun_ = false;
 };
 
+/// One line for each column, as the mysql client prints a statement that ends with \G.
 class VerticalPrinter {
  public:
   VerticalPrinter(base::Output& out, const Names& columns, AxisOrder axis_order)
@@ -243,18 +245,35 @@ std::uint64_t print_all(const Rows& rows, Printer&& printer) {
 
 }  // namespace
 
-std::uint64_t print_result(const Rows& rows, base::Output& out, std::string_view format, bool header,
-                           AxisOrder axis_order) {
+ResultFormat result_format_named(std::string_view name) {
+  if (name == "table") return ResultFormat::table;
+  if (name == "tsv") return ResultFormat::tsv;
+  if (name == "csv") return ResultFormat::csv;
+  if (name == "json") return ResultFormat::json;
+  HECTARE_ASSERT(name == "geojson");
+  return ResultFormat::geojson;
+}
+
+std::uint64_t print_result(const Rows& rows, base::Output& out, const PrintOptions& options) {
   const Names columns = rows.column_names();
-  if (format == "tsv") return print_all(rows, TsvPrinter(out, columns, header, axis_order));
-  if (format == "table") return print_all(rows, TablePrinter(out, columns, header, axis_order));
-  if (format == "vertical") return print_all(rows, VerticalPrinter(out, columns, axis_order));
-  const TextFormat csv = header ? TextFormat::csv : TextFormat::csv_without_header;
-  return write_rows(rows,
-                    format == "csv"    ? csv
-                    : format == "json" ? TextFormat::json
-                                       : TextFormat::geojson,
-                    [&](std::string_view text) { out.write(text); });
+  const auto print_as_file = [&](TextFormat format) {
+    return write_rows(rows, format, [&](std::string_view text) { out.write(text); });
+  };
+  switch (options.format) {
+    case ResultFormat::table:
+      return print_all(rows, TablePrinter(out, columns, options));
+    case ResultFormat::vertical:
+      return print_all(rows, VerticalPrinter(out, columns, options.axis_order));
+    case ResultFormat::tsv:
+      return print_all(rows, TsvPrinter(out, columns, options));
+    case ResultFormat::csv:
+      return print_as_file(options.with_header ? TextFormat::csv : TextFormat::csv_without_header);
+    case ResultFormat::json:
+      return print_as_file(TextFormat::json);
+    case ResultFormat::geojson:
+      break;
+  }
+  return print_as_file(TextFormat::geojson);
 }
 
 }  // namespace hectare::tools

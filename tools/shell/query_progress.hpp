@@ -2,13 +2,12 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
-#include <mutex>
 #include <optional>
 #include <thread>
 
 #include <hectare/database.hpp>
 
+#include "base/mutex.hpp"
 #include "tools/progress_bar.hpp"
 
 namespace hectare::tools {
@@ -21,20 +20,20 @@ class QueryProgressBar {
   QueryProgressBar& operator=(const QueryProgressBar&) = delete;
   ~QueryProgressBar();
 
-  void begin_statement();
+  void begin_statement() HECTARE_EXCLUDES(mutex_);
   /// Erases the bar until the next statement, as it must be before anything else is written to the terminal.
-  void hide();
+  void hide() HECTARE_EXCLUDES(mutex_);
 
  private:
   using Clock = std::chrono::steady_clock;
-  void watch(const Database& database);
+  void watch(const Database& database) HECTARE_EXCLUDES(mutex_);
 
-  std::mutex mutex_;  ///< Guards all that follows.
-  std::condition_variable closing_;
-  bool closed_ = false;
-  std::optional<ProgressBar> bar_;
-  Clock::time_point started_;
-  std::thread watcher_;
+  base::Mutex mutex_;
+  base::ConditionVariable closing_;
+  bool closed_ HECTARE_GUARDED_BY(mutex_) = false;
+  std::optional<ProgressBar> bar_ HECTARE_GUARDED_BY(mutex_);  ///< None while it is hidden.
+  Clock::time_point started_ HECTARE_GUARDED_BY(mutex_);
+  std::thread watcher_;  ///< Started only on a terminal.
 };
 
 }  // namespace hectare::tools

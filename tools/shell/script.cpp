@@ -1,27 +1,39 @@
 #include "tools/shell/script.hpp"
 
-#include <unistd.h>
-
-#include <cerrno>
-#include <utility>
+#include <cstddef>
 
 #include <hectare/error.hpp>
 
-#include "base/os/file.hpp"
+#include "base/os/terminal.hpp"
 
 namespace hectare::tools {
+namespace {
+
+/// Turns each CR LF into LF, in place.
+void normalise_line_ends(std::string& text) {
+  std::size_t kept = text.find("\r\n");
+  if (kept == std::string::npos) return;
+  for (std::size_t i = kept; i < text.size(); ++i) {
+    if (text[i] != '\r' || text[i + 1] != '\n') text[kept++] = text[i];
+  }
+  text.resize(kept);
+}
+
+}  // namespace
 
 std::optional<std::string_view> ScriptReader::read() {
   if (ended_) return std::nullopt;
   char block[1U << 16U];
-  const ssize_t size = ::read(descriptor_, block, sizeof block);
-  if (size < 0 && errno == EINTR) return "";
-  if (size < 0) throw base::system_error(errno, "read", name_);
-  ended_ = size == 0;
-  raw_.append(block, static_cast<std::size_t>(size));
-  constexpr std::size_t longest_mark = 4;
-  if (!detected_ && raw_.size() < longest_mark && !ended_) return "";
-  if (!std::exchange(detected_, true)) detect_encoding();
+  const std::optional<std::size_t> size = base::read_user_input(descriptor_, block, name_);
+  if (!size) return "";
+  ended_ = *size == 0;
+  raw_.append(block, *size);
+  if (!knows_encoding_) {
+    constexpr std::size_t longest_byte_order_mark = 4;
+    if (raw_.size() < longest_byte_order_mark && !ended_) return "";
+    detect_encoding();
+    knows_encoding_ = true;
+  }
   decode();
   return text_;
 }
@@ -35,30 +47,28 @@ void ScriptReader::detect_encoding() {
   } else if (raw_.starts_with("\xFF\xFE") || raw_.starts_with("\xFE\xFF")) {
     converter_.emplace("UTF-16");
   } else if (raw_.size() > 1 && (raw_[0] == '\0' || raw_[1] == '\0')) {
+    // There is no byte-order mark, but a script begins with ASCII, half of whose bytes are 0 in UTF-16.
     converter_.emplace(raw_[0] == '\0' ? "UTF-16BE" : "UTF-16LE");
   }
 }
 
 void ScriptReader::decode() {
-  text_.assign(held_return_ ? 1 : 0, '\r');
-  std::string_view rest = raw_;
-  if (!converter_) {
-    text_ += std::exchange(rest, {});
-  } else if (converter_->convert(rest, text_) == base::Utf8Converter::Stop::at_bad_byte ||
-             (ended_ && !rest.empty())) {
-    throw Error(ErrorCode::bad_input,
-                name_ + " begins as " + converter_->encoding() + " but does not go on so");
+  text_ = holds_carriage_return_ ? "\r" : "";
+  if (converter_) {
+    std::string_view rest = raw_;
+    const base::Utf8Converter::Stop stop = converter_->convert(rest, text_);
+    if (stop == base::Utf8Converter::Stop::at_bad_byte || (ended_ && !rest.empty())) {
+      throw Error(ErrorCode::bad_input,
+                  name_ + " begins as " + converter_->encoding() + " but does not go on so");
+    }
+    raw_.erase(0, raw_.size() - rest.size());
+  } else {
+    text_ += raw_;
+    raw_.clear();
   }
-  raw_.erase(0, raw_.size() - rest.size());
-
-  held_return_ = !ended_ && text_.ends_with('\r');
-  if (held_return_) text_.pop_back();
-  std::size_t kept = text_.find("\r\n");
-  if (kept == std::string::npos) return;
-  for (std::size_t i = kept; i < text_.size(); ++i) {
-    if (text_[i] != '\r' || text_[i + 1] != '\n') text_[kept++] = text_[i];
-  }
-  text_.resize(kept);
+  holds_carriage_return_ = !ended_ && text_.ends_with('\r');
+  if (holds_carriage_return_) text_.pop_back();
+  normalise_line_ends(text_);
 }
 
 }  // namespace hectare::tools

@@ -23,11 +23,11 @@ class ScriptReader {
 
   int descriptor_;
   std::string name_;
-  std::string raw_;
-  std::string text_;
-  std::optional<base::Utf8Converter> converter_;
-  bool detected_ = false;
-  bool held_return_ = false;
+  std::string raw_;   ///< What has been read and not yet decoded, such as half of a character.
+  std::string text_;  ///< What `read` returns.
+  std::optional<base::Utf8Converter> converter_;  ///< None for UTF-8.
+  bool knows_encoding_ = false;
+  bool holds_carriage_return_ = false;  ///< The last text ended with one, and a line feed may follow.
   bool ended_ = false;
 };
 

@@ -1,20 +1,22 @@
 #include "tools/shell/shell.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <csignal>
+#include <cstdint>
 #include <cstdio>
+#include <string_view>
+#include <vector>
 
 #include <hectare/database.hpp>
 #include <hectare/shell.hpp>
 
 #include "base/interruption.hpp"
 #include "base/os/file.hpp"
+#include "base/os/signal_handlers.hpp"
 #include "base/os/streams.hpp"
+#include "base/os/terminal.hpp"
+#include "base/scope_exit.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
 #include "tools/shell/line_editor.hpp"
@@ -25,8 +27,6 @@
 
 namespace hectare::tools {
 namespace {
-
-using Kind = ScriptStatement::Kind;
 
 constexpr std::string_view overview = R"(End a statement with ; or, to see one column a line, with \G.
 
@@ -40,42 +40,52 @@ constexpr std::string_view overview = R"(End a statement with ; or, to see one c
 )";
 
 /// While it lives, Ctrl-C cancels the session's statement and breaks off a wait for input.
-class Cancellation {
+/// Its state is static, since a signal handler can reach nothing else.
+class CancelOnCtrlC {
  public:
-  explicit Cancellation(const Database& database) {
+  explicit CancelOnCtrlC(const Database& database) {
     target = &database;
     pressed = false;
-    struct sigaction action{};
-    action.sa_handler = [](int /*signal*/) {
+    handler_.emplace([] {
       pressed = true;
       ++presses;
       target.load()->interrupt();
-    };
-    sigaction(SIGINT, &action, &before_);
+    });
   }
-  Cancellation(const Cancellation&) = delete;
-  ~Cancellation() { sigaction(SIGINT, &before_, nullptr); }
 
   static void check() {
     if (pressed) throw Error(ErrorCode::interrupted, "Query execution was interrupted");
   }
 
-  static inline std::atomic<bool> pressed = false;
-  static inline std::atomic<std::uint32_t> presses = 0;
+  static inline std::atomic<bool> pressed = false;       ///< Since the last line was read from the terminal.
+  static inline std::atomic<std::uint32_t> presses = 0;  ///< The counter that a base::Interruption watches.
 
  private:
   static inline std::atomic<const Database*> target = nullptr;
-  struct sigaction before_{};
+  std::optional<base::CtrlCHandler> handler_;
 };
 
+ResultFormat chosen_format(const ShellOptions& options) {
+  if (!options.format.empty()) return result_format_named(options.format);
+  return base::is_terminal(base::standard_output) ? ResultFormat::table : ResultFormat::tsv;
+}
+
+/// As in the mysql client, the prompt shows what is still open. `pending` is from Splitter::pending.
+std::string prompt_for(char pending) {
+  if (pending == 0) return "hectare> ";
+  if (pending == '*') return "     /*> ";
+  return std::string("      ") + pending + "> ";
+}
+
+/// The methods that return a bool return whether to go on: false after `quit`, after Ctrl-C, and after an
+/// error unless --force was given. Their `file` is the script that is being sourced, or else empty.
 class Shell {
  public:
   explicit Shell(const ShellOptions& options)
       : options_(options),
-        interactive_(!options.sql && isatty(STDIN_FILENO) != 0 && isatty(STDOUT_FILENO) != 0),
-        format_(!options.format.empty()      ? options.format
-                : isatty(STDOUT_FILENO) != 0 ? "table"
-                                             : "tsv"),
+        interactive_(!options.sql && base::is_terminal(base::standard_input) &&
+                     base::is_terminal(base::standard_output)),
+        format_(chosen_format(options)),
         database_(Database::open(options.database,
                                  {.axis_order = options.axis_order, .threads = options.threads})) {}
 
@@ -88,10 +98,10 @@ class Shell {
     } else if (interactive_) {
       run_interactively();
     } else {
-      run_script(STDIN_FILENO, {});
+      run_script(base::standard_input, {});
     }
     if (database_.in_transaction()) std::fputs("The open transaction was rolled back.\n", stderr);
-    return !interactive_ && (failed_ || Cancellation::pressed) ? 1 : 0;
+    return !interactive_ && (failed_ || CancelOnCtrlC::pressed) ? 1 : 0;
   }
 
  private:
@@ -101,27 +111,26 @@ class Shell {
     out_.flush();
     LineEditor editor([this] { return completions(); });
     Splitter splitter;
-    std::string entry;
-    for (std::string line; !quit_;) {
-      const char open = splitter.pending();
-      const LineEditor::Outcome outcome = editor.read(
-          open == 0 ? "hectare> " : std::string(open == '*' ? "     /" : "      ") + open + "> ", line);
-      Cancellation::pressed = false;
-      if (outcome != LineEditor::Outcome::line) {
-        std::puts(outcome == LineEditor::Outcome::cancelled ? "^C" : "");
-        quit_ = outcome == LineEditor::Outcome::end;
-      } else {
+    std::string entry;  // The lines since the last full prompt, which become one entry of the history.
+    while (!quit_) {
+      std::string line;
+      const LineEditor::Outcome outcome = editor.read(prompt_for(splitter.pending()), line);
+      CancelOnCtrlC::pressed = false;
+      if (outcome == LineEditor::Outcome::line) {
         entry += line;
         splitter.feed(line);
+        if (!run_statements(splitter, {})) splitter = {};
+      } else {
+        std::puts(outcome == LineEditor::Outcome::cancelled ? "^C" : "");
+        quit_ = outcome == LineEditor::Outcome::end;
+        splitter = {};
       }
-      if (outcome != LineEditor::Outcome::line || !run_statements(splitter, {})) splitter = {};
       if (splitter.pending() != 0) continue;
       if (!base::trimmed(entry).empty()) editor.remember(std::string(base::trimmed(entry)));
       entry.clear();
     }
   }
 
-  /// False if the script was cut short.
   bool run_script(int descriptor, const std::string& file) {
     ScriptReader reader(descriptor, file.empty() ? "standard input" : file);
     Splitter splitter;
@@ -136,7 +145,7 @@ class Shell {
   bool run_statements(Splitter& splitter, const std::string& file) {
     while (!quit_) {
       const std::optional<ScriptStatement> statement = splitter.next();
-      if (!statement) return !Cancellation::pressed;
+      if (!statement) return !CancelOnCtrlC::pressed;
       try {
         if (!run_statement(*statement)) return false;
         continue;
@@ -145,12 +154,13 @@ class Shell {
       } catch (const std::bad_alloc&) {
         report(Error(ErrorCode::out_of_memory, "Out of memory"), statement->line, file);
       }
-      if (!options_.force || Cancellation::pressed) return false;
+      if (!options_.force || CancelOnCtrlC::pressed) return false;
     }
     return false;
   }
 
   bool run_statement(const ScriptStatement& statement) {
+    using Kind = ScriptStatement::Kind;
     if (statement.kind == Kind::source) return source(std::string(statement.text));
     if (statement.kind == Kind::quit) {
       quit_ = true;
@@ -158,7 +168,7 @@ class Shell {
       if (statement.text.empty()) out_.write(overview);
       out_.write(sql_help(statement.text) + (interactive_ ? "\n" : ""));
     } else {
-      run_sql(statement.text, statement.kind == Kind::vertical ? "vertical" : std::string_view(format_));
+      run_sql(statement.text, statement.kind == Kind::vertical ? ResultFormat::vertical : format_);
     }
     out_.flush();
     return true;
@@ -169,16 +179,16 @@ class Shell {
     if (output_is_terminal_) progress_.hide();
     constexpr std::size_t piece_bytes = std::size_t{16} << 10;
     for (std::size_t at = 0; at < text.size(); at += piece_bytes) {
-      if (at != 0) Cancellation::check();
-      base::write_all(STDOUT_FILENO, text.substr(at, piece_bytes), "standard output");
+      if (at != 0) CancelOnCtrlC::check();
+      base::write_all(base::standard_output, text.substr(at, piece_bytes), "standard output");
     }
   }
 
-  void run_sql(std::string_view text, std::string_view format) {
+  void run_sql(std::string_view text, ResultFormat format) {
     const auto start = std::chrono::steady_clock::now();
-    const base::Interruption interruption(Cancellation::presses);
+    const base::Interruption interruption(CancelOnCtrlC::presses);
     const Statement statement(text);
-    Cancellation::check();
+    CancelOnCtrlC::check();
     progress_.begin_statement();
     const Rows result = database_.query(statement);
     const bool has_rows = !result.column_names().empty();
@@ -186,7 +196,9 @@ class Shell {
     if (has_rows) {
       // Printing a large geometry is long work that the statement does not cover.
       const base::InterruptionScope scope(&interruption);
-      rows = print_result(result, out_, format, !options_.no_header, database_.axis_order());
+      rows = print_result(
+          result, out_,
+          {.format = format, .with_header = !options_.no_header, .axis_order = database_.axis_order()});
     }
     progress_.hide();
     // A long script is mostly INSERT, which is not worth a second statement each time.
@@ -195,14 +207,20 @@ class Shell {
     if (!interactive_) return;
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     const std::string count = std::to_string(rows) + (rows == 1 ? " row" : " rows");
-    out_.write(!has_rows ? "Query OK, " + count + " affected" : rows == 0 ? "Empty set" : count + " in set");
+    if (has_rows) {
+      out_.write(rows == 0 ? "Empty set" : count + " in set");
+    } else {
+      out_.write("Query OK, " + count + " affected");
+    }
     out_.write(" (" + base::format_fixed(taken.count(), 3) + " sec)\n\n");
   }
 
   void print_warnings() const {
-    for (const Row& warning : database_.query("SHOW WARNINGS"))
-      std::fprintf(stderr, "Warning: %s\n",
-                   base::printable(warning[2].text().substr(0, warning[2].text().find('\n'))).c_str());
+    for (const Row& warning : database_.query("SHOW WARNINGS")) {
+      const std::string_view message = warning[2].text();
+      const std::string_view first_line = message.substr(0, message.find('\n'));
+      std::fprintf(stderr, "Warning: %s\n", base::printable(first_line).c_str());
+    }
   }
 
   bool source(const std::string& path) {
@@ -212,8 +230,8 @@ class Shell {
                   "Files may source one another at most " + std::to_string(max_nested_files) + " deep");
     }
     const base::File file(path, base::Open::read_without_waiting);
-    const auto leave = [](int* count) { --*count; };
-    const std::unique_ptr<int, decltype(leave)> counted(&++open_files_);
+    ++open_files_;
+    const base::ScopeExit leave([this] { --open_files_; });
     return run_script(file.descriptor(), path);
   }
 
@@ -221,7 +239,7 @@ class Shell {
     failed_ = true;
     progress_.hide();
     out_.buffer().clear();
-    if (interactive_ && Cancellation::pressed) std::fputs("\n", stderr);
+    if (interactive_ && CancelOnCtrlC::pressed) std::fputs("\n", stderr);
     std::string message = "ERROR " + std::to_string(error.number()) + " (" + error.sqlstate() + ")";
     if (!interactive_ || !file.empty()) message += " at line " + std::to_string(line);
     if (!file.empty()) message += " in file " + base::in_quotes(file);
@@ -248,11 +266,11 @@ class Shell {
 
   const ShellOptions& options_;
   bool interactive_;
-  std::string format_;
+  ResultFormat format_;
   Database database_;
   QueryProgressBar progress_{database_};
-  bool output_is_terminal_ = isatty(STDOUT_FILENO) != 0;
-  Cancellation cancellation_{database_};
+  bool output_is_terminal_ = base::is_terminal(base::standard_output);
+  CancelOnCtrlC cancel_on_ctrl_c_{database_};
   base::Output out_{[this](std::string_view text) { write_out(text); }, held_output_bytes};
   int open_files_ = 0;
   bool failed_ = false;

@@ -22,7 +22,7 @@ struct ShellOptions {
   bool force = false;
 };
 
-/// Returns the exit status. It prints the errors of statements itself, and handles SIGINT while it runs.
+/// Returns the exit status. It prints the errors of statements itself, and handles Ctrl-C while it runs.
 /// Throws Error if the database cannot be opened.
 int run_shell(const ShellOptions& options);
 

@@ -1,4 +1,8 @@
 // Cuts a script into statements as it arrives, in pieces of any size.
+//
+// It is a scanner that is always in code, in a quote or in a comment. Where the meaning of a byte depends on
+// the next ones, as that of "-" does, it waits until they have been fed. So the statements are the same
+// wherever the pieces end. White space and comments between statements belong to none.
 #pragma once
 
 #include <cstdint>
@@ -37,27 +41,40 @@ class Splitter {
 
  private:
   using Kind = ScriptStatement::Kind;
-  enum class Step : std::uint8_t { on, wait, ended };
+  enum class Context : std::uint8_t { code, quote, line_comment, block_comment };
+  enum class Step : std::uint8_t { go_on, needs_input, found_statement };
 
-  Step in_code();
-  Step in_quote();
-  Step in_comment();
-  Step end(Kind kind, std::size_t terminator_bytes);
-  [[nodiscard]] bool lacks(std::size_t bytes) const {
+  /// Each of these scans some bytes from `position_`.
+  Step scan_code();
+  Step scan_quote();
+  Step scan_line_comment();
+  Step scan_block_comment();
+
+  void begin_statement();
+  void begin_block_comment();
+  /// Ends any statement at `position_`, and moves past its terminator.
+  Step end_statement(Kind kind, std::size_t terminator_bytes);
+  void count_lines_up_to(std::size_t position);
+
+  [[nodiscard]] bool in_statement() const { return start_ != std::string::npos; }
+  [[nodiscard]] std::string_view statement_so_far() const {
+    return std::string_view(buffer_).substr(start_, position_ - start_);
+  }
+  /// Whether fewer than this many bytes are left to scan, and more may yet be fed.
+  [[nodiscard]] bool must_wait_for(std::size_t bytes) const {
     return !finished_ && buffer_.size() - position_ < bytes;
   }
-  [[nodiscard]] bool begun() const { return start_ != std::string::npos; }
-  void begin();
 
   std::string buffer_;
-  std::size_t position_ = 0;
-  std::size_t start_ = std::string::npos;
-  std::size_t counted_ = 0;  ///< `line_` is that of this position.
-  std::uint64_t line_ = 1;
-  char inside_ = 0;  ///< A quote, '*' or '#'.
-  bool first_line_ = false;
-  bool only_comment_ = false;
-  bool skipping_ = false;
+  std::size_t position_ = 0;               ///< Of the next byte to scan.
+  std::size_t start_ = std::string::npos;  ///< Of the current statement, if one has begun.
+  std::size_t counted_position_ = 0;       ///< Line feeds have been counted up to here.
+  std::uint64_t counted_line_ = 1;         ///< The line that `counted_position_` is on.
+  Context context_ = Context::code;
+  char quote_ = 0;                     ///< The character that ends the current quote.
+  bool on_first_line_ = false;         ///< Of the statement.
+  bool holds_only_a_comment_ = false;  ///< The statement so far is the block comment that is being scanned.
+  bool discarding_ = false;            ///< The statement was abandoned or is too long.
   bool finished_ = false;
   ScriptStatement found_;
 };

@@ -1,6 +1,7 @@
 // The metadata of OGC API Features, Part 1: the landing page, the conformance classes and the collections.
 #include "tools/serve/http/json.hpp"
 #include "tools/serve/layers/layer.hpp"
+#include "tools/serve/optional_parts.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {
@@ -17,10 +18,14 @@ Json describe_collection(const Exchange& exchange, const Layer& layer) {
                       {"crs", Json::array({crs84})}};
   if (const auto box = is_on_earth(layer.srid) ? layer.extent() : std::nullopt)
     description["extent"]["spatial"] = {{"bbox", Json::array({json_box(*box)})}, {"crs", crs84}};
-  description["links"] = {
-      json_link("self", json_type, url), json_link("items", geojson_type, url + "/items"),
-      json_link("related", json_type, exchange.base_url + "/tiles/" + percent_encoded(layer.name) + ".json")};
-  description["links"].back()["title"] = "Vector tiles (TileJSON)";
+  description["links"] = {json_link("self", json_type, url),
+                          json_link("items", geojson_type, url + "/items")};
+  if (has_tiles) {
+    Json tiles = json_link("related", json_type,
+                           exchange.base_url + "/tiles/" + percent_encoded(layer.name) + ".json");
+    tiles["title"] = "Vector tiles (TileJSON)";
+    description["links"].push_back(tiles);
+  }
   return description;
 }
 
@@ -28,15 +33,14 @@ Json describe_collection(const Exchange& exchange, const Layer& layer) {
 
 Response landing_page(const Exchange& exchange) {
   const std::string& base = exchange.base_url;
+  Json links = Json::array({json_link("self", json_type, base + "/")});
+  if (has_map_page) links.push_back(json_link("alternate", "text/html", base + "/?f=html"));
+  links.push_back(json_link("service-desc", openapi_type, base + "/api"));
+  links.push_back(json_link("service-doc", "text/html", base + "/api?f=html"));
+  links.push_back(json_link("conformance", json_type, base + "/conformance"));
+  links.push_back(json_link("data", json_type, base + "/collections"));
   return json_response(
-      {{"title", exchange.title()},
-       {"description", "The tables of a Hectare database"},
-       {"links",
-        {json_link("self", json_type, base + "/"), json_link("alternate", "text/html", base + "/?f=html"),
-         json_link("service-desc", openapi_type, base + "/api"),
-         json_link("service-doc", "text/html", base + "/api?f=html"),
-         json_link("conformance", json_type, base + "/conformance"),
-         json_link("data", json_type, base + "/collections")}}});
+      {{"title", exchange.title()}, {"description", "The tables of a Hectare database"}, {"links", links}});
 }
 
 Response conformance(const Exchange& /*exchange*/) {

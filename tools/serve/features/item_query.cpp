@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
+#include <set>
 
 #include <hectare/operations.hpp>
 #include <hectare/relations.hpp>
@@ -28,7 +30,9 @@ std::size_t parse_limit(std::string_view text) {
 }
 
 /// The heights in a box of six numbers are ignored, since geometries have none.
-Box parse_bbox(std::string_view text, bool on_earth) {
+Box parse_bbox(std::string_view text, const Layer& layer) {
+  // An empty table may have no SRID yet, and clients send it longitudes and latitudes.
+  const bool on_earth = is_on_earth(layer.srid) || layer.table.size() == 0;
   std::vector<double> numbers;
   const std::vector<std::string_view> words = split(text, ',');
   for (const std::string_view word : words) {
@@ -66,7 +70,9 @@ bool is_date_time(std::string_view text) {
   if (!take_pattern(text, "T##:##:##") || number_at(11, 2) > 23 || number_at(14, 2) > 59 ||
       number_at(17, 2) > 60)
     return false;
-  for (bool more = take_pattern(text, ".#"); more;) more = take_pattern(text, "#");
+  if (take_pattern(text, ".#")) {
+    while (!text.empty() && base::is_digit(text.front())) text.remove_prefix(1);
+  }
   // A plus sign that was not escaped arrives as a space.
   for (const std::string_view zone : {"Z", "+##:##", " ##:##", "-##:##"}) {
     if (take_pattern(text, zone)) break;
@@ -84,7 +90,7 @@ void check_datetime(std::string_view text) {
   }
 }
 
-/// The value as it would be stored, from the way that GeoJSON spells it.
+/// The value as it would be stored, from the form that it has in GeoJSON.
 Value parse_property(const ColumnInfo& column, std::string text) {
   if (is_boolean(column) && (text == "true" || text == "false")) return text == "true";
   if (column.type == Type::integer) {
@@ -122,8 +128,9 @@ bool is_filterable(const ColumnInfo& column) {
 }
 
 ItemQuery::ItemQuery(const Request& request, const Layer& layer) {
+  std::set<std::string_view> seen;
   for (const auto& [name, value] : request.query) {
-    if (request.parameter(name)->data() != value.data())
+    if (!seen.insert(name).second)
       throw HttpError(Status::bad_request, "The parameter " + base::in_quotes(name) + " is given twice");
     if (name == "limit") {
       limit = parse_limit(value);
@@ -131,7 +138,7 @@ ItemQuery::ItemQuery(const Request& request, const Layer& layer) {
       if (!parse_number<RowId>(value)) refuse_value(name, value, "the id of a feature");
       start = *parse_number<RowId>(value);
     } else if (name == "bbox") {
-      box = parse_bbox(value, is_on_earth(layer.srid) || layer.table.size() == 0);
+      box = parse_bbox(value, layer);
     } else if (name == "datetime") {
       check_datetime(value);
     } else if (name != "f") {
@@ -150,15 +157,14 @@ bool ItemQuery::matches_properties(std::span<const ValueView> row) const {
 
 bool ItemQuery::matches_box(GeometryView geometry) {
   if (!box || geometry.empty()) return true;
+  // Only on the globe can a box cross the antimeridian.
   if (geometry.srid() != wgs84 && box->min_x > box->max_x) return false;
   // Most geometries are decided by their own box or by a vertex, which is far quicker than by the outline.
   const std::vector<Point> vertices = coordinates(geometry);
   for (const Box& part : split_at_antimeridian(*box)) {
-    if (std::ranges::any_of(vertices,
-                            [&](Point p) { return common_part(part, {p.x, p.y, p.x, p.y}).has_value(); }))
-      return true;
+    if (std::ranges::any_of(vertices, [&](Point vertex) { return holds_point(part, vertex); })) return true;
   }
-  if (mbr_intersects_box(geometry, *box) != true) return false;
+  if (!mbr_intersects_box(geometry, *box).value_or(false)) return false;
   if (geometry.type() == GeometryType::point) return true;
   if (!box_outline_ || box_outline_->srid() != geometry.srid())
     box_outline_ = make_envelope(*box, geometry.srid());

@@ -27,19 +27,21 @@ struct TableKeys {
   TableKeys(const ReadTransaction& snapshot, const Layer& layer) {
     std::vector<std::size_t> primary;
     for (const Row& column : snapshot.query("DESCRIBE " + base::quote_identifier(layer.name))) {
-      if (column.text("Key") == "PRI") primary.push_back(indexed.size());
-      if (column.text("Extra") == "auto_increment") id_column = indexed.size();
+      const std::size_t position = indexed.size();
+      if (column.text("Key") == "PRI") primary.push_back(position);
+      if (column.text("Extra") == "auto_increment") id_column = position;
       indexed.push_back(!column.text("Key").empty());
     }
     if (!id_column && primary.size() == 1 && layer.columns[primary[0]].type == Type::integer)
       id_column = primary[0];
   }
 
-  std::optional<std::size_t> id_column;
-  std::vector<bool> indexed;
+  std::optional<std::size_t> id_column;  ///< The column that holds the row's id, if one does.
+  std::vector<bool> indexed;             ///< For each column, whether an index begins with it.
 };
 
-/// Through SQL, so that an index on a property is used. None if no filter has one.
+/// Finds the rows through SQL, so that an index on a property is used. None if no filter has an index, or if
+/// SQL cannot give the rows' ids.
 std::optional<Candidates> look_up_by_property(const ReadTransaction& snapshot, const Layer& layer,
                                               const ItemQuery& query) {
   if (query.filters.empty()) return std::nullopt;
@@ -114,10 +116,14 @@ Response items(const Exchange& exchange) {
       next = id;
       break;
     }
-    writer.append(body += count++ == 0 ? "\n" : ",\n", id, geometry, row.views());
+    body += count == 0 ? "\n" : ",\n";
+    writer.append(body, id, geometry, row.views());
+    ++count;
   }
+  body += "\n]}";
 
   Json rest = {{"numberReturned", count}};
+  // The number of all matches is given only where it is known without reading further.
   if (!query.box && query.filters.empty()) {
     rest["numberMatched"] = layer.table.size();
   } else if (!next && !exchange.request.parameter("start")) {
@@ -125,7 +131,7 @@ Response items(const Exchange& exchange) {
   }
   rest["links"].push_back(json_link("self", geojson_type, items_url(exchange, layer, std::nullopt)));
   if (next) rest["links"].push_back(json_link("next", geojson_type, items_url(exchange, layer, next)));
-  append_members(body += "\n]}", rest);
+  append_members(body, rest);
   return {Status::ok, geojson_type, std::move(body)};
 }
 

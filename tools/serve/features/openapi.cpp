@@ -2,6 +2,7 @@
 // its columns are parameters.
 #include "tools/serve/features/item_query.hpp"
 #include "tools/serve/http/json.hpp"
+#include "tools/serve/optional_parts.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {
@@ -36,6 +37,12 @@ Json operation(const std::string& id, const std::string& summary, std::string_vi
   return {{"operationId", id}, {"summary", summary}, {"parameters", parameters}, {"responses", responses}};
 }
 
+std::string_view openapi_type_of(const ColumnInfo& column) {
+  if (is_boolean(column)) return "boolean";
+  if (column.type == Type::integer) return "integer";
+  return column.type == Type::real ? "number" : "string";
+}
+
 std::vector<Json> item_parameters(const Layer& layer) {
   std::vector<Json> parameters = {
       format_parameter(),
@@ -52,10 +59,7 @@ std::vector<Json> item_parameters(const Layer& layer) {
                       {{"type", "string"}})};
   for (const ColumnInfo& column : layer.columns) {
     if (!is_filterable(column)) continue;
-    const char* const type = is_boolean(column)             ? "boolean"
-                             : column.type == Type::integer ? "integer"
-                             : column.type == Type::real    ? "number"
-                                                            : "string";
+    const std::string_view type = openapi_type_of(column);
     parameters.push_back(
         query_parameter(column.name, "Only features with exactly this value.", {{"type", type}}));
   }
@@ -100,21 +104,27 @@ Json sql_operation() {
   return post;
 }
 
+/// An operation that gives a page to a browser, and JSON to all others.
+Json operation_with_page(const std::string& id, const std::string& summary, std::string_view media_type) {
+  Json get = operation(id, summary, media_type, {format_parameter({"json", "html"})});
+  get["responses"]["200"]["content"]["text/html"] = Json::object();
+  return get;
+}
+
 Json openapi_document(const Exchange& exchange) {
   Json paths;
-  paths["/"]["get"] = operation("landingPage", "Links to the rest; for a browser, the map", json_type,
-                                {format_parameter({"json", "html"})});
-  paths["/api"]["get"] =
-      operation("api", "This definition", openapi_type, {format_parameter({"json", "html"})});
-  for (const char* path : {"/", "/api"})
-    paths[path]["get"]["responses"]["200"]["content"]["text/html"] = Json::object();
+  paths["/"]["get"] =
+      has_map_page
+          ? operation_with_page("landingPage", "Links to the rest; for a browser, the map", json_type)
+          : operation("landingPage", "Links to the rest", json_type, {format_parameter()});
+  paths["/api"]["get"] = operation_with_page("api", "This definition", openapi_type);
   paths["/conformance"]["get"] =
       operation("conformance", "The conformance classes", json_type, {format_parameter()});
   paths["/collections"]["get"] =
       operation("collections", "The tables that have geometry", json_type, {format_parameter()});
   const ReadTransaction snapshot = exchange.database.read();
   for (const Layer& layer : Layer::all(snapshot)) add_table_paths(layer, paths);
-  add_tile_paths(paths);
+  if (has_tiles) add_tile_paths(paths);
   if (exchange.site.runs_sql) paths["/sql"]["post"] = sql_operation();
 
   Json document = {{"openapi", "3.0.3"},
@@ -130,11 +140,20 @@ Json openapi_document(const Exchange& exchange) {
   return document;
 }
 
-/// For the content of an element.
+/// Escapes text for the content of an element. It is not enough for an attribute.
 std::string html_text(std::string_view text) {
   std::string escaped;
-  for (const char c : text)
-    escaped += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : std::string(1, c);
+  for (const char c : text) {
+    if (c == '&') {
+      escaped += "&amp;";
+    } else if (c == '<') {
+      escaped += "&lt;";
+    } else if (c == '>') {
+      escaped += "&gt;";
+    } else {
+      escaped += c;
+    }
+  }
   return escaped;
 }
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "base/os/socket.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
-#include "tools/serve/http/listener.hpp"
 
 namespace hectare::tools::serve {
 namespace {
@@ -22,7 +22,7 @@ bool names_loopback(std::string_view authority) {
   const std::string host =
       base::lowercase(authority.starts_with('[') ? authority.substr(1, authority.find(']') - 1)
                                                  : authority.substr(0, authority.find(':')));
-  return host == "localhost" || Listener::is_loopback_address(host);
+  return host == "localhost" || base::is_loopback_address(host);
 }
 
 bool is_listed_origin(std::string_view origin, const ServeOptions& options) {

@@ -3,12 +3,12 @@
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <utility>
 
 #include <hectare/database.hpp>
 
 #include "base/interruption.hpp"
+#include "base/mutex.hpp"
 
 namespace hectare::tools::serve {
 
@@ -29,8 +29,8 @@ class Cancellation {
   };
 
   /// An interrupt stops only a statement that has begun, so this is called again until the request ends.
-  void cancel() {
-    const std::scoped_lock lock(mutex_);
+  void cancel() HECTARE_EXCLUDES(mutex_) {
+    const base::MutexLock lock(mutex_);
     ++cancels_;
     if (database_ != nullptr) database_->interrupt();
   }
@@ -39,14 +39,15 @@ class Cancellation {
   [[nodiscard]] base::Interruption watch_cancels() const { return base::Interruption(cancels_); }
 
  private:
-  const Database* watch(const Database* database) {
-    const std::scoped_lock lock(mutex_);
+  /// Returns the one that was watched until now.
+  const Database* watch(const Database* database) HECTARE_EXCLUDES(mutex_) {
+    const base::MutexLock lock(mutex_);
     return std::exchange(database_, database);
   }
 
-  std::mutex mutex_;
   std::atomic<std::uint32_t> cancels_ = 0;
-  const Database* database_ = nullptr;
+  base::Mutex mutex_;  ///< Keeps a Scope from ending while its database is being interrupted.
+  const Database* database_ HECTARE_GUARDED_BY(mutex_) = nullptr;
 };
 
 }  // namespace hectare::tools::serve

@@ -1,10 +1,8 @@
 #include "tools/serve/http/connection.hpp"
 
-#include <sys/socket.h>
-
 #include <algorithm>
-#include <array>
-#include <cerrno>
+#include <string_view>
+#include <utility>
 
 #include "tools/serve/limits.hpp"
 
@@ -17,7 +15,7 @@ constexpr std::chrono::seconds linger_time{2};
 
 }  // namespace
 
-Connection::Connection(Descriptor socket, Clock::duration timeout)
+Connection::Connection(base::Socket socket, Clock::duration timeout)
     : socket_(std::move(socket)), timeout_(timeout), deadline_(Clock::now() + max_idle_time) {}
 
 Connection::Wait Connection::advance(const std::function<Response(const Request&)>& respond) {
@@ -32,8 +30,10 @@ Connection::Wait Connection::advance(const std::function<Response(const Request&
     try {
       const std::optional<Request> request = parser_.next();
       if (!request) return Wait::readable;
-      deadline_ = Clock::time_point::max();
-      start_response(respond(*request), request->keep_alive, request->method != "HEAD");
+      deadline_ = Clock::time_point::max();  // The server limits the time of a running request.
+      start_response(respond(*request),
+                     request->keep_alive ? AfterResponse::keep_alive : AfterResponse::close);
+      if (request->method == "HEAD") body_.clear();
     } catch (const HttpError& error) {
       refuse(error);
     }
@@ -41,19 +41,24 @@ Connection::Wait Connection::advance(const std::function<Response(const Request&
 }
 
 void Connection::refuse(const HttpError& error) {
-  start_response(error_response(error.status(), error.what()), false, true);
+  start_response(error_response(error.status(), error.what()), AfterResponse::close);
 }
 
 void Connection::expire(Clock::time_point now) {
   if (now < deadline_.load()) return;
   expired_ = true;
-  shutdown(socket(), sending_ ? SHUT_RDWR : SHUT_RD);
+  if (sending_) {
+    socket_.stop_receiving_and_sending();
+  } else {
+    socket_.stop_receiving();  // A client that has sent half a request is still told why it is cut off.
+  }
 }
 
-void Connection::start_response(Response response, bool keep_alive, bool with_body) {
-  closing_ = !keep_alive || expired_;
-  head_ = response_head(response, !closing_);
-  if (with_body) body_ = std::move(response.body);
+void Connection::start_response(Response response, AfterResponse after) {
+  if (expired_) after = AfterResponse::close;
+  closing_ = after == AfterResponse::close;
+  head_ = response_head(response, after);
+  body_ = std::move(response.body);
   sent_bytes_ = 0;
   sending_ = true;
   wait_at_most(timeout_);
@@ -61,21 +66,18 @@ void Connection::start_response(Response response, bool keep_alive, bool with_bo
 
 std::optional<Connection::Wait> Connection::send_response() {
   while (sent_bytes_ < head_.size() + body_.size()) {
-    const std::size_t of_head = std::min(sent_bytes_, head_.size()), of_body = sent_bytes_ - of_head;
-    std::array<iovec, 2> parts{
-        {{head_.data() + of_head, head_.size() - of_head}, {body_.data() + of_body, body_.size() - of_body}}};
-    msghdr message{};
-    message.msg_iov = parts.data();
-    message.msg_iovlen = parts.size();
-    const ssize_t count = sendmsg(socket(), &message, MSG_NOSIGNAL);
-    if (count < 0) return errno == EAGAIN || errno == EINTR ? Wait::writable : Wait::closed;
-    sent_bytes_ += static_cast<std::size_t>(count);
+    const std::size_t sent_of_head = std::min(sent_bytes_, head_.size());
+    const auto [status, count] = socket_.send(std::string_view(head_).substr(sent_of_head),
+                                              std::string_view(body_).substr(sent_bytes_ - sent_of_head));
+    if (status == base::Socket::Status::would_block) return Wait::writable;
+    if (status == base::Socket::Status::broken) return Wait::closed;
+    sent_bytes_ += count;
     wait_at_most(timeout_);
   }
-  std::string().swap(body_);
+  std::string().swap(body_);  // Unlike `clear`, this frees the memory.
   sending_ = false;
   if (closing_) {
-    shutdown(socket(), SHUT_WR);
+    socket_.stop_sending();
     wait_at_most(linger_time);
   } else if (!parser_.has_input()) {
     wait_at_most(max_idle_time);
@@ -85,12 +87,13 @@ std::optional<Connection::Wait> Connection::send_response() {
 
 std::optional<Connection::Wait> Connection::receive() {
   char buffer[32 << 10];
-  const ssize_t count = recv(socket(), buffer, sizeof buffer, 0);
-  if (count < 0) return errno == EAGAIN || errno == EINTR ? Wait::readable : Wait::closed;
+  const auto [status, count] = socket_.receive(buffer);
+  if (status == base::Socket::Status::would_block) return Wait::readable;
+  if (status == base::Socket::Status::broken) return Wait::closed;
   if (closing_) return count == 0 || expired_ ? Wait::closed : Wait::readable;
   if (count > 0) {
-    if (!parser_.has_input()) wait_at_most(timeout_);
-    parser_.feed({buffer, static_cast<std::size_t>(count)});
+    if (!parser_.has_input()) wait_at_most(timeout_);  // A new request begins.
+    parser_.feed({buffer, count});
   } else if (expired_ && parser_.has_input()) {
     refuse({Status::request_timeout, "The request did not arrive within the time limit (--timeout)"});
   } else {

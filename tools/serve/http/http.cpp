@@ -1,7 +1,8 @@
 #include "tools/serve/http/http.hpp"
 
 #include <algorithm>
-#include <ctime>
+#include <array>
+#include <chrono>
 
 #include "base/assert.hpp"
 #include "base/text/ascii.hpp"
@@ -11,11 +12,14 @@
 namespace hectare::tools::serve {
 namespace {
 
-std::string percent_decoded(std::string_view text, bool plus_is_space) {
+/// A plus sign stands for a space in the query, and for itself in the path.
+enum class UrlPart : std::uint8_t { path, query };
+
+std::string percent_decoded(std::string_view text, UrlPart part) {
   std::string decoded;
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (text[at] != '%') {
-      decoded += plus_is_space && text[at] == '+' ? ' ' : text[at];
+      decoded += part == UrlPart::query && text[at] == '+' ? ' ' : text[at];
       continue;
     }
     const std::string_view digits = text.substr(at + 1, 2);
@@ -34,11 +38,23 @@ std::optional<std::string_view> first_named(const NamedValues& values, std::stri
   return found != values.end() ? std::optional<std::string_view>(found->second) : std::nullopt;
 }
 
+/// The present time, such as "Sun, 06 Nov 1994 08:49:37 GMT".
 void append_http_date(std::string& out) {
-  const std::time_t now = std::time(nullptr);
-  std::tm parts{};
-  char text[40];
-  out.append(text, std::strftime(text, sizeof text, "%a, %d %b %Y %T GMT", gmtime_r(&now, &parts)));
+  namespace chrono = std::chrono;
+  constexpr std::array<std::string_view, 7> weekdays = {"Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"};
+  constexpr std::array<std::string_view, 12> months = {"Jan", "Feb", "Mar", "Apr", "May", "Jun",
+                                                       "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
+  const auto now = chrono::floor<chrono::seconds>(chrono::system_clock::now());
+  const auto midnight = chrono::floor<chrono::days>(now);
+  const chrono::year_month_day date(midnight);
+  const chrono::hh_mm_ss time(now - midnight);
+  out.append(weekdays[chrono::weekday(midnight).c_encoding()]).append(", ");
+  out.append(base::zero_padded(static_cast<unsigned>(date.day()), 2)).append(" ");
+  out.append(months[static_cast<unsigned>(date.month()) - 1]).append(" ");
+  out.append(base::zero_padded(static_cast<int>(date.year()), 4)).append(" ");
+  out.append(base::zero_padded(time.hours().count(), 2)).append(":");
+  out.append(base::zero_padded(time.minutes().count(), 2)).append(":");
+  out.append(base::zero_padded(time.seconds().count(), 2)).append(" GMT");
 }
 
 }  // namespace
@@ -65,6 +81,8 @@ std::string_view reason_phrase(Status status) {
       return "Unprocessable Content";
     case Status::headers_too_large:
       return "Request Header Fields Too Large";
+    case Status::not_implemented:
+      return "Not Implemented";
     case Status::unavailable:
       return "Service Unavailable";
     case Status::internal_error:
@@ -78,13 +96,13 @@ void Request::set_target(std::string_view target) {
     throw HttpError(Status::bad_request, "The target must be a path that begins with /");
   const std::size_t mark = std::min(target.find('?'), target.size());
   for (const std::string_view segment : split(target.substr(0, mark), '/')) {
-    if (!segment.empty()) path.push_back(percent_decoded(segment, false));
+    if (!segment.empty()) path.push_back(percent_decoded(segment, UrlPart::path));
   }
   for (const std::string_view pair : split(target.substr(std::min(mark + 1, target.size())), '&')) {
     if (pair.empty()) continue;
     const std::size_t equals = std::min(pair.find('='), pair.size());
-    query.emplace_back(percent_decoded(pair.substr(0, equals), true),
-                       percent_decoded(pair.substr(std::min(equals + 1, pair.size())), true));
+    query.emplace_back(percent_decoded(pair.substr(0, equals), UrlPart::query),
+                       percent_decoded(pair.substr(std::min(equals + 1, pair.size())), UrlPart::query));
   }
 }
 
@@ -110,27 +128,30 @@ Response error_response(Status status, std::string_view description) {
   return {status, json_type, json_text({{"code", code}, {"description", description}})};
 }
 
-std::string response_head(const Response& response, bool keep_alive) {
+std::string response_head(const Response& response, AfterResponse after) {
   std::string head;
   head.reserve(512);
   head += "HTTP/1.1 ";
   base::append_integer(head, static_cast<int>(response.status));
-  (head += ' ') += reason_phrase(response.status);
-  append_http_date(head += "\r\nDate: ");
-  head += keep_alive ? "\r\nConnection: keep-alive" : "\r\nConnection: close";
+  head.append(" ").append(reason_phrase(response.status));
+  head += "\r\nDate: ";
+  append_http_date(head);
+  head += after == AfterResponse::keep_alive ? "\r\nConnection: keep-alive" : "\r\nConnection: close";
   // Nothing may be cached, guessed to be a page, or embedded in another site's page.
   head +=
       "\r\nCache-Control: no-store\r\nX-Content-Type-Options: nosniff"
       "\r\nCross-Origin-Resource-Policy: same-origin";
   if (response.status != Status::no_content) {
-    (head += "\r\nContent-Type: ") += response.media_type;
-    base::append_integer(head += "\r\nContent-Length: ", std::ssize(response.body));
+    head.append("\r\nContent-Type: ").append(response.media_type);
+    head += "\r\nContent-Length: ";
+    base::append_integer(head, std::ssize(response.body));
   }
   for (const auto& [name, value] : response.headers) {
     HECTARE_ASSERT(value.find_first_of("\r\n") == std::string::npos);
-    (((head += "\r\n") += name) += ": ") += value;
+    head.append("\r\n").append(name).append(": ").append(value);
   }
-  return head += "\r\n\r\n";
+  head += "\r\n\r\n";
+  return head;
 }
 
 std::string percent_encoded(std::string_view text) {
@@ -139,7 +160,8 @@ std::string percent_encoded(std::string_view text) {
     if (base::is_letter(c) || base::is_digit(c) || c == '-' || c == '_' || c == '.' || c == '~') {
       encoded += c;
     } else {
-      base::append_hex(encoded += '%', {&c, 1});
+      encoded += '%';
+      base::append_hex(encoded, {&c, 1});
     }
   }
   return encoded;

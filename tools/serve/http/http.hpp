@@ -1,8 +1,9 @@
-// HTTP requests and responses, and the spelling of URLs.
+// HTTP requests and responses, and the encoding of URLs.
 #pragma once
 
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 #include <initializer_list>
 #include <optional>
 #include <stdexcept>
@@ -27,6 +28,7 @@ enum class Status : int {
   unprocessable = 422,  ///< The request is well formed, but its result is past a limit.
   headers_too_large = 431,
   internal_error = 500,
+  not_implemented = 501,  ///< This build lacks the part that would answer.
   unavailable = 503,
 };
 
@@ -70,12 +72,16 @@ struct Response {
 /// An error as OGC API Features defines it: a JSON object with a "code" and a "description".
 Response error_response(Status status, std::string_view description);
 
+/// What becomes of a connection once a response has been sent.
+enum class AfterResponse : std::uint8_t { keep_alive, close };
+
 /// The status line and the headers.
-std::string response_head(const Response& response, bool keep_alive);
+std::string response_head(const Response& response, AfterResponse after);
 
 /// For a path segment, or a name or a value in a query string.
 std::string percent_encoded(std::string_view text);
 
+/// Empty parts are kept, so there is always one more part than there are separators.
 std::vector<std::string_view> split(std::string_view text, char separator);
 
 /// None unless the whole text is one finite number that the type can hold.

@@ -1,6 +1,6 @@
 // The threads of the server.
 //
-// A fixed number of workers wait on one epoll set. Each socket is armed for one event at a time, so the
+// A fixed number of workers wait on one poller. Each socket is armed for one event at a time, so the
 // worker that wakes has the connection to itself: it reads the request, runs the handler and writes the
 // response, with no hand-over between threads. If the socket would block, the worker arms it again and goes
 // on to another. Threads and memory therefore do not grow with the number of clients.
@@ -9,15 +9,19 @@
 // stalled, and cancels each request that is past its time or whose client has left.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <list>
 #include <memory>
-#include <mutex>
 #include <thread>
 #include <unordered_map>
 
+#include "base/mutex.hpp"
+#include "base/os/poller.hpp"
+#include "base/os/socket.hpp"
 #include "tools/serve/http/cancellation.hpp"
 #include "tools/serve/http/connection.hpp"
+#include "tools/serve/http/listener.hpp"
 
 namespace hectare::tools::serve {
 
@@ -43,26 +47,30 @@ class HttpServer {
     std::thread thread;
     std::atomic<bool> stopped = false;
 
-    std::mutex mutex;  ///< Guards the two below, so that a cancellation never reaches the next request.
-    int client = -1;   ///< The socket whose request is running, if any.
-    Clock::time_point deadline;
+    /// The supervisor holds it while it cancels, so that a cancellation never reaches the next request.
+    base::Mutex mutex;
+    /// The client whose request is running, or null, and when that request must have ended.
+    const base::Socket* client HECTARE_GUARDED_BY(mutex) = nullptr;
+    Clock::time_point deadline HECTARE_GUARDED_BY(mutex);
   };
 
   void work(Worker& worker);
-  void accept_clients();
-  void serve(Worker& worker, Connection& connection);
-  Response respond(Worker& worker, int client, const Request& request) const;
-  void arm(int operation, int socket, std::uint32_t events, void* owner) const;
-  void close(Connection& connection);
+  void accept_clients() HECTARE_EXCLUDES(connections_mutex_);
+  void add_connection(base::Socket socket) HECTARE_EXCLUDES(connections_mutex_);
+  void rearm_listener();
+  void serve(Worker& worker, Connection& connection) HECTARE_EXCLUDES(connections_mutex_);
+  Response respond(Worker& worker, const base::Socket& client, const Request& request) const;
+  void close(Connection& connection) HECTARE_EXCLUDES(connections_mutex_);
   void stop_workers();
 
   const Listener& listener_;
   Clock::duration timeout_;
-  Descriptor epoll_;
-  Descriptor stop_event_;
+  /// The owner of a client's socket is its Connection, and that of the listening socket is this server.
+  base::Poller poller_;
   std::atomic<bool> accepting_paused_ = false;
-  std::mutex connections_mutex_;
-  std::unordered_map<const Connection*, std::unique_ptr<Connection>> connections_;
+  base::Mutex connections_mutex_;
+  std::unordered_map<const Connection*, std::unique_ptr<Connection>> connections_
+      HECTARE_GUARDED_BY(connections_mutex_);
   std::list<Worker> workers_;
 };
 

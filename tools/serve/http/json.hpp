@@ -19,7 +19,7 @@ inline constexpr std::string_view tile_type = "application/vnd.mapbox-vector-til
 
 /// A byte that is not UTF-8 becomes U+FFFD.
 inline std::string json_text(const Json& document) {
-  return document.dump(-1, ' ', false, Json::error_handler_t::replace);
+  return document.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace);
 }
 
 inline Response json_response(const Json& document, std::string_view media_type = json_type) {

@@ -43,7 +43,7 @@ struct RequestParser::Message {
     parser.body_limit(max_body_bytes);
   }
   beast_http::request_parser<beast_http::string_body> parser;
-  std::size_t bytes = 0;  ///< That the parser has taken.
+  std::size_t bytes = 0;  ///< How many the parser has taken.
 };
 
 RequestParser::RequestParser() = default;
@@ -54,13 +54,18 @@ std::optional<Request> RequestParser::next() {
   if (!message_) message_ = std::make_unique<Message>();
   auto& parser = message_->parser;
   std::size_t used = 0;
-  for (boost::beast::error_code error; !error && !parser.is_done() && used < input_.size();) {
+  while (!parser.is_done() && used < input_.size()) {
+    boost::beast::error_code error;
     used += parser.put(boost::asio::buffer(input_) + used, error);
-    if (error && error != beast_http::error::need_more) refuse_request(error);
+    if (error == beast_http::error::need_more) break;
+    if (error) refuse_request(error);
   }
   input_.erase(0, used);
   message_->bytes += used;
-  if (parser.is_done()) return to_request(std::exchange(message_, nullptr)->parser.release());
+  if (parser.is_done()) {
+    const std::unique_ptr<Message> complete = std::move(message_);
+    return to_request(complete->parser.release());
+  }
 
   // Beast's own limits leave out the framing of chunks, and the headers that it has already taken.
   const std::size_t bytes = message_->bytes + input_.size();

@@ -32,7 +32,7 @@ std::optional<Point> reproject_point(Point point, Srid from, Srid to) {
 
 bool holds_pole(const Box& box, Srid srid, double latitude) {
   const std::optional<Point> pole = reproject_point({0, latitude}, wgs84, srid);
-  return pole && common_part(box, {pole->x, pole->y, pole->x, pole->y});
+  return pole && holds_point(box, *pole);
 }
 
 }  // namespace
@@ -49,13 +49,23 @@ std::optional<Box> common_part(const Box& a, const Box& b) {
   return part.min_x <= part.max_x && part.min_y <= part.max_y ? std::optional(part) : std::nullopt;
 }
 
+bool holds_point(const Box& box, Point point) {
+  return common_part(box, {point.x, point.y, point.x, point.y}).has_value();
+}
+
+BoxUnion::BoxUnion(Srid srid) : geographic_(is_geographic(srid)) {}
+
 void BoxUnion::add(const Box& box) {
   if (box.min_x > box.max_x) {
     for (const Box& part : split_at_antimeridian(box)) add(part);
     return;
   }
   extend(plain_, box);
-  if (box.min_x < 0 && box.max_x >= 0) return extend(eastward_, {0, box.min_y, 360, box.max_y});
+  if (box.min_x < 0 && box.max_x >= 0) {
+    // It crosses the prime meridian, and so touches both ends of the eastward range.
+    extend(eastward_, {0, box.min_y, 360, box.max_y});
+    return;
+  }
   const double turn = box.min_x < 0 ? 360 : 0;
   extend(eastward_, {box.min_x + turn, box.min_y, box.max_x + turn, box.max_y});
 }
@@ -70,7 +80,7 @@ std::optional<Box> BoxUnion::result() const {
 }
 
 std::optional<Box> reproject_box(const Box& box, Srid from, Srid to) {
-  BoxUnion image(is_geographic(to));
+  BoxUnion image(to);
   for (const Box& part : split_at_antimeridian(box)) {
     for (int column = 0; column <= box_grid_steps; ++column) {
       for (int row = 0; row <= box_grid_steps; ++row) {
@@ -83,20 +93,21 @@ std::optional<Box> reproject_box(const Box& box, Srid from, Srid to) {
     }
   }
   if (to == wgs84 && !is_geographic(from)) {
+    // A projected box may hold a pole between the points of the grid. It then takes in every longitude.
     for (const double pole : {-90.0, 90.0}) {
       if (holds_pole(box, from, pole)) image.add({-180, pole, 180, pole});
     }
   }
   const Box result = *image.result();
-  return image.is_wide()
-             ? Box{std::min(result.min_x, -180.0), result.min_y, std::max(result.max_x, 180.0), result.max_y}
-             : result;
+  if (!image.is_wide()) return result;
+  return Box{std::min(result.min_x, -180.0), result.min_y, std::max(result.max_x, 180.0), result.max_y};
 }
 
-Box with_margin(const Box& box, bool geographic) {
-  const double least = geographic ? 1e-6 : 0.1;
+Box with_margin(const Box& box, Srid srid) {
+  const double least = is_geographic(srid) ? 1e-6 : 0.1;  // About 10 cm in either.
   double dx = least + box_margin * width_of(box);
   const double dy = least + box_margin * (box.max_y - box.min_y);
+  // The sides of a box that crosses the antimeridian must not grow past each other.
   if (box.min_x > box.max_x) dx = std::min(dx, (box.min_x - box.max_x) / 3);
   return {box.min_x - dx, box.min_y - dy, box.max_x + dx, box.max_y + dy};
 }

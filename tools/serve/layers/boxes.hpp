@@ -15,13 +15,17 @@ inline constexpr Srid web_mercator = 3857;
 /// The box itself, or its parts on each side of the antimeridian.
 std::vector<Box> split_at_antimeridian(const Box& box);
 
-/// Of two boxes that do not cross the antimeridian.
+/// The intersection of two boxes that do not cross the antimeridian; none if they do not meet.
 std::optional<Box> common_part(const Box& a, const Box& b);
+
+/// Whether a box that does not cross the antimeridian holds the point, inside it or on its outline.
+bool holds_point(const Box& box, Point point);
 
 /// The box round many. A geographic one crosses the antimeridian if that keeps it within half the globe.
 class BoxUnion {
  public:
-  explicit BoxUnion(bool geographic) : geographic_(geographic) {}
+  /// `srid` is the system of all the boxes.
+  explicit BoxUnion(Srid srid);
 
   void add(const Box& box);
   [[nodiscard]] std::optional<Box> result() const;
@@ -30,7 +34,8 @@ class BoxUnion {
 
  private:
   bool geographic_;
-  std::optional<Box> plain_;
+  // The union is kept in two ways, of which one is narrow if the boxes lie within half the globe.
+  std::optional<Box> plain_;     ///< With longitudes from -180 to 180.
   std::optional<Box> eastward_;  ///< With longitudes from 0 to 360.
 };
 
@@ -38,7 +43,7 @@ class BoxUnion {
 /// image curves between the points. None if any of them has no place in that system.
 std::optional<Box> reproject_box(const Box& box, Srid from, Srid to);
 
-/// With the margin that makes up for what `reproject_box` may miss, and for rounding.
-Box with_margin(const Box& box, bool geographic);
+/// A box in the system `srid`, grown to make up for what `reproject_box` may miss, and for rounding.
+Box with_margin(const Box& box, Srid srid);
 
 }  // namespace hectare::tools::serve

@@ -21,6 +21,7 @@ constexpr std::uint64_t rows_worth_reading = 100'000;
 
 bool is_geometry_column(const ColumnInfo& column) { return column.type == Type::geometry; }
 
+/// The column of the first spatial index, or else the first geometry column. Past the last if there is none.
 std::size_t searched_column(const ReadTransaction& snapshot, const Layer& layer) {
   auto found = std::ranges::find_if(layer.columns, is_geometry_column);
   if (std::ranges::count_if(layer.columns, is_geometry_column) > 1) {
@@ -40,6 +41,7 @@ Srid srid_of_rows(const Rows& rows, std::size_t column) {
   return 0;
 }
 
+/// A longitude of 200 is out of range in degrees, but not in grads, which are the only other unit.
 bool is_in_grads(Srid geographic) {
   try {
     return !Geometry::point(200, 0, geographic).empty();
@@ -99,7 +101,8 @@ Box Layer::from_index_units(const Box& box) const {
   Box own{std::max(box.min_x, -180.0), std::max(box.min_y, -90.0), box.max_x, std::min(box.max_y, 90.0)};
   if (own.max_x - own.min_x >= 360) own = {-180, own.min_y, 180, own.max_y};
   if (own.max_x > 180) own.max_x -= 360;
-  const double unit = srid != wgs84 && is_in_grads(srid) ? 0.9 : 1;
+  constexpr double degrees_per_grad = 0.9;
+  const double unit = srid != wgs84 && is_in_grads(srid) ? degrees_per_grad : 1;
   return {own.min_x / unit, own.min_y / unit, own.max_x / unit, own.max_y / unit};
 }
 
@@ -108,7 +111,7 @@ std::optional<Box> Layer::index_extent() const {
   try {
     table.visit_index([&](unsigned /*level*/, const Box& box) {
       root = from_index_units(box);
-      return false;
+      return false;  // Visit none of its children.
     });
   } catch (const Error& error) {
     if (error.code() != ErrorCode::unknown_index) throw;
@@ -120,7 +123,7 @@ std::optional<Box> Layer::own_extent() const {
   const std::optional<Box> root = index_extent();
   const bool may_wrap = root && is_geographic(srid) && root->max_x - root->min_x > 180;
   if (root && !(may_wrap && table.size() <= rows_worth_reading)) return root;
-  BoxUnion all(is_geographic(srid));
+  BoxUnion all(srid);
   for (const Row& row : table.scan()) {
     base::check_interruption();
     if (row[geometry_column].is_null()) continue;
@@ -151,8 +154,8 @@ Box Layer::search_window(const Box& box) const {
   if (srid == wgs84 || !is_on_earth(srid)) return box;
   // A projection may give nonsense far from the area that it is meant for, so only the part of the box that
   // has rows is projected.
-  BoxUnion window(is_geographic(srid));
-  const Box rows = with_margin(extent().value_or(whole_globe), true);
+  BoxUnion window(srid);
+  const Box rows = with_margin(extent().value_or(whole_globe), wgs84);
   for (const Box& wanted : split_at_antimeridian(box)) {
     for (const Box& occupied : split_at_antimeridian(rows)) {
       const std::optional<Box> part = common_part(wanted, occupied);
@@ -161,7 +164,7 @@ Box Layer::search_window(const Box& box) const {
       if (image) window.add(*image);
     }
   }
-  return window.result() ? with_margin(*window.result(), is_geographic(srid)) : Box();
+  return window.result() ? with_margin(*window.result(), srid) : Box();
 }
 
 std::string Layer::description() const {

@@ -13,6 +13,7 @@
 
 namespace hectare::tools::serve {
 
+/// Whether the SRID is that of a known reference system.
 bool is_on_earth(Srid srid);
 /// None if a vertex has no place in WGS 84.
 std::optional<Geometry> in_map_coordinates(GeometryView geometry);
@@ -49,6 +50,7 @@ class Layer {
  private:
   Layer(std::string table_name, Table opened) : name(std::move(table_name)), table(std::move(opened)) {}
   static std::optional<Layer> open(const ReadTransaction& snapshot, const std::string& name);
+  /// The box round its rows, in the table's own system.
   [[nodiscard]] std::optional<Box> own_extent() const;
 };
 

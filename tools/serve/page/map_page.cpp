@@ -1,4 +1,4 @@
-// The files of the map page, which the build embeds from page/ and from Leaflet's package, and the facts
+// The files of the map page, which the build embeds from assets/ and from Leaflet's package, and the facts
 // about the database that the page asks for.
 #include <algorithm>
 
@@ -8,6 +8,7 @@
 #include "tools/serve/http/access.hpp"
 #include "tools/serve/http/json.hpp"
 #include "tools/serve/layers/layer.hpp"
+#include "tools/serve/optional_parts.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {
@@ -23,21 +24,25 @@ constexpr PageFile page_files[] = {
 #include "page_files.inc"
 };
 
-/// The policy lets the page run no script but its own files, and reach no host but this and the base map's.
+/// Lets the page run no script but its own files, and reach no host but this one and the base map's.
+std::string content_security_policy(const ServeOptions& options) {
+  return "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+         "img-src 'self' data: " +
+         std::string(origin_of(options.basemap).value_or(""));
+}
+
 Response embedded_file(const Exchange& exchange, std::string_view name) {
   const PageFile* const file = std::ranges::find(page_files, name, &PageFile::name);
   if (file == std::end(page_files))
     throw HttpError(Status::not_found, "The map has no file " + base::in_quotes(name));
+  require_map_page();
   return {Status::ok,
           file->media_type,
           std::string(file->content),
-          {{"Content-Security-Policy",
-            "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; img-src 'self' "
-            "data: " +
-                std::string(origin_of(exchange.site.options.basemap).value_or(""))}}};
+          {{"Content-Security-Policy", content_security_policy(exchange.site.options)}}};
 }
 
-/// That of the first geometry, which tells the page what to draw on top.
+/// The dimension of the first geometry. The page draws points over lines, and lines over polygons.
 int layer_dimension(const Layer& layer) {
   const std::optional<Row> first = layer.table.scan().next();
   const ValueView value = first ? (*first)[layer.geometry_column] : ValueView();

@@ -50,7 +50,8 @@ Json result_cell(ValueView value) {
     return value.integer();
   std::string made;
   if (value.type() == Type::blob) {
-    base::append_hex(made = "0x", value.blob().substr(0, cell_characters));
+    made = "0x";
+    base::append_hex(made, value.blob().substr(0, cell_characters));
   } else if (value.type() != Type::text) {
     append_sql_text(made, value);
   }
@@ -71,8 +72,8 @@ Geometry drawn_geometry(std::span<const ValueView> row) {
 /// The first rows as cells, and their geometries as features whose ids are the rows' positions.
 Response result_for_page(const Rows& rows, std::chrono::steady_clock::time_point start) {
   FeatureWriter writer({{.name = "g", .type = Type::geometry}}, 0);
-  const ValueView placeholder = nullptr;
-  std::string cells, on_earth, off_earth;
+  const ValueView placeholder = nullptr;   // A feature has no properties, so its row is one unused value.
+  std::string cells, on_earth, off_earth;  // The items of three JSON arrays.
   std::size_t count = 0;
   bool more = false;
   for (const Row& row : rows) {
@@ -83,23 +84,25 @@ Response result_for_page(const Rows& rows, std::chrono::steady_clock::time_point
     cells += (count == 0 ? "" : ",") + json_text(line);
     if (const Geometry geometry = drawn_geometry(row.views()); !geometry.empty()) {
       std::string& features = geometry.srid() == wgs84 ? on_earth : off_earth;
-      writer.append(features += features.empty() ? "" : ",", static_cast<RowId>(count), geometry,
-                    {&placeholder, 1});
+      if (!features.empty()) features += ',';
+      writer.append(features, static_cast<RowId>(count), geometry, {&placeholder, 1});
     }
     ++count;
   }
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
   std::string body =
       json_text({{"columns", rows.column_names()}, {"more", more}, {"milliseconds", time.count()}});
-  body.pop_back();
+  body.pop_back();  // The closing brace, since more members follow.
   body +=
       R"(,"rows":[)" + cells + R"(],"features":[)" + on_earth + R"(],"planarFeatures":[)" + off_earth + "]}";
   return {Status::ok, json_type, std::move(body)};
 }
 
-Response result_as_file(const Rows& rows, bool as_csv) {
+/// `format` is CSV or GeoJSON.
+Response result_as_file(const Rows& rows, TextFormat format) {
+  const bool as_csv = format == TextFormat::csv;
   Response response{Status::ok, as_csv ? "text/csv; charset=utf-8" : geojson_type};
-  write_rows(rows, as_csv ? TextFormat::csv : TextFormat::geojson, [&](std::string_view text) {
+  write_rows(rows, format, [&](std::string_view text) {
     if (response.body.size() + text.size() > max_response_bytes) {
       throw HttpError(Status::unprocessable, "A download may be at most " +
                                                  base::format_bytes(max_response_bytes) +
@@ -138,7 +141,8 @@ Response run_sql(const Exchange& exchange) {
       throw HttpError(Status::bad_request,
                       "This statement gives no rows, and nothing is kept for the next one; use a SELECT");
     }
-    return download ? result_as_file(rows, download == "csv") : result_for_page(rows, start);
+    if (!download) return result_for_page(rows, start);
+    return result_as_file(rows, download == "csv" ? TextFormat::csv : TextFormat::geojson);
   } catch (const Error& error) {
     if (!is_fault_of_statement(error.code())) throw;
     const std::string cause = error.code() == ErrorCode::read_only

@@ -14,6 +14,7 @@
 #include "tools/serve/layers/boxes.hpp"
 #include "tools/serve/layers/layer.hpp"
 #include "tools/serve/limits.hpp"
+#include "tools/serve/optional_parts.hpp"
 #include "tools/serve/routes.hpp"
 
 namespace hectare::tools::serve {
@@ -23,6 +24,8 @@ namespace {
 constexpr TileOptions served_tiles{.extent = 4096, .buffer = 64, .tolerance = 2, .keep_small = true};
 /// Clients magnify the tiles of this zoom, whose unit is about 2 mm, rather than ask for deeper ones.
 constexpr int advertised_max_zoom = 22;
+/// A table that has no place on the Earth may have units of any size.
+constexpr int advertised_max_zoom_off_earth = 30;
 
 /// The square of the tile that a path such as /tiles/T/Z/X/Y.mvt names.
 Box requested_bounds(const Request& request) {
@@ -60,8 +63,13 @@ Geometry in_tile_units(GeometryView geometry, const Box& bounds) {
 /// The columns that `field` parameters name, or without any, all that are not geometries.
 std::vector<std::size_t> requested_columns(const Request& request, const Layer& layer) {
   std::vector<std::size_t> chosen;
+  if (request.query.empty()) {
+    for (std::size_t column = 0; column < layer.columns.size(); ++column) {
+      if (layer.columns[column].type != Type::geometry) chosen.push_back(column);
+    }
+  }
   for (const auto& [parameter, name] : request.query) {
-    if (name.empty()) continue;
+    if (name.empty()) continue;  // "?field=" asks for no attribute at all.
     const auto found = std::ranges::find(layer.columns, name, &ColumnInfo::name);
     if (found == layer.columns.end() || found->type == Type::geometry) {
       throw HttpError(Status::bad_request, "The table " + base::in_quotes(layer.name) + " has no attribute " +
@@ -69,9 +77,6 @@ std::vector<std::size_t> requested_columns(const Request& request, const Layer& 
     }
     const auto column = static_cast<std::size_t>(found - layer.columns.begin());
     if (std::ranges::count(chosen, column) == 0) chosen.push_back(column);
-  }
-  for (std::size_t column = 0; request.query.empty() && column < layer.columns.size(); ++column) {
-    if (layer.columns[column].type != Type::geometry) chosen.push_back(column);
   }
   return chosen;
 }
@@ -95,10 +100,20 @@ std::optional<std::string> encode_rows(const Layer& layer, const Rows& rows,
   return tile.encode();
 }
 
-Response tile_response(std::string tile, bool thinned) {
-  Response response{tile.empty() ? Status::no_content : Status::ok, tile_type, std::move(tile)};
-  if (thinned) response.headers.emplace_back("Hectare-Thinned", "true");
+Response tile_response(std::string tile) {
+  return {tile.empty() ? Status::no_content : Status::ok, tile_type, std::move(tile)};
+}
+
+/// For a tile that leaves out some of what lies in it.
+Response thinned_tile_response(std::string tile) {
+  Response response = tile_response(std::move(tile));
+  response.headers.emplace_back("Hectare-Thinned", "true");
   return response;
+}
+
+std::string_view tile_json_type(const ColumnInfo& column) {
+  if (is_boolean(column)) return "Boolean";
+  return column.type == Type::integer || column.type == Type::real ? "Number" : "String";
 }
 
 /// The outline of a box of the R-tree, in a system that `tile_geometry` takes. In degrees its sides are
@@ -128,19 +143,22 @@ Geometry index_box_outline(const Layer& layer, const Box& box) {
 }  // namespace
 
 Response feature_tile(const Exchange& exchange) {
+  require_tiles();
   exchange.request.allow_parameters({"field"});
   const Box bounds = requested_bounds(exchange.request);
   const ReadTransaction snapshot = exchange.database.read();
   const Layer layer = Layer::named(snapshot, exchange.request.path[1]);
   const std::vector<std::size_t> columns = requested_columns(exchange.request, layer);
   const Box window = tile_window(layer, bounds);
-  // A tile that is too large is thinned however few its rows, and then with ever larger cells.
-  std::size_t most_rows = std::size_t{thinning_grid_side} * thinning_grid_side;
-  for (unsigned side = thinning_grid_side; side > 0; most_rows = 0) {
-    const Table::Sample sample = layer.table.sample(window, most_rows, side);
+  std::size_t most_unthinned_rows = std::size_t{thinning_grid_side} * thinning_grid_side;
+  unsigned grid_side = thinning_grid_side;
+  while (grid_side > 0) {
+    const Table::Sample sample = layer.table.sample(window, most_unthinned_rows, grid_side);
     if (auto tile = encode_rows(layer, sample.rows, columns, bounds))
-      return tile_response(std::move(*tile), sample.thinned);
-    if (sample.thinned) side /= 2;
+      return sample.thinned ? thinned_tile_response(std::move(*tile)) : tile_response(std::move(*tile));
+    // The tile is too large. Thin it however few its rows are, and after that on ever coarser grids.
+    most_unthinned_rows = 0;
+    if (sample.thinned) grid_side /= 2;
   }
   throw HttpError(Status::unprocessable, "One feature takes this tile past " +
                                              base::format_bytes(max_tile_bytes) +
@@ -148,10 +166,11 @@ Response feature_tile(const Exchange& exchange) {
 }
 
 Response index_tile(const Exchange& exchange) {
+  require_tiles();
   const Box bounds = requested_bounds(exchange.request);
   const ReadTransaction snapshot = exchange.database.read();
   const Layer layer = Layer::named(snapshot, exchange.request.path[1]);
-  if (!layer.index_extent()) return tile_response({}, false);
+  if (!layer.index_extent()) return tile_response({});
   const std::vector<Box> windows = split_at_antimeridian(tile_window(layer, bounds));
   // The children of a node that is this small would be a blur.
   const double least_size = (windows[0].max_x - windows[0].min_x) / 16;
@@ -166,22 +185,21 @@ Response index_tile(const Exchange& exchange) {
       if (tile.bytes() > max_tile_bytes) return false;
       const ValueView attribute(level);
       tile.add(tile_geometry(index_box_outline(layer, box), bounds, served_tiles), {&attribute, 1});
-      descends |= std::max(box.max_x - box.min_x, box.max_y - box.min_y) > least_size;
+      if (std::max(box.max_x - box.min_x, box.max_y - box.min_y) > least_size) descends = true;
     }
     return descends;
   });
-  return tile_response(tile.encode(), tile.bytes() > max_tile_bytes);
+  return tile.bytes() > max_tile_bytes ? thinned_tile_response(tile.encode()) : tile_response(tile.encode());
 }
 
 Response tile_json(const Exchange& exchange) {
+  require_tiles();
   const std::string& file = exchange.request.path[1];
   const ReadTransaction snapshot = exchange.database.read();
   const Layer layer = Layer::named(snapshot, file.substr(0, file.rfind('.')));
   Json fields = Json::object();
   for (const ColumnInfo& column : layer.columns) {
-    const bool is_number = column.type == Type::integer || column.type == Type::real;
-    if (column.type != Type::geometry)
-      fields[column.name] = is_boolean(column) ? "Boolean" : is_number ? "Number" : "String";
+    if (column.type != Type::geometry) fields[column.name] = tile_json_type(column);
   }
   Json document = {{"tilejson", "3.0.0"},
                    {"name", layer.name},
@@ -189,7 +207,7 @@ Response tile_json(const Exchange& exchange) {
                    {"tiles", Json::array({exchange.base_url + "/tiles/" + percent_encoded(layer.name) +
                                           "/{z}/{x}/{y}.mvt"})},
                    {"minzoom", 0},
-                   {"maxzoom", is_on_earth(layer.srid) ? advertised_max_zoom : 30},
+                   {"maxzoom", is_on_earth(layer.srid) ? advertised_max_zoom : advertised_max_zoom_off_earth},
                    {"vector_layers", Json::array({Json{{"id", layer.name}, {"fields", fields}}})}};
   if (std::optional<Box> box = layer.extent_on_tiles()) {
     // TileJSON's bounds may not cross the antimeridian.
