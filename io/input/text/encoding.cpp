@@ -1,5 +1,7 @@
 #include "io/input/text/encoding.hpp"
 
+#include <simdjson.h>
+
 #include <algorithm>
 
 #include "base/text/utf8.hpp"
@@ -125,7 +127,8 @@ std::unique_ptr<InputStream> decode_text(std::unique_ptr<InputStream> bytes, con
 }
 
 Utf8Repairer::Outcome Utf8Repairer::repair(std::string& text) {
-  if (base::is_utf8(text)) return {};
+  // On whole chunks, which are mostly ASCII, this is faster than base::is_utf8.
+  if (simdjson::validate_utf8(text.data(), text.size())) return {};
   const NonAsciiCounts counts = count_non_ascii(text);
   if (counts.non_western_bytes * 3 > counts.stray_bytes) return {.unreadable_at = counts.first_non_western};
   // A few pairs of Western letters happen to be UTF-8; more than a few mean UTF-8 with stray bytes in it.
