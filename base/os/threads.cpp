@@ -23,7 +23,8 @@ std::thread start_thread(std::function<void()> body) {
   // A thread inherits its starter's mask. Were it to set its own, a signal could reach it first.
   sigset_t blocked;
   sigfillset(&blocked);
-  for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL}) sigdelset(&blocked, fault);
+  // With SIGTTIN blocked, a background job that read the terminal would fail where it should be stopped.
+  for (const int own : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTTIN}) sigdelset(&blocked, own);
   sigset_t before;
   ::pthread_sigmask(SIG_BLOCK, &blocked, &before);
   const ScopeExit restore_mask([&] { ::pthread_sigmask(SIG_SETMASK, &before, nullptr); });

@@ -4,6 +4,7 @@
 #include <system_error>
 
 #include "base/assert.hpp"
+#include "base/os/threads.hpp"
 
 namespace hectare::io {
 namespace {
@@ -25,24 +26,34 @@ Pipeline::Pipeline(Source& source, const SchemaInference& inference, const Table
   source.rewind();
   while (encoders_.size() * slots_per_thread < slots_.size())
     encoders_.emplace_back(source, inference, &mapping, options);
+  threads_.reserve(encoders_.size());
   try {
     for (Encoder& encoder : encoders_)
-      threads_.emplace_back([this, &encoder](const std::stop_token& stop) { work(stop, encoder); });
+      threads_.push_back(base::start_thread([this, &encoder] { work(encoder); }));
   } catch (const std::system_error& error) {
     // The threads that did start share all the chunks.
     if (!threads_.empty()) return;
     throw Error(ErrorCode::out_of_memory, "Cannot start a thread to read " + source.name + ": " +
                                               error.code().message() +
                                               "; raise the limit on processes or on memory");
+  } catch (...) {
+    stop_and_join();
+    throw;
   }
 }
 
-Pipeline::~Pipeline() {
+Pipeline::~Pipeline() { stop_and_join(); }
+
+void Pipeline::stop_and_join() noexcept {
   // All are told to stop before any is joined, since one may be waiting for another that waits for a pipe.
-  monitor_.stop_workers(true);
-  for (std::jthread& thread : threads_) thread.request_stop();
-  threads_.clear();
-  monitor_.stop_workers(false);
+  monitor_.stop_workers();
+  {
+    const base::MutexLock lock(mutex_);
+    stopping_ = true;
+  }
+  freed_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+  monitor_.allow_workers();
 }
 
 std::size_t Pipeline::memory_bytes(const LoadOptions& options) {
@@ -50,13 +61,15 @@ std::size_t Pipeline::memory_bytes(const LoadOptions& options) {
 }
 
 const EncodedChunk* Pipeline::next() {
-  std::unique_lock lock(mutex_);
+  base::MutexLock lock(mutex_);
   if (released_ != taken_) {
     slots_[released_++ % slots_.size()].ready = false;
     freed_.notify_one();
   }
   const Slot& slot = slots_[taken_++ % slots_.size()];
-  while (!filled_.wait_for(lock, ProgressMonitor::interval, [&] { return slot.ready; })) {
+  while (!slot.ready) {
+    filled_.wait_for(lock, ProgressMonitor::interval);
+    if (slot.ready) break;
     lock.unlock();
     monitor_.check();
     lock.lock();
@@ -66,12 +79,13 @@ const EncodedChunk* Pipeline::next() {
   return slot.past_end ? nullptr : &slot.encoded;
 }
 
-Pipeline::Slot* Pipeline::read(const std::stop_token& stop, Chunk& chunk) {
-  const std::scoped_lock turn(reading_);
-  if (ended_ || stop.stop_requested()) return nullptr;
-  if (std::unique_lock lock(mutex_);
-      !freed_.wait(lock, stop, [&] { return started_ - released_ < slots_.size(); })) {
-    return nullptr;
+Pipeline::Slot* Pipeline::read(Chunk& chunk) {
+  const base::MutexLock turn(reading_);
+  if (ended_) return nullptr;
+  {
+    base::MutexLock lock(mutex_);
+    while (!stopping_ && started_ - released_ == slots_.size()) freed_.wait(lock);
+    if (stopping_) return nullptr;
   }
   Slot& slot = slots_[started_++ % slots_.size()];
   try {
@@ -86,14 +100,15 @@ Pipeline::Slot* Pipeline::read(const std::stop_token& stop, Chunk& chunk) {
   return &slot;
 }
 
-void Pipeline::work(const std::stop_token& stop, Encoder& encoder) {
-  for (Chunk chunk; Slot* const slot = read(stop, chunk);) {
+void Pipeline::work(Encoder& encoder) {
+  Chunk chunk;
+  while (Slot* const slot = read(chunk)) {
     try {
       if (!slot->past_end) encoder.process(chunk, slot->encoded);
     } catch (...) {
       slot->error = std::current_exception();
     }
-    const std::scoped_lock lock(mutex_);
+    const base::MutexLock lock(mutex_);
     HECTARE_ASSERT(!slot->ready);
     slot->ready = true;
     filled_.notify_one();

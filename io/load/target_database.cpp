@@ -1,34 +1,38 @@
 #include "io/load/target_database.hpp"
 
-#include <sys/stat.h>
-#include <unistd.h>
+#include <utility>
+
+#include "base/os/file_status.hpp"
+#include "base/os/paths.hpp"
 
 namespace hectare::io {
 namespace {
 
-/// Zero if there is no such file.
-ino_t inode_of(const std::filesystem::path& path) {
-  struct stat status{};
-  return ::lstat(path.c_str(), &status) == 0 ? status.st_ino : 0;
+/// None if nothing has the name.
+std::optional<base::FileIdentity> identity_of_name(const std::filesystem::path& path) {
+  const auto status = base::link_status_of(path);
+  if (!status) return std::nullopt;
+  return status->identity;
 }
 
 }  // namespace
 
 TargetDatabase::TargetDatabase(std::filesystem::path path) : path_(std::move(path)) {
   // While we waited for the transaction, another load may have failed and removed the file that it created.
-  for (ino_t opened = 0; !transaction_ || inode_of(path_) != opened;) {
+  std::optional<base::FileIdentity> opened;
+  do {
     transaction_.reset();
     engine_.reset();
-    created_ = inode_of(path_) == 0;
+    created_ = !identity_of_name(path_);
     try {
       engine_.emplace(path_);
     } catch (const Error& error) {
       if (created_ && error.code() == ErrorCode::disk_full) remove_files();
       throw;
     }
-    opened = inode_of(path_);
+    opened = identity_of_name(path_);
     transaction_ = engine_->write();
-  }
+  } while (identity_of_name(path_) != opened);
   created_ = created_ && transaction_->table_names().empty();
 }
 
@@ -52,7 +56,7 @@ void TargetDatabase::commit() {
 }
 
 void TargetDatabase::remove_files() const noexcept {
-  for (const char* suffix : {"-wal", "-lock", ""}) ::unlink((path_.native() + suffix).c_str());
+  for (const char* suffix : {"-wal", "-lock", ""}) base::try_remove_file(path_.native() + suffix);
 }
 
 }  // namespace hectare::io

@@ -1,17 +1,11 @@
 #include "io/support/gdal.hpp"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <csignal>
-#include <cstdlib>
-#include <sstream>
+#include <chrono>
 #include <thread>
+#include <utility>
 
+#include "base/os/child_process.hpp"
 #include "base/os/paths.hpp"
 #include "io/support/messages.hpp"
 
@@ -24,79 +18,19 @@ constexpr const char* gdal_environment[] = {"GML_DOWNLOAD_WFS_SCHEMA=NO", "GML_D
                                             "PROJ_NETWORK=OFF",           "CPL_DEBUG=OFF",
                                             "OGR_SQLITE_SYNCHRONOUS=OFF"};
 
-/// Ours, with the settings above in place of any of the same names. GDAL_SKIP takes effect only from there.
-std::vector<std::string> child_environment(const std::string& skipped_drivers) {
+/// Runs a program to its end, and returns whether it succeeded. If the monitor throws, it is killed.
+bool run_gdal_program(const std::vector<std::string>& arguments, const std::string& skipped_drivers,
+                      const base::File& output, const base::File& errors, ProgressMonitor& monitor) {
   std::vector<std::string> variables(std::begin(gdal_environment), std::end(gdal_environment));
-  variables.push_back("GDAL_SKIP=" + skipped_drivers);
-  for (char** inherited = environ; *inherited != nullptr; ++inherited) {
-    const std::string_view variable = *inherited;
-    const std::string_view name = variable.substr(0, variable.find('=') + 1);
-    if (std::ranges::none_of(variables, [&](const std::string& each) { return each.starts_with(name); }))
-      variables.emplace_back(variable);
-  }
-  return variables;
-}
-
-/// The array that ends in a null pointer, as posix_spawn takes it.
-std::vector<char*> c_strings(const std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  for (const std::string& each : strings) pointers.push_back(const_cast<char*>(each.c_str()));
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
-/// Empty if it is not there. Only absolute folders are searched, so a file among the data is never run.
-std::filesystem::path find_program(const std::string& program) {
-  const char* const path = std::getenv("PATH");
-  std::istringstream folders(path != nullptr ? path : "/usr/local/bin:/usr/bin");
-  for (std::string folder; std::getline(folders, folder, ':');) {
-    if (folder.starts_with('/') && ::access((folder + "/" + program).c_str(), X_OK) == 0)
-      return folder + "/" + program;
-  }
-  return {};
-}
-
-/// A running program, which is killed if it is not waited for.
-class ChildProcess {
- public:
-  ChildProcess(const std::vector<std::string>& arguments, const std::vector<std::string>& variables,
-               const base::File& output, const base::File& errors) {
-    const std::vector<char*> argv = c_strings(arguments);
-    const std::vector<char*> environment = c_strings(variables);
-    posix_spawn_file_actions_t actions;
-    ::posix_spawn_file_actions_init(&actions);
-    ::posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    ::posix_spawn_file_actions_adddup2(&actions, output.descriptor(), STDOUT_FILENO);
-    ::posix_spawn_file_actions_adddup2(&actions, errors.descriptor(), STDERR_FILENO);
-    const int error = ::posix_spawn(&id_, find_program(arguments[0]).c_str(), &actions, nullptr, argv.data(),
-                                    environment.data());
-    ::posix_spawn_file_actions_destroy(&actions);
-    if (error != 0) throw base::system_error(error, "run", arguments[0], ErrorCode::cannot_open);
-  }
-  ChildProcess(const ChildProcess&) = delete;
-  ChildProcess& operator=(const ChildProcess&) = delete;
-  ~ChildProcess() {
-    if (id_ == 0) return;
-    ::kill(id_, SIGKILL);
-    while (::waitpid(id_, nullptr, 0) < 0 && errno == EINTR) continue;
-  }
-
-  /// Whether it exited with 0. If the host ignores SIGCHLD there is no status, and only its messages can
-  /// tell.
-  bool wait(ProgressMonitor& monitor) {
-    int status = 0;
-    while (::waitpid(id_, &status, WNOHANG) == 0) {
-      monitor.check();
-      std::this_thread::sleep_for(std::chrono::milliseconds(5));
-    }
-    id_ = 0;
+  variables.push_back("GDAL_SKIP=" + skipped_drivers);  // It takes effect only from the environment.
+  base::ChildProcess child(arguments, std::move(variables), output, errors);
+  while (child.state() == base::ChildProcess::State::running) {
     monitor.check();
-    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
-
- private:
-  pid_t id_ = 0;
-};
+  monitor.check();
+  return child.state() == base::ChildProcess::State::succeeded;
+}
 
 void each_line_of(const base::File& file, const std::function<void(std::string_view)>& visit) {
   std::string block(std::size_t{64} << 10, '\0');
@@ -150,7 +84,7 @@ std::vector<GdalLayer> layers_described_by(const GdalRun& run) {
 Gdal::Gdal(std::string purpose, const base::ScratchFolder& folder, ProgressMonitor& monitor)
     : purpose_(std::move(purpose)), folder_(folder), monitor_(monitor) {
   for (const char* program : {"ogr2ogr", "ogrinfo"}) {
-    if (!find_program(program).empty()) continue;
+    if (!base::find_program(program).empty()) continue;
     throw Error(ErrorCode::cannot_open, purpose_ + " needs GDAL's " + program +
                                             ", which is not on the PATH. Install it: `sudo apt install "
                                             "gdal-bin` on Debian or Ubuntu, or `conda install gdal`");
@@ -188,8 +122,7 @@ GdalRun Gdal::run_skipping(const std::vector<std::string>& arguments,
   constexpr std::size_t max_messages = 12;
   GdalRun run = {.output = base::File::temporary(folder_.path())};
   const base::File errors = base::File::temporary(folder_.path());
-  run.succeeded =
-      ChildProcess(arguments, child_environment(skipped_drivers), run.output, errors).wait(monitor_);
+  run.succeeded = run_gdal_program(arguments, skipped_drivers, run.output, errors, monitor_);
   each_line_of(errors, [&](std::string_view line) {
     const bool error = line.starts_with("ERROR");
     run.reported_errors |= error;

@@ -12,6 +12,7 @@
 #include <optional>
 #include <string_view>
 #include <thread>
+#include <utility>
 
 #include <hectare/io.hpp>
 
@@ -39,8 +40,9 @@ class ProgressMonitor {
   /// The same, running the handler even if it is not yet due. Call it just before a commit or a rename.
   void check_now();
 
-  /// While this is set, `check` throws `interrupted` on every thread but the caller's.
-  void stop_workers(bool stop) { workers_stopped_ = stop; }
+  /// From the first of these to the second, `check` throws `interrupted` on every thread but the caller's.
+  void stop_workers() { workers_stopped_ = true; }
+  void allow_workers() { workers_stopped_ = false; }
 
  private:
   using Clock = std::chrono::steady_clock;

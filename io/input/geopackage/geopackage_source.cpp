@@ -1,11 +1,9 @@
-#include <sys/mman.h>
-#include <sys/stat.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
 #include <deque>
 
+#include "base/os/file_status.hpp"
+#include "base/os/mapping.hpp"
 #include "base/os/paths.hpp"
 #include "base/text/ascii.hpp"
 #include "io/input/packed.hpp"
@@ -122,12 +120,9 @@ constexpr std::size_t journal_bytes_at = 18;
 
 /// Whether SQLite can open the file by its name without creating a log beside it.
 bool opens_by_name(const base::File& file) {
-  struct stat opened{};
-  struct stat named{};
-  if (::fstat(file.descriptor(), &opened) != 0 || ::stat(file.path().c_str(), &named) != 0) return false;
-  if (opened.st_dev != named.st_dev || opened.st_ino != named.st_ino) return false;
-  return read_head(file, journal_bytes_at + 1).ends_with('\1') ||
-         ::stat((file.path() + "-wal").c_str(), &named) == 0;
+  const auto named = base::FileIdentity::at(file.path().c_str());
+  if (!named || *named != base::FileIdentity::of(file)) return false;
+  return read_head(file, journal_bytes_at + 1).ends_with('\1') || base::path_exists(file.path() + "-wal");
 }
 
 class GeoPackageSource final : public Source {
@@ -195,14 +190,14 @@ class GeoPackageSource final : public Source {
   }
 
  private:
+  /// Has SQLite read the file as a database in memory, which needs no name and no log.
   void open_mapped(const base::File& file, ProgressMonitor& monitor) {
     const std::size_t size = regular_file_size(file).value_or(0);
     if (size < 100) throw_bad_input(name + " is cut short");
-    void* const address =
-        ::mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_NORESERVE, file.descriptor(), 0);
-    if (address == MAP_FAILED) throw base::system_error(errno, "read", name);
-    map_ = std::shared_ptr<void>(address, [size](void* start) { ::munmap(start, size); });
-    auto* const bytes = static_cast<unsigned char*>(address);
+    auto map = base::Mapping::copy_on_write(file, size);
+    if (!map) throw base::system_error(map.error(), "read", name);
+    map_ = std::move(*map);
+    auto* const bytes = reinterpret_cast<unsigned char*>(map_->data());
     bytes[journal_bytes_at] = bytes[journal_bytes_at + 1] = 1;  // In our private view only.
     database_.emplace(":memory:", SQLITE_OPEN_READWRITE, name, monitor);
     const auto length = static_cast<sqlite3_int64>(size);
@@ -264,7 +259,7 @@ class GeoPackageSource final : public Source {
     if (count.step()) count_ = count.value(0).integer();
   }
 
-  std::shared_ptr<void> map_;
+  std::optional<base::Mapping> map_;
   std::optional<Sqlite> database_;
   std::optional<Sqlite::Statement> rows_;
   std::vector<std::string> layers_;

@@ -1,11 +1,11 @@
 #include <shapefil.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
 
 #include "base/os/shared_library.hpp"
+#include "base/os/streams.hpp"
 #include "base/text/ascii.hpp"
 #include "io/input/files/file_set.hpp"
 #include "io/input/packed.hpp"
@@ -53,15 +53,17 @@ SAFile open_descriptor(const char* name, const char* access) {
     return nullptr;
   const std::size_t which = std::string_view("shp shx dbf").find(extension);
   if (which == std::string_view::npos) return nullptr;
-  std::FILE* file = ::fdopen(::dup(descriptors[which / 4]), access);
-  if (file != nullptr) std::rewind(file);
-  return reinterpret_cast<SAFile>(file);
+  return reinterpret_cast<SAFile>(base::open_c_stream(descriptors[which / 4], access));
 }
 
 SAHooks descriptor_hooks() {
-  SAHooks hooks;
+  SAHooks hooks = {};
   shapelib().SASetupDefaultHooks(&hooks);
-  hooks.FOpen = open_descriptor;
+  // Since shapelib 1.6 this hook has a third parameter, for the user's data. The lambda converts to either
+  // type.
+  hooks.FOpen = [](const char* name, const char* access, auto... /*user_data*/) {
+    return open_descriptor(name, access);
+  };
   hooks.Error = [](const char* message) { shapelib_error = message; };
   return hooks;
 }
