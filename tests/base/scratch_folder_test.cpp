@@ -1,11 +1,10 @@
 // Which folders a new ScratchFolder takes for abandoned.
 #include "base/files/scratch_folder.hpp"
 
-#include <unistd.h>
-
 #include <chrono>
 
-#include "tests/io/fixture.hpp"
+#include "tests/base/in_child.hpp"
+#include "tests/support/support.hpp"
 
 namespace hectare::test {
 namespace {
@@ -59,12 +58,10 @@ TEST_F(Scratch, AnotherMachinesFolderMustLieUnchangedForADay) {
 
 TEST_F(Scratch, AForkedChildLeavesItsParentsFolder) {
   base::ScratchFolder folder = make();
-  const pid_t child = ::fork();
-  if (child == 0) {
+  EXPECT_TRUE(holds_in_child([&] {
     folder.remove();
-    ::_exit(0);
-  }
-  ::waitpid(child, nullptr, 0);
+    return exists(folder.path());
+  }));
   make().remove();
   EXPECT_TRUE(exists(folder.path()));
 }
