@@ -1,6 +1,6 @@
 // Written by make_epsg_table.py from the EPSG Geodetic Parameter Dataset v13.102 (2026-08-27),
-// as PROJ 9.9.0 carries it. The dataset is owned by IOGP, and is used under its terms:
-// https://epsg.org/terms-of-use.html. This is an extract, and not the dataset itself.
+// as PROJ 9.9.0 carries it. This is an extract, and not the dataset itself.
+// The dataset is owned by IOGP, and is used under its terms: https://epsg.org/terms-of-use.html
 // srs.cpp defines the three macros and says what they hold.
 EPSG_KIND({})
 EPSG_KIND({false, false, 0, 1.0, {6378249.145, 0.003407561378699334}})

@@ -3,8 +3,9 @@
 
 Usage: make_epsg_table.py PROJ.DB [TABLE.inc]
 
-Stored geometries and their index boxes depend on the table's facts. So if the registry lacks a system that the table
-has, or gives it other axes, units or another ellipsoid, this says so and writes nothing. Names may change.
+Stored geometries and their index boxes depend on the table's facts. So if the registry lacks a system that
+the table has, or gives it other axes, units or another ellipsoid, this says so and writes nothing. Names
+may change.
 """
 import json
 import re
@@ -68,19 +69,21 @@ def table(registry: sqlite3.Connection, systems: list[System]) -> str:
     lines = [
         f"// Written by make_epsg_table.py from the EPSG Geodetic Parameter Dataset {about['EPSG.VERSION']} "
         f"({about['EPSG.DATE']}),",
-        f"// as PROJ {about['PROJ.VERSION']} carries it. The dataset is owned by IOGP, and is used under its terms:",
-        "// https://epsg.org/terms-of-use.html. This is an extract, and not the dataset itself.",
+        f"// as PROJ {about['PROJ.VERSION']} carries it. This is an extract, and not the dataset itself.",
+        "// The dataset is owned by IOGP, and is used under its terms: https://epsg.org/terms-of-use.html",
         "// srs.cpp defines the three macros and says what they hold."]
     lines += [f"EPSG_KIND({kind})" for kind in kinds]
     lines += [f"EPSG_UNIT({literal(name)}, {metres!r})" for name, metres in registry.execute(UNITS)]
-    lines += [f"EPSG_SYSTEM({system.srid}, {kinds[system.kind]}, {literal(system.name)})" for system in systems]
+    lines += [f"EPSG_SYSTEM({system.srid}, {kinds[system.kind]}, {literal(system.name)})"
+              for system in systems]
     return "\n".join(lines) + "\n"
 
 
 def kinds_by_srid(text: str) -> dict[int, str]:
     """The facts of each system in a table."""
     kinds = re.findall(r"^EPSG_KIND\((.*)\)$", text, re.MULTILINE)
-    return {int(srid): kinds[int(kind)] for srid, kind in re.findall(r"^EPSG_SYSTEM\((\d+), (\d+),", text, re.MULTILINE)}
+    systems = re.findall(r"^EPSG_SYSTEM\((\d+), (\d+),", text, re.MULTILINE)
+    return {int(srid): kinds[int(kind)] for srid, kind in systems}
 
 
 def main(database: str, out: str = str(Path(__file__).with_name("epsg_table.inc"))) -> None:
@@ -90,8 +93,9 @@ def main(database: str, out: str = str(Path(__file__).with_name("epsg_table.inc"
     after = kinds_by_srid(text)
     changed = [srid for srid, kind in before.items() if after.get(srid) != kind]
     if changed:
-        sys.exit(f"{database} lacks or redefines {len(changed)} of the table's systems, such as {changed[:10]}. "
-                 "Stored databases depend on them, so nothing was written. Is this registry older than the table's?")
+        sys.exit(f"{database} lacks or redefines {len(changed)} of the table's systems, "
+                 f"such as {changed[:10]}. Stored databases depend on them, so nothing was written. "
+                 "Is this registry older than the table's?")
     Path(out).write_text(text, encoding="utf-8")
 
 

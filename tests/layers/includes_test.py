@@ -12,7 +12,8 @@ ROOT = Path(__file__).resolve().parents[2]
 LIBRARY_USERS = {
     "lmdb.h": ("btree_rtree/pager/lmdb/",),
     "boost/geometry": ("geom/planar/", "include/hectare/boost_geometry.hpp", "examples/"),
-    "boost/": (*LAYERS, "tools/serve/http/request_parser.cpp", "include/hectare/boost_geometry.hpp", "examples/"),
+    "boost/": (*LAYERS, "tools/serve/http/request_parser.cpp",
+               "include/hectare/boost_geometry.hpp", "examples/"),
     "GeographicLib/": ("geom/",),
     "hwy/": ("btree_rtree/rtree/",),
     "spdlog/": ("base/logging.cpp",),
@@ -60,8 +61,8 @@ def is_allowed(source, target):
 
 def sources():
     """The C and C++ files of the product, relative to the project's root."""
-    return [str(path.relative_to(ROOT)) for folder in (*LAYERS, *CLIENTS) for path in sorted((ROOT / folder).rglob("*"))
-            if path.suffix in (".c", ".cpp", ".h", ".hpp")]
+    return [str(path.relative_to(ROOT)) for folder in (*LAYERS, *CLIENTS)
+            for path in sorted((ROOT / folder).rglob("*")) if path.suffix in (".c", ".cpp", ".h", ".hpp")]
 
 
 def includes():
@@ -90,12 +91,22 @@ class Layers(unittest.TestCase):
         divided = {f"{parent}/" for source in sources() for parent in Path(source).parents[1:-1]}
         self.assertEqual(divided - {"include/", "python/"}, set(ORDER))
 
+    def test_each_layer_links_the_layers_that_it_includes_from_and_no_others(self):
+        found = list(includes())
+        for layer in LAYERS:
+            build_file = (ROOT / layer / "CMakeLists.txt").read_text()
+            named = re.search(r"(?:USES|set\(uses)((?: [a-z_]+)+)", build_file)
+            used = {target.split("/")[0] + "/" for source, target in found if source.startswith(layer)}
+            linked = {f"{name}/" for name in named[1].split()} if named else set()
+            self.assertEqual(linked, used & set(LAYERS) - {layer}, layer)
+
     def test_the_rules_refuse_each_kind_of_wrong_include(self):
         for source, target in [("base/a.cpp", "geom/b.hpp"), ("engine/a.hpp", "sql/values/b.hpp"),
                                ("geom/overlay/a.cpp", "geom/operations/b.hpp"),
                                ("sql/bind/a.hpp", "sql/plan/b.hpp"),
                                ("sql/execute/scans/a.cpp", "sql/execute/joins/b.hpp"),
-                               ("sql/values/a.cpp", "sql/context.hpp"), ("sql/limits.cpp", "sql/values/b.hpp"),
+                               ("sql/values/a.cpp", "sql/context.hpp"),
+                               ("sql/limits.cpp", "sql/values/b.hpp"),
                                ("engine/table.hpp", "engine/search/b.hpp"),
                                ("tools/a.cpp", "engine/b.hpp"), ("io/a.cpp", "tools/b.hpp"),
                                ("include/hectare/a.hpp", "base/b.hpp"), ("engine/a.cpp", "lmdb.h"),

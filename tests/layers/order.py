@@ -1,8 +1,9 @@
 """The order of the source tree, which includes_test.py enforces and docs/architecture.md describes.
 
-Each list runs from the bottom up: a file may include from its own entry and from those before it. An entry is a
-subfolder ("os/"), a loose file ("table.hpp"), or a header with its source file ("assert"). A folder that has a
-subfolder must be listed here with all that it holds. The files of any other folder may include one another.
+Each list runs from the bottom up: a file may include from its own entry and from those before it. An entry
+is a subfolder ("os/"), a loose file ("table.hpp"), or a header with its source file ("assert"). A folder
+that has a subfolder must be listed here with all that it holds. The files of any other folder may include
+one another.
 """
 
 LAYERS = ["base/", "geom/", "wal/", "btree_rtree/", "engine/", "sql/", "api/", "io/"]
@@ -18,8 +19,8 @@ ORDER = {
               "relate/", "search/", "overlay/", "operations/", "tiles/", "geometry"],
 
     "btree_rtree/": ["pager/", "btree/", "rows/", "rtree/"],
-    "btree_rtree/pager/": ["page", "locks/", "lmdb/", "files/", "versions/", "page_store", "checkpoint", "recovery",
-                           "registry", "bulk_writer", "pages", "salvage/"],
+    "btree_rtree/pager/": ["page", "locks/", "lmdb/", "files/", "versions/", "page_store", "checkpoint",
+                           "recovery", "registry", "bulk_writer", "pages", "salvage/"],
 
     "engine/": ["schema/", "rows/", "catalog/", "table.hpp", "transaction.hpp", "transactions/", "search/",
                 "old_formats/", "bulk/", "table.cpp", "transaction.cpp", "definition", "maintenance/"],
@@ -29,14 +30,14 @@ ORDER = {
              "temporary_tables", "savepoints", "session.hpp", "results", "session.cpp", "session_left_out"],
     "sql/functions/": ["function", "aggregate", "table_function", "window_function", "groups", "registry.hpp",
                        "spatial_args", "scalar/", "spatial/", "aggregate/", "registry.cpp"],
-    "sql/execute/": ["buffers/", "scan", "join", "query_rows.hpp", "expressions/", "sorts/", "windows/", "scans/", "joins/",
-                     "aggregates/", "query_rows.cpp"],
+    "sql/execute/": ["buffers/", "scan", "join", "query_rows.hpp", "expressions/", "sorts/", "windows/",
+                     "scans/", "joins/", "aggregates/", "query_rows.cpp"],
 
     "io/": ["support/", "output/", "input/", "load/", "export/", "plot/", "options", "c_api", "io_left_out"],
     "io/input/": ["files/", "text/", "source.hpp", "packed", "crs_names", "csv/", "geojson/", "shapefile/",
                   "geopackage/", "gdal/", "row_feed", "source.cpp"],
 
     "tools/": ["signals", "progress_bar", "maintenance", "file_commands", "shell/", "serve/", "main"],
-    "tools/serve/": ["limits", "serve.hpp", "http/", "optional_parts", "routes", "layers/", "features/", "tiles/",
-                     "page/", "router", "serve.cpp"],
+    "tools/serve/": ["limits", "serve.hpp", "http/", "optional_parts", "routes", "layers/", "features/",
+                     "tiles/", "page/", "router", "serve.cpp"],
 }
