@@ -44,23 +44,24 @@ hectare_find(utf8proc HEADER utf8proc.h LIBRARY utf8proc DEBIAN libutf8proc-dev 
 hectare_find_package(spdlog spdlog::spdlog libspdlog-dev spdlog)
 
 # Boost's headers alone come without a CMake package.
+set(hectare_oldest_boost 1.81)
 if(NOT TARGET Boost::headers)
-  find_package(Boost 1.81 CONFIG QUIET)
+  find_package(Boost ${hectare_oldest_boost} CONFIG QUIET)
 endif()
 if(NOT TARGET Boost::headers)
   find_path(HECTARE_BOOST_INCLUDE_DIR boost/version.hpp HINTS ${Boost_ROOT} ${BOOST_ROOT} ENV Boost_ROOT ENV BOOST_ROOT
             PATH_SUFFIXES include DOC "The folder that holds boost/version.hpp")
   set(boost_version 0)
   if(HECTARE_BOOST_INCLUDE_DIR)
-    file(STRINGS ${HECTARE_BOOST_INCLUDE_DIR}/boost/version.hpp boost_version REGEX "^#define BOOST_VERSION ")
-    string(REGEX MATCH "[0-9]+" boost_version "${boost_version}")
+    file(STRINGS ${HECTARE_BOOST_INCLUDE_DIR}/boost/version.hpp boost_version REGEX "^#define BOOST_LIB_VERSION ")
+    string(REGEX REPLACE ".*\"([0-9]+)_([0-9]+).*" "\\1.\\2" boost_version "${boost_version}")
   endif()
-  if(boost_version GREATER_EQUAL 108100)
+  if(boost_version VERSION_GREATER_EQUAL hectare_oldest_boost)
     add_library(Boost::headers INTERFACE IMPORTED)
     target_include_directories(Boost::headers INTERFACE ${HECTARE_BOOST_INCLUDE_DIR})
   else()
     unset(HECTARE_BOOST_INCLUDE_DIR CACHE)
-    hectare_note_missing("Boost's headers, 1.81 or later (Debian 12 needs libboost1.81-dev in place of libboost-dev)"
+    hectare_note_missing("Boost's headers, ${hectare_oldest_boost} or later (on Debian 12, libboost1.81-dev and not libboost-dev)"
                          libboost-dev libboost-headers)
   endif()
 endif()
@@ -103,6 +104,23 @@ endif()
 
 if(HECTARE_BUILD_TESTS)
   hectare_find_package(GTest GTest::gtest_main libgtest-dev gtest)
+endif()
+
+# The tests' oracles. The first Python on the PATH may be a virtual environment's, which lacks them.
+function(hectare_has_test_oracles result python)
+  execute_process(COMMAND ${python} -c "import geographiclib, pyproj, shapely" RESULT_VARIABLE status ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+if(HECTARE_BUILD_TESTS AND HECTARE_SQL)
+  find_program(HECTARE_TEST_PYTHON python3 VALIDATOR hectare_has_test_oracles
+               DOC "The Python that runs the tests' scripts, with Shapely, pyproj and GeographicLib")
+  if(NOT HECTARE_TEST_PYTHON)
+    message(WARNING "No python3 has Shapely, pyproj and GeographicLib, so the tests that use them will fail. "
+                    "Install python3-shapely, python3-pyproj and python3-geographiclib.")
+    set(HECTARE_TEST_PYTHON python3)
+  endif()
 endif()
 
 if(HECTARE_BUILD_BENCHMARKS)

@@ -17,6 +17,11 @@ function(hectare_test folder)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
+# One suite from a Python script in the calling folder: hectare_python_script_test(name script [arguments...]).
+function(hectare_python_script_test name script)
+  add_test(NAME ${name} COMMAND ${HECTARE_TEST_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+endfunction()
+
 # Marks suites that start threads, for ThreadSanitizer: hectare_threaded_tests(test...). Each is a program of
 # that name, or a script that runs the `hectare` program.
 add_custom_target(threaded_tests)
@@ -34,7 +39,7 @@ endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 if(NOT HECTARE_SQL)
-  list(FILTER suites INCLUDE REGEX "/(base|geom|wal|btree_rtree|engine|crash|store)/CMakeLists.txt$")
+  list(FILTER suites INCLUDE REGEX "/(base|geom|wal|btree_rtree|engine|crash|platforms)/CMakeLists.txt$")
 endif()
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)

@@ -26,7 +26,7 @@ case ${1:-} in
 esac
 
 tools/setup.sh tests
-cmake --preset "$preset" --log-level=WARNING >/dev/null
+cmake --preset "$preset" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache --log-level=WARNING >/dev/null
 cmake --build --preset "$preset" --parallel "$(nproc)" >&2
 status=0
 ctest --test-dir "build-$preset" --parallel "$(nproc)" --output-on-failure --no-tests=error --timeout 900 \

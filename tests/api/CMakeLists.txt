@@ -11,7 +11,5 @@ add_test(NAME test_c_api COMMAND test_c_api ${CMAKE_CURRENT_BINARY_DIR}/c_api.he
 
 # A sanitized library cannot be loaded into a plain Python.
 if(NOT CMAKE_CXX_FLAGS MATCHES -fsanitize)
-  find_package(Python3 REQUIRED COMPONENTS Interpreter)
-  add_test(NAME test_ctypes
-    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/ctypes_test.py $<TARGET_FILE:hectare>)
+  hectare_python_script_test(test_ctypes ctypes_test.py $<TARGET_FILE:hectare>)
 endif()

@@ -5,7 +5,7 @@ hectare_threaded_tests(test_io)
 
 # These run the program, with GDAL as the other party. They fail rather than skip if gdal-bin is missing.
 foreach(suite load export gdal limits)
-  add_test(NAME io_${suite} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
+  hectare_python_script_test(io_${suite} ${suite}_test.py)
   set_tests_properties(io_${suite} PROPERTIES
     ENVIRONMENT "HECTARE=$<TARGET_FILE:hectare_program>;PYTHONDONTWRITEBYTECODE=1")
 endforeach()

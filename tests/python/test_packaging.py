@@ -20,11 +20,13 @@ def test_the_wheel_works_by_itself_in_a_fresh_environment(tmp_path):
 
 
 def test_a_build_that_lacks_a_library_names_the_command_that_installs_it(tmp_path):
-    done = subprocess.run([sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT],
-                          env=ENVIRONMENT | {"PKG_CONFIG_LIBDIR": str(tmp_path)}, text=True,
-                          capture_output=True)
+    done = subprocess.run([sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT,
+                           "--config-settings=cmake.define.CMAKE_DISABLE_FIND_PACKAGE_spdlog=ON"],
+                          env=ENVIRONMENT, text=True, capture_output=True)
     assert done.returncode != 0
-    advised = re.search(r"sudo apt-get install ((?:.*\\\n)*.*)", done.stdout + done.stderr)[1].split()
+    said = done.stdout + done.stderr
+    assert re.search(r"sudo apt-get install libspdlog-dev$", said, re.MULTILINE)
+    advised = re.search(r"sudo apt-get install (g\+\+ (?:.*\\\n)*.*)", said)[1].split()
     needed = re.search(r"library_packages=\((.*?)\)", (ROOT / "tools/setup.sh").read_text(),
                        re.DOTALL)[1].split()
-    assert set(needed) - set(advised) == {"ccache"}
+    assert set(needed) - set(advised) == set()

@@ -1,10 +1,8 @@
-# They start the program on the loopback address. Debian's Python is the one that has Shapely and Selenium.
-find_program(HECTARE_DEBIAN_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
-
+# They start the program on the loopback address.
 set(has_leaflet HECTARE_HAS_LEAFLET=$<BOOL:${HECTARE_LEAFLET_DIR}>)
 set(has_protozero HECTARE_HAS_PROTOZERO=$<BOOL:${HECTARE_PROTOZERO_DIR}>)
 foreach(suite features tiles safety page)
-  add_test(NAME serve_${suite} COMMAND ${HECTARE_DEBIAN_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
+  hectare_python_script_test(serve_${suite} ${suite}_test.py)
   set_tests_properties(serve_${suite} PROPERTIES TIMEOUT 600
     ENVIRONMENT "HECTARE=${PROJECT_BINARY_DIR}/bin/hectare;${has_leaflet};${has_protozero}")
 endforeach()

@@ -57,7 +57,12 @@ TEST_P(Script, GivesWhatItSays) {
   const std::vector<Case> cases = read_cases(std::filesystem::path(HECTARE_SOURCE_DIR) / GetParam());
   ASSERT_FALSE(cases.empty());
   SqlDatabase db;
+  int skipped = 0;
   for (const Case& each : cases) {
+    if (!HECTARE_HAS_PROTOZERO && each.sql.find("ST_AsMVT(") != std::string::npos) {
+      ++skipped;
+      continue;
+    }
     Lines got;
     for (const std::string& row : db.outcome(each.sql)) {
       std::istringstream lines(row + "\n");
@@ -68,6 +73,7 @@ TEST_P(Script, GivesWhatItSays) {
     EXPECT_EQ(got, each.expected) << GetParam() << ":" << each.line << ": " << each.sql;
   }
   EXPECT_EQ(engine::check(db.engine), Lines());
+  if (skipped > 0) GTEST_SKIP() << skipped << " of its statements need protozero";
 }
 
 INSTANTIATE_TEST_SUITE_P(Sql, Script, testing::ValuesIn(script_paths()));
