@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Builds and runs project/ outside the checkout: tests/consumer/run.sh [WAY...], by default the first three.
+# Builds and runs project/ outside the checkout: tests/consumer/run.sh [WAY...], by default all but the last.
 #
 #   deb         packages the build, installs that on this machine (with sudo unless root), and removes it
 #   fetch       FetchContent from this repository's last commit
 #   pkg-config  `cmake --install` into a scratch folder, and the bare compiler
+#   store       store_host/ instead: the store alone, through FetchContent, in a host with -ffast-math
 #   prefix      the same, and find_package
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -48,20 +49,24 @@ through_pkg-config() {
   export PKG_CONFIG_PATH
   PKG_CONFIG_PATH=$(dirname "$(find "$PWD/prefix" -name hectare.pc)")
   read -ra flags < <(pkg-config --cflags --libs hectare)
-  c++ -std=c++20 -MD -o consumer ../project/main.cpp "${flags[@]}"
+  "${CXX:-c++}" -std=c++20 -MD -o consumer ../project/main.cpp "${flags[@]}"
   if grep -E 'boost/|lmdb\.h|spdlog/' consumer.d; then return 1; fi
   LD_LIBRARY_PATH=$(pkg-config --variable=libdir hectare) ./consumer
   read -ra flags < <(pkg-config --cflags --libs --static hectare)
-  c++ -std=c++20 -o static_consumer ../project/main.cpp "${flags[@]/#-lhectare/-l:libhectare.a}"
+  "${CXX:-c++}" -std=c++20 -o static_consumer ../project/main.cpp "${flags[@]/#-lhectare/-l:libhectare.a}"
   ./static_consumer
+  "${CC:-cc}" -o c_consumer ../project/main.c "${flags[@]/#-lhectare/-l:libhectare.a}"
+  ./c_consumer
 }
+
+through_store() { "$checkout/tests/consumer/store_host/run.sh"; }
 
 through_prefix() {
   cmake --install "$build" --prefix "$PWD/prefix" >/dev/null
   build_and_run -DCMAKE_PREFIX_PATH="$PWD/prefix"
 }
 
-(($#)) || set -- deb fetch pkg-config
+(($#)) || set -- deb fetch pkg-config store
 for way in "$@"; do
   echo "== $way"
   mkdir "$scratch/$way"
