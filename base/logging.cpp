@@ -46,7 +46,15 @@ void set_logger(std::shared_ptr<spdlog::logger> logger) noexcept {
 }
 
 void base::report(Severity severity, std::string_view path, std::string_view message) noexcept {
-  if (const auto logger = current_logger()) logger->log(spdlog_level(severity), "{}: {}", path, message);
+  const auto logger = current_logger();
+  if (!logger) return;
+  // The line is joined here, since spdlog's formatting templates would add 90 KB to the library.
+  try {
+    const std::string line = std::string(path).append(": ").append(message);
+    logger->log(spdlog_level(severity), spdlog::string_view_t(line));
+  } catch (const std::bad_alloc&) {
+    logger->log(spdlog_level(severity), spdlog::string_view_t(message.data(), message.size()));
+  }
 }
 
 void base::report_failure(std::string_view path, std::string_view outcome,

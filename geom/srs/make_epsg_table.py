@@ -8,6 +8,7 @@ the table has, or gives it other axes, units or another ellipsoid, this says so 
 may change.
 """
 import json
+import os
 import re
 import sqlite3
 import sys
@@ -71,11 +72,15 @@ def table(registry: sqlite3.Connection, systems: list[System]) -> str:
         f"({about['EPSG.DATE']}),",
         f"// as PROJ {about['PROJ.VERSION']} carries it. This is an extract, and not the dataset itself.",
         "// The dataset is owned by IOGP, and is used under its terms: https://epsg.org/terms-of-use.html",
-        "// srs.cpp defines the three macros and says what they hold."]
+        "// epsg_table.cpp defines the three macros and says what they hold."]
     lines += [f"EPSG_KIND({kind})" for kind in kinds]
     lines += [f"EPSG_UNIT({literal(name)}, {metres!r})" for name, metres in registry.execute(UNITS)]
-    lines += [f"EPSG_SYSTEM({system.srid}, {kinds[system.kind]}, {literal(system.name)})"
-              for system in systems]
+    previous = ""
+    for system in systems:
+        shared = os.path.commonprefix([previous, system.name])
+        rest = literal(system.name.removeprefix(shared))
+        lines.append(f"EPSG_SYSTEM({system.srid}, {kinds[system.kind]}, {len(shared.encode())}, {rest})")
+        previous = system.name
     return "\n".join(lines) + "\n"
 
 
