@@ -3,6 +3,7 @@
 #include <iconv.h>
 
 #include <cerrno>
+#include <cstdint>
 
 #include <hectare/error.hpp>
 
@@ -20,7 +21,8 @@ std::string iconv_name(const std::string& encoding) {
   }
   if (name == "65001") return "utf-8";
   if (name == "latin-1") return "latin1";
-  if (name.starts_with("8859")) return "iso-8859-" + name.substr(name[4] == '-' || name[4] == '_' ? 5 : 4);
+  if (name.starts_with("8859-") || name.starts_with("8859_")) return "iso-8859-" + name.substr(5);
+  if (name.starts_with("8859")) return "iso-8859-" + name.substr(4);
   return name.find_first_not_of("0123456789") == std::string::npos ? "cp" + name : name;
 }
 

@@ -11,6 +11,7 @@ namespace hectare::base {
 /// For one thread at a time.
 class Utf8Converter {
  public:
+  /// Where a conversion stopped. More text may complete a character that it stopped inside.
   enum class Stop : std::uint8_t { at_end, inside_character, at_bad_byte };
 
   /// Takes iconv's names, and the bare numbers of code pages. Throws `bad_input` for any other.

@@ -45,10 +45,11 @@ std::string_view ExternalSort::Buffer::payload_of(const Item& item) const {
 
 std::string_view ExternalSort::Buffer::read_ahead(std::size_t position) const {
   constexpr std::size_t lookahead = 12;
+  constexpr std::size_t cache_line_bytes = 64;
   const std::span<Item> all = items();
   if (position + lookahead < all.size()) {
     const char* const soon = memory.data() + all[position + lookahead].offset;
-    for (std::size_t line = 0; line < 192; line += 64) __builtin_prefetch(soon + line);
+    for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(soon + line * cache_line_bytes);
   }
   return payload_of(all[position]);
 }
@@ -124,7 +125,8 @@ void ExternalSort::add(std::uint64_t key, std::string_view head, std::string_vie
   }
   char* const at = filling_.memory.data() + filling_.payload_bytes;
   store<std::uint32_t>(at, static_cast<std::uint32_t>(size));
-  std::ranges::copy(rest, std::ranges::copy(head, at + size_bytes).out);
+  std::ranges::copy(head, at + size_bytes);
+  std::ranges::copy(rest, at + size_bytes + head.size());
   ++filling_.item_count;
   filling_.items()[0] = {filling_.payload_bytes, key};
   filling_.payload_bytes += size_bytes + size;
@@ -156,7 +158,8 @@ void ExternalSort::spill(Buffer& buffer) {
     for (std::size_t at = 0; at < buffer.item_count; ++at)
       sink(buffer.items()[at].key, buffer.read_ahead(at));
   });
-  buffer.item_count = buffer.payload_bytes = 0;
+  buffer.item_count = 0;
+  buffer.payload_bytes = 0;
 }
 
 void ExternalSort::write_run(const std::function<void(const Sink&)>& records) {
@@ -226,9 +229,11 @@ class SortedReader::RunReader {
   std::string_view payload;
 
  private:
+  /// The next `size` bytes of the run, which live until the next call.
   const char* take(std::size_t size) {
     if (taken_ + size > block_.size()) {
-      block_.erase(0, std::exchange(taken_, 0));
+      block_.erase(0, taken_);
+      taken_ = 0;
       const std::size_t kept = block_.size();
       const std::size_t count =
           std::min<std::uint64_t>(std::max(size, block_bytes_) - kept, end_ - position_);
@@ -238,7 +243,9 @@ class SortedReader::RunReader {
       }
       position_ += count;
     }
-    return block_.data() + std::exchange(taken_, taken_ + size);
+    const char* const bytes = block_.data() + taken_;
+    taken_ += size;
+    return bytes;
   }
 
   const ExternalSort::Buffer* buffer_ = nullptr;
@@ -247,7 +254,7 @@ class SortedReader::RunReader {
   std::uint64_t end_;
   std::size_t block_bytes_ = 0;
   std::string block_;
-  std::size_t taken_ = 0;
+  std::size_t taken_ = 0;  ///< Of `block_`.
 };
 
 SortedReader::SortedReader(std::span<ExternalSort* const> sorts) {
@@ -271,7 +278,7 @@ SortedReader::~SortedReader() = default;
 
 bool SortedReader::precedes(const RunReader* a, const RunReader* b) const {
   if (a->key != b->key) return a->key < b->key;
-  // Runs are listed in the order in which they were written.
+  // `runs_` is in the order in which they were written, so their addresses give the order of arrival.
   return ties_ == ExternalSort::Ties::by_payload ? a->payload < b->payload : a < b;
 }
 
@@ -279,18 +286,21 @@ void SortedReader::sift_down(std::size_t position) {
   for (std::size_t child = 2 * position + 1; child < heap_.size(); child = 2 * position + 1) {
     if (child + 1 < heap_.size() && precedes(heap_[child + 1], heap_[child])) ++child;
     if (!precedes(heap_[child], heap_[position])) return;
-    std::swap(heap_[std::exchange(position, child)], heap_[child]);
+    std::swap(heap_[position], heap_[child]);
+    position = child;
   }
 }
 
 bool SortedReader::next() {
-  if (std::exchange(started_, true) && !heap_.empty()) {
+  // The run on top gave the last record, and has not moved since, so that the record stayed valid.
+  if (started_ && !heap_.empty()) {
     if (!heap_[0]->next()) {
       heap_[0] = heap_.back();
       heap_.pop_back();
     }
     sift_down(0);
   }
+  started_ = true;
   if (heap_.empty()) return false;
   HECTARE_ASSERT(key_ <= heap_[0]->key);
   key_ = heap_[0]->key;

@@ -58,12 +58,15 @@ class ExternalSort {
 
  private:
   friend class SortedReader;
+  /// What is sorted in place of a record.
   struct Item {
-    std::uint64_t offset;
+    std::uint64_t offset;  ///< Of the payload in its buffer, so it also gives the order of arrival.
     std::uint64_t key;
   };
+  /// The bytes of the file that hold one sorted run.
   struct Run {
-    std::uint64_t begin, end;
+    std::uint64_t begin;
+    std::uint64_t end;
   };
 
   /// One block of memory. Payloads grow from its start, and the items that point at them from its end.
@@ -77,20 +80,24 @@ class ExternalSort {
     [[nodiscard]] std::size_t used_bytes() const { return payload_bytes + item_count * sizeof(Item); }
     [[nodiscard]] std::span<Item> items() const;
     [[nodiscard]] std::string_view payload_of(const Item& item) const;
-    /// The payload of the item at `position`, for a reader that goes through them in order.
+    /// The payload of the item at `position`, for a reader that goes through them in order. It has the cache
+    /// fetch one that will be needed soon.
     [[nodiscard]] std::string_view read_ahead(std::size_t position) const;
     void grow(std::size_t bytes);
     void sort(Ties ties) const;
     void sort_by_payload(std::span<Item> tied, std::size_t depth) const;
   };
 
+  /// Leaves `filling_` empty.
   void make_room();
+  /// Sorts the buffer, writes it as a run, and empties it.
   void spill(Buffer& buffer);
+  /// Appends a run to the file. `records` passes each of its records, in order, to the sink that it is given.
   void write_run(const std::function<void(const Sink&)>& records);
 
   std::filesystem::path folder_;
   std::size_t memory_bytes_;
-  std::size_t buffer_bytes_;
+  std::size_t buffer_bytes_;  ///< All the memory, or half of it once two buffers share it.
   Ties ties_;
   Spilling spilling_mode_;
   bool finished_ = false;

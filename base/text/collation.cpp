@@ -42,7 +42,8 @@ void append_character(std::string& out, CodePoint code) {
 CodePoint upper(CodePoint code) { return code == U'ß' ? code : utf8proc_toupper(code); }
 CodePoint fold(CodePoint code) { return utf8proc_tolower(upper(code)); }
 
-/// Appends the text, with `map_ascii` applied to its ASCII characters and `append_other` to the rest.
+/// Appends the text, with `map_ascii` applied to its ASCII characters and `append_other` called for the rest.
+/// From the first byte that is not well-formed, every byte goes to `map_ascii`.
 template <class MapAscii, class AppendOther>
 void append_mapped(std::string& out, std::string_view text, MapAscii map_ascii, AppendOther append_other) {
   constexpr std::size_t bytes_per_check = 16'384;
@@ -89,12 +90,14 @@ void append_without_accents(std::string& out, CodePoint code) {
     out += key;
     return;
   }
-  const bool hangul_syllable = code >= 0xAC00 && code <= 0xD7A3;
+  // A Hangul syllable would decompose into letters, which are not accents.
+  const bool is_hangul_syllable = code >= 0xAC00 && code <= 0xD7A3;
   std::array<CodePoint, 8> parts = {code};
-  int boundary_state = 0;
-  const auto count = hangul_syllable ? 1
-                                     : utf8proc_decompose_char(code, parts.data(), parts.size(),
-                                                               UTF8PROC_DECOMPOSE, &boundary_state);
+  utf8proc_ssize_t count = 1;
+  if (!is_hangul_syllable) {
+    int boundary_state = 0;
+    count = utf8proc_decompose_char(code, parts.data(), parts.size(), UTF8PROC_DECOMPOSE, &boundary_state);
+  }
   if (count == 1 && parts[0] == code) {
     if (!is_accent(code)) append_character(out, code);
     return;
@@ -176,6 +179,7 @@ std::string collation_key(std::string_view text, Collation collation) {
 int compare_ignoring_case(std::string_view a, std::string_view b) {
   const std::size_t common = std::min(a.size(), b.size());
   std::size_t i = 0;
+  // Skip what is the same ASCII in both, eight bytes at a time.
   for (std::uint64_t x = 0, y = 0; i + sizeof x <= common; i += sizeof x) {
     std::memcpy(&x, a.data() + i, sizeof x);
     std::memcpy(&y, b.data() + i, sizeof y);
@@ -206,6 +210,7 @@ std::string unicode_lower(std::string_view text) {
 }
 
 std::vector<std::string> case_variants(std::string_view character) {
+  // For each folded character, the others that fold to it.
   static const auto unfolded = [] {
     // Letters with case lie in the first two planes.
     std::multimap<CodePoint, CodePoint> sources;

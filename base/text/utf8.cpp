@@ -121,10 +121,8 @@ std::size_t utf8_length(std::string_view text) noexcept {
   if (text.empty()) return 0;
   const auto lead = static_cast<unsigned char>(text[0]);
   if (lead < 0x80) return 1;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  std::size_t length = 2;
-  if (lead >= 0xE0) length = 3;
-  if (lead >= 0xF0) length = 4;
+  const std::size_t length = announced_length(text[0]);
+  if (length == 0) return 0;
   if (text.size() < length || !std::ranges::all_of(text.substr(1, length - 1), is_continuation)) return 0;
   const auto second = static_cast<unsigned char>(text[1]);
   const bool is_overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
