@@ -25,8 +25,8 @@ Srid parse_srid(std::string_view word) {
 
 std::size_t parse_memory(std::string_view word) {
   double number = 0;
-  const std::string unit =
-      lowercase(trimmed({std::from_chars(word.begin(), word.end(), number).ptr, word.end()}));
+  const char* const after_number = std::from_chars(word.begin(), word.end(), number).ptr;
+  const std::string unit = lowercase(trimmed({after_number, word.end()}));
   double bytes = unit.empty() ? number : 0;
   for (const std::string prefix : {"k", "m", "g", "t"}) {
     number *= 1024;

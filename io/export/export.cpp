@@ -5,6 +5,7 @@
 
 #include <hectare/io.hpp>
 
+#include "base/os/paths.hpp"
 #include "base/text/utf8.hpp"
 #include "io/export/export_format.hpp"
 #include "io/export/gdal_writer.hpp"
@@ -27,20 +28,24 @@ std::optional<std::size_t> feature_id_column(const RowSource& rows) {
   return schema.id_column == schema.find_column("fid") ? schema.id_column : std::nullopt;
 }
 
+bool is_geojson(FormatWriter format) {
+  return format == FormatWriter::geojson || format == FormatWriter::geojson_lines;
+}
+
 /// Counts the values that a table can hold but some formats cannot.
 class LossyValues {
  public:
   void count(RowSource::Row row) {
     for (const ValueView& value : row) {
-      if (value.type() == Type::real && !std::isfinite(value.real()))
-        ++(std::isnan(value.real()) ? nans_ : infinite_);
+      if (value.type() == Type::real && std::isnan(value.real())) ++nans_;
+      if (value.type() == Type::real && std::isinf(value.real())) ++infinite_;
       if (value.type() == Type::text && !base::is_utf8(value.text())) ++texts_;
     }
   }
 
   void describe(FormatWriter format, std::vector<std::string>& notes) const {
     const bool csv = format == FormatWriter::csv;
-    const bool json = format == FormatWriter::geojson || format == FormatWriter::geojson_lines;
+    const bool json = is_geojson(format);
     if (nans_ != 0) notes.push_back(plural(nans_, "NaN") + " written as " + (csv ? "the text nan" : "null"));
     if (infinite_ != 0 && (csv || json)) {
       notes.push_back(plural(infinite_, "infinite number") + " written as " +
@@ -58,14 +63,16 @@ class LossyValues {
   std::uint64_t texts_ = 0;
 };
 
-/// All differ, and the geometry is WKT, the name by which GDAL and QGIS know it.
+/// The names of the columns, made unique. That of the geometry is "WKT", by which GDAL and QGIS know it.
 std::vector<std::string> csv_header(const std::vector<std::string>& wanted,
                                     std::optional<std::size_t> geometry, std::vector<std::string>& notes) {
   UniqueNames names;
   std::vector<std::string> header(wanted.size());
   if (geometry) header[*geometry] = names.claim("WKT");
   for (std::size_t i = 0; i < wanted.size(); ++i) {
-    if (i != geometry && names.is_free(wanted[i])) names.reserve(header[i] = wanted[i]);
+    if (i == geometry || !names.is_free(wanted[i])) continue;
+    header[i] = wanted[i];
+    names.reserve(wanted[i]);
   }
   for (std::size_t i = 0; i < wanted.size(); ++i) {
     if (!header[i].empty()) continue;
@@ -97,8 +104,7 @@ class Exporter {
         if_exists_(options.if_exists),
         format_(choose_export_format(path, options.format)),
         rows_(database, options.table, options.query, options.on_progress),
-        geometries_(format_.writer == FormatWriter::geojson ||
-                    format_.writer == FormatWriter::geojson_lines) {}
+        geometries_(is_geojson(format_.writer) ? Winding::right_hand_rule : Winding::as_stored) {}
 
   Summary run() {
     summary_.table = rows_.table_name();
@@ -113,7 +119,11 @@ class Exporter {
     } else {
       OutputFile file(path_, rows_.database_path());
       name = file.name();
-      format_.writer == FormatWriter::csv ? write_csv(file.output()) : write_geojson(file.output());
+      if (format_.writer == FormatWriter::csv) {
+        write_csv(file.output());
+      } else {
+        write_geojson(file.output());
+      }
       file.finish(rows_.monitor());
     }
     geometries_.describe(summary_.notes);
@@ -153,7 +163,8 @@ class Exporter {
     });
   }
 
-  /// Such a file is often written by hand, so it is not ours to remove.
+  /// Warns of a .csvt file beside the export. Such a file is often written by hand, so it is not ours to
+  /// remove.
   void note_old_csv_types() {
     const std::filesystem::path types = std::filesystem::path(path_).replace_extension(".csvt");
     std::error_code ignored;
@@ -169,7 +180,7 @@ class Exporter {
 
   void write_csv(base::Output& out) {
     const std::optional<std::size_t> geometry = rows_.find_geometry_column();
-    const std::vector<LogicalType> types = logical_types_of(rows_.columns());
+    const std::vector<OutputType> types = output_types_of(rows_.columns());
     std::uint64_t escaped_formulas = 0;
     const auto writer = csv_writer(out, csv_header(rows_.names(), geometry, summary_.notes),
                                    {.raw = raw_, .mark_reals = true, .escaped_formulas = &escaped_formulas});
@@ -182,8 +193,8 @@ class Exporter {
         srid = row[*geometry].geometry().srid();
       values.assign(row.begin(), row.end());
       for (std::size_t i = 0; i < row.size() && !raw_; ++i) {
-        const bool zoned = types[i] == LogicalType::timestamp && row[i].type() == Type::text;
-        values[i] = zoned ? iso_datetime(row[i].text(), true, false, buffers[i])
+        const bool zoned = types[i] == OutputType::timestamp && row[i].type() == Type::text;
+        values[i] = zoned ? iso_datetime(row[i].text(), {.utc = true}, buffers[i])
                           : geometries_.prepare(row[i], owners[i]);
       }
       writer->write(values);
@@ -206,7 +217,7 @@ class Exporter {
                                        {.lines = lines,
                                         .geometry_column = geometry,
                                         .id_column = feature_id_column(rows_),
-                                        .types = logical_types_of(rows_.columns()),
+                                        .types = output_types_of(rows_.columns()),
                                         .geometries = raw_ ? nullptr : &geometries_,
                                         .srid = geometry ? rows_.columns()[*geometry].srid : std::nullopt});
     std::optional<Srid> srid;
@@ -252,13 +263,16 @@ std::uint64_t write_rows(const Rows& rows, TextFormat format,
                          const std::function<void(std::string_view)>& write) {
   base::Output out(write);
   const std::vector<std::string> names = rows.column_names();
-  io::MapGeometries geometries(true);
-  const std::unique_ptr<io::RowWriter> writer =
-      format == TextFormat::json ? io::json_writer(out, names)
-      : format == TextFormat::geojson
-          ? io::geojson_writer(out, names,
-                               {.types = io::logical_types_of(rows.columns()), .geometries = &geometries})
-          : io::csv_writer(out, names, {.header = format == TextFormat::csv});
+  io::MapGeometries geometries(io::Winding::right_hand_rule);
+  std::unique_ptr<io::RowWriter> writer;
+  if (format == TextFormat::json) {
+    writer = io::json_writer(out, names);
+  } else if (format == TextFormat::geojson) {
+    writer = io::geojson_writer(out, names,
+                                {.types = io::output_types_of(rows.columns()), .geometries = &geometries});
+  } else {
+    writer = io::csv_writer(out, names, {.header = format == TextFormat::csv});
+  }
   std::uint64_t count = 0;
   for (const Row& row : rows) {
     writer->write(row.views());

@@ -3,7 +3,7 @@
 //
 // A FlatBuffer begins with the offset of its root table. A table begins with the distance back to its vtable,
 // which holds 2-byte numbers: its own size, the table's size, and for each field its place in the table, or 0
-// if it is absent. So a field is struck by zeroing its entry, and nothing has to move.
+// if it is absent. So a field is removed by zeroing its entry, and nothing has to move.
 #include "io/export/flatgeobuf_nulls.hpp"
 
 #include <algorithm>
@@ -32,7 +32,7 @@ std::uint64_t after_flatbuffer(const base::File& file, std::uint64_t at) {
   return at + sizeof(std::uint32_t) + number_in_flatgeobuf<std::uint32_t>(file, at);
 }
 
-void strike_root_field(const base::File& file, std::uint64_t at, unsigned field) {
+void remove_root_field(const base::File& file, std::uint64_t at, unsigned field) {
   const std::uint64_t start = at + sizeof(std::uint32_t);
   const std::uint64_t table = start + number_in_flatgeobuf<std::uint32_t>(file, start);
   const auto vtable = static_cast<std::uint64_t>(static_cast<std::int64_t>(table) -
@@ -49,10 +49,10 @@ void clear_flatgeobuf_placeholders(const std::filesystem::path& path, const std:
   const base::File file(path, base::Open::read_write);
   // Placeholders lie within the extent of the real geometries, unless there are none.
   if (std::ranges::count(is_placeholder, false) == 0)
-    strike_root_field(file, flatgeobuf_header_at, header_envelope_field);
+    remove_root_field(file, flatgeobuf_header_at, header_envelope_field);
   std::uint64_t feature = after_flatbuffer(file, flatgeobuf_header_at);
-  for (const bool strike : is_placeholder) {
-    if (strike) strike_root_field(file, feature, feature_geometry_field);
+  for (const bool has_placeholder : is_placeholder) {
+    if (has_placeholder) remove_root_field(file, feature, feature_geometry_field);
     feature = after_flatbuffer(file, feature);
     monitor.check();
   }

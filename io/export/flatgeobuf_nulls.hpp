@@ -1,7 +1,7 @@
 // Features without a geometry in FlatGeobuf.
 //
 // The format allows them in a file without an index, and GDAL reads them, but GDAL 3.6 leaves them out when
-// it writes. So GDAL is given a placeholder for each missing geometry, which is then struck from the file.
+// it writes. So GDAL is given a placeholder for each missing geometry, which is then removed from the file.
 #pragma once
 
 #include <filesystem>

@@ -15,7 +15,7 @@
 namespace hectare::io {
 namespace {
 
-constexpr const char* carrier_layer = "layer";
+constexpr const char* intermediate_layer = "layer";
 
 std::vector<std::string> words_of(std::string_view text) {
   std::vector<std::string> words;
@@ -65,8 +65,8 @@ class GdalExport {
         name_(printable(target.native())),
         scratch_(base::ScratchFolder::beside(target)),
         gdal_(name_ + ": writing " + std::string(format.gdal_driver), scratch_, rows.monitor()),
-        carrier_(scratch_ / "rows.gpkg"),
-        made_(scratch_ / "out" / name_for_driver(target, format)) {}
+        intermediate_(scratch_ / "rows.gpkg"),
+        converted_(scratch_ / "out" / name_for_driver(target, format)) {}
 
   /// A file that GDAL cannot read has no layers to lose. Nor do the spare sheets of a workbook count.
   void refuse_several_layers() const {
@@ -83,23 +83,24 @@ class GdalExport {
 
   std::uint64_t write(GeoPackageOptions options, std::vector<std::string>& notes) const {
     const std::string layer = layer_name(options.layer);
-    options.layer = carrier_layer;
+    options.layer = intermediate_layer;
     options.for_conversion = true;
     options.as_wkt = format_.is_workbook;
     options.with_placeholders = format_.name == "fgb";
-    const base::File carrier(carrier_, base::Open::create_new);
-    const WrittenLayer given = write_geopackage(rows_, carrier_, name_, options);
+    const base::File intermediate(intermediate_, base::Open::create_new);
+    const WrittenLayer given = write_geopackage(rows_, intermediate_, name_, options);
 
     rows_.monitor().begin_stage("Converting");
-    if (const std::errc cause = base::try_create_folder(made_.parent_path()); cause != base::no_error)
+    if (const std::errc cause = base::try_create_folder(converted_.parent_path()); cause != base::no_error)
       throw base::system_error(cause, "create", target_);
     const GdalRun run = gdal_.run(conversion_arguments(layer, given), {"GPKG", format_.gdal_drivers()});
     if (!run.succeeded || run.reported_errors) throw_cannot_write(run.cause());
-    if (has_placeholders(given)) clear_flatgeobuf_placeholders(made_, given.is_placeholder, rows_.monitor());
+    if (has_placeholders(given))
+      clear_flatgeobuf_placeholders(converted_, given.is_placeholder, rows_.monitor());
 
     rows_.monitor().begin_stage("Checking");
     notes.push_back("written as " + std::string(format_.gdal_driver) + " by GDAL's ogr2ogr");
-    if (const auto difference = compare_with_rows(gdal_, made_, layer, format_, given, notes))
+    if (const auto difference = compare_with_rows(gdal_, converted_, layer, format_, given, notes))
       throw_cannot_write(*difference + (run.messages.empty() ? "" : "; " + run.cause()));
     move_into_place();
     if (has_placeholders(given))
@@ -120,10 +121,10 @@ class GdalExport {
 
   /// A Shapefile's layer is named after its file. Other names must not lead out of the folder either.
   [[nodiscard]] std::string layer_name(const std::string& wanted) const {
-    std::string layer = format_.gdal_driver == "ESRI Shapefile" ? made_.stem().stem().native() : wanted;
+    std::string layer = format_.gdal_driver == "ESRI Shapefile" ? converted_.stem().stem().native() : wanted;
     std::ranges::replace_if(layer, [](char c) { return c == '/' || c == '\\'; }, '_');
     layer.erase(0, layer.find_first_not_of("-."));
-    return layer.empty() ? carrier_layer : layer;
+    return layer.empty() ? intermediate_layer : layer;
   }
 
   [[nodiscard]] std::vector<std::string> conversion_arguments(const std::string& layer,
@@ -141,8 +142,8 @@ class GdalExport {
     if (format_.gdal_driver == "ESRI Shapefile" && !given.geometry_column) add({"-lco", "SHPT=POINT"});
     // A drawing has no attributes, and GDAL reports an error for each that it is given.
     if (format_.name == "dxf" && given.geometry_column)
-      add({"-sql", "SELECT " + sqlite_name(*given.geometry_column) + " FROM " + carrier_layer});
-    add({gdal_path(made_), gdal_path(carrier_)});
+      add({"-sql", "SELECT " + sqlite_name(*given.geometry_column) + " FROM " + intermediate_layer});
+    add({gdal_path(converted_), gdal_path(intermediate_)});
     return arguments;
   }
 
@@ -156,7 +157,7 @@ class GdalExport {
       for (char& c : upper) c = base::to_upper(c);
       for (const std::string& extension : {lower, upper}) {
         const std::filesystem::path old =
-            base::folder_of(target_) / made_.filename().replace_extension(extension);
+            base::folder_of(target_) / converted_.filename().replace_extension(extension);
         std::error_code ignored;
         if (old.filename() == target_.filename() || std::ranges::count(sidecars, old, &FileMove::to) != 0 ||
             !std::filesystem::is_regular_file(old, ignored) ||
@@ -171,18 +172,18 @@ class GdalExport {
 
   void move_into_place() const {
     std::error_code ignored;
-    if (!std::filesystem::exists(made_, ignored)) throw_cannot_write("it made no file");
+    if (!std::filesystem::exists(converted_, ignored)) throw_cannot_write("it made no file");
     check_replaceable(target_, format_, rows_.database_path());
     std::vector<FileMove> sidecars;
-    for (const std::filesystem::path& entry : base::entries_of(made_.parent_path())) {
+    for (const std::filesystem::path& entry : base::entries_of(converted_.parent_path())) {
       sync_entry(entry);
-      if (entry == made_) continue;
+      if (entry == converted_) continue;
       sidecars.push_back({entry, base::folder_of(target_) / entry.filename()});
       check_replaceable(sidecars.back().to, format_, rows_.database_path());
     }
     rows_.monitor().check_now();
-    if (format_.is_sqlite) return replace_sqlite_file(made_, target_, rows_.monitor());
-    replace_data_set({made_, target_}, sidecars, find_leftovers(sidecars), scratch_);
+    if (format_.is_sqlite) return replace_sqlite_file(converted_, target_, rows_.monitor());
+    replace_data_set({converted_, target_}, sidecars, find_leftovers(sidecars), scratch_);
   }
 
   RowSource& rows_;
@@ -191,8 +192,9 @@ class GdalExport {
   std::string name_;  ///< The target, for messages.
   base::ScratchFolder scratch_;
   Gdal gdal_;
-  std::filesystem::path carrier_;  ///< The GeoPackage that carries the rows to ogr2ogr.
-  std::filesystem::path made_;  ///< What ogr2ogr makes of it, in a folder that holds only its sidecars too.
+  std::filesystem::path intermediate_;  ///< The GeoPackage that carries the rows to ogr2ogr.
+  /// What ogr2ogr makes of it. Its folder holds nothing else but its sidecar files.
+  std::filesystem::path converted_;
 };
 
 }  // namespace

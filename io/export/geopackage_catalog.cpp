@@ -28,8 +28,13 @@ CREATE TABLE IF NOT EXISTS gpkg_geometry_columns (table_name TEXT NOT NULL UNIQU
   PRIMARY KEY (table_name, column_name));
 )";
 
-/// Those that describe a layer in rows with its `table_name`. The last is GDAL's, and caches the count of
-/// rows.
+constexpr const char* extensions_table = R"(
+CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL,
+  definition TEXT NOT NULL, scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name));
+)";
+
+/// The tables that describe a layer, in rows with its `table_name`. The last is GDAL's, and caches the count
+/// of rows.
 constexpr const char* tables_about_layers[] = {"gpkg_extensions",         "gpkg_data_columns",
                                                "gpkg_metadata_reference", "gpkg_geometry_columns",
                                                "gpkg_contents",           "gpkg_ogr_contents"};
@@ -52,6 +57,8 @@ void prepare_catalog(const Sqlite& file, const std::string& name) {
   }
   file.run(geometry_columns_table);
 }
+
+void prepare_extensions(const Sqlite& file) { file.run(extensions_table); }
 
 std::vector<std::string> catalog_layers(const Sqlite& file) {
   std::vector<std::string> layers;

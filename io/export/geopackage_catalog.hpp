@@ -17,6 +17,9 @@ namespace hectare::io {
 /// needs. Throws `bad_input` for any other database, which the message calls `name`.
 void prepare_catalog(const Sqlite& file, const std::string& name);
 
+/// Adds the table that lists the extensions in use, unless it is there.
+void prepare_extensions(const Sqlite& file);
+
 /// Of every kind, tiles included. None if the database is no GeoPackage.
 std::vector<std::string> catalog_layers(const Sqlite& file);
 

@@ -12,6 +12,7 @@
 #include "geom/srs/srs.hpp"
 #include "geom/values/box.hpp"
 #include "io/export/geopackage_catalog.hpp"
+#include "io/export/geopackage_index.hpp"
 #include "io/input/packed.hpp"
 #include "io/input/text/cell.hpp"
 #include "io/support/geopackage.hpp"
@@ -22,11 +23,6 @@
 
 namespace hectare::io {
 namespace {
-
-constexpr const char* extensions_table = R"(
-CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL,
-  definition TEXT NOT NULL, scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name));
-)";
 
 // The tables of the schema extension, in which a text column is marked as JSON or as WKT.
 constexpr const char* schema_extension = R"(
@@ -44,7 +40,7 @@ INSERT INTO gpkg_extensions SELECT column1, NULL, 'gpkg_schema', 'http://www.geo
 struct LayerColumn {
   std::string name{};
   Kinds kinds = 0;
-  LogicalType logical = LogicalType::plain;
+  OutputType output_type = OutputType::plain;
   bool fits_32_bits = true;
 };
 
@@ -56,37 +52,41 @@ struct LayerSchema {
   std::string key;  ///< The name of the primary key, which is added unless `id` is one.
   std::optional<Srid> srid;
   std::string type_name = "GEOMETRY";
-  bool to_multi =
-      false;  ///< Single geometries are written as their multi type, so that the layer has one type.
+  /// Single geometries are written as their multi type, so that the layer has one type.
+  bool to_multi = false;
   Box extent = geom::empty_box;
 };
 
 Kinds kinds_of_type(Type type) {
   if (type == Type::integer) return kind::integer;
   if (type == Type::geometry) return kind::geometry;
-  return type == Type::real ? kind::real : type == Type::blob ? kind::blob : kind::text;
+  if (type == Type::real) return kind::real;
+  return type == Type::blob ? kind::blob : kind::text;
 }
 
-/// A logical type is given up for a value that does not fit it, which the C++ API can store.
+/// Takes in one value of a column. The column loses its OutputType if the value does not fit that, as one
+/// stored through the C++ API may not.
 void observe_value(ValueView value, LayerColumn& column) {
   if (value.is_null()) return;
   column.kinds |= value.type() == Type::geometry ? kind::geometry : Cell::of(value).kind;
   if (value.type() == Type::integer)
     column.fits_32_bits &= value.integer() == static_cast<std::int32_t>(value.integer());
   const bool fits =
-      column.logical == LogicalType::boolean
+      column.output_type == OutputType::boolean
           ? value == ValueView(0) || value == ValueView(1)
-          : value.type() == Type::text && (column.logical != LogicalType::json || is_json(value.text()));
-  if (!fits) column.logical = LogicalType::plain;
+          : value.type() == Type::text && (column.output_type != OutputType::json || is_json(value.text()));
+  if (!fits) column.output_type = OutputType::plain;
 }
 
 /// `stored` and `written` are the types of the geometries before and after the cut at the antimeridian.
 void choose_layer_type(const std::set<GeometryType>& stored, const std::set<GeometryType>& written,
                        const ColumnInfo& column, bool for_conversion, LayerSchema& schema) {
+  // A set holds a single type before its multi type, as WKB numbers them.
   const bool single_and_multi = written.size() == 2 && !geom::has_members(*written.begin()) &&
                                 geom::multi_of(*written.begin()) == *written.rbegin();
   schema.to_multi = single_and_multi && (stored.size() == 1 || for_conversion);
   if (written.size() == 1 || schema.to_multi) schema.type_name = geom::type_name(*written.rbegin());
+  // A layer without geometries takes the type that its column declares.
   for (int code = 1; written.empty() && code <= static_cast<int>(GeometryType::collection); ++code) {
     const std::string_view name = geom::type_name(static_cast<GeometryType>(code));
     if (base::equals_ignoring_case(name, column.declared_type)) schema.type_name = name;
@@ -102,14 +102,14 @@ LayerSchema layer_schema_of(RowSource& rows, const GeoPackageOptions& options) {
   for (const ColumnInfo& column : declared) {
     const bool is_wkt = options.as_wkt && schema.columns.size() == geometry;
     schema.columns.push_back(
-        {.name = names.claim(is_wkt ? "WKT" : column.name), .logical = logical_type_of(column)});
+        {.name = names.claim(is_wkt ? "WKT" : column.name), .output_type = output_type_of(column)});
   }
   if (rows.table() != nullptr && !options.for_conversion) schema.id = rows.table()->schema().id_column;
   schema.key = schema.id ? schema.columns[*schema.id].name
                          : names.claim(options.for_conversion ? "hectare_row" : "fid");
   std::set<GeometryType> stored;
   std::set<GeometryType> written;
-  MapGeometries uncounted;
+  MapGeometries uncounted(Winding::as_stored);
   rows.each("Reading", RowSource::Order::any, [&](RowSource::Row row) {
     for (std::size_t i = 0; i < row.size(); ++i) observe_value(row[i], schema.columns[i]);
     if (!schema.geometry) return true;
@@ -137,21 +137,27 @@ LayerSchema layer_schema_of(RowSource& rows, const GeoPackageOptions& options) {
 }
 
 std::string_view sqlite_type(const LayerColumn& column, bool for_conversion) {
-  if (column.logical == LogicalType::boolean) return "BOOLEAN";
-  if (column.logical == LogicalType::date) return "DATE";
-  if (column.logical == LogicalType::datetime || column.logical == LogicalType::timestamp) return "DATETIME";
+  if (column.output_type == OutputType::boolean) return "BOOLEAN";
+  if (column.output_type == OutputType::date) return "DATE";
+  if (column.output_type == OutputType::datetime || column.output_type == OutputType::timestamp)
+    return "DATETIME";
   const Type type = type_for(column.kinds);
   if (type == Type::integer) return for_conversion && column.fits_32_bits ? "MEDIUMINT" : "INTEGER";
-  return type == Type::real ? "REAL" : type == Type::blob ? "BLOB" : "TEXT";
+  if (type == Type::real) return "REAL";
+  return type == Type::blob ? "BLOB" : "TEXT";
 }
 
 void create_layer_table(const Sqlite& file, const LayerSchema& schema, const GeoPackageOptions& options) {
   std::string columns;
   for (std::size_t i = 0; i < schema.columns.size(); ++i) {
     columns += (i != 0 ? ", " : "") + sqlite_name(schema.columns[i].name) + " ";
-    columns += i == schema.geometry ? std::string_view(schema.type_name)
-               : i == schema.id     ? "INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"
-                                    : sqlite_type(schema.columns[i], options.for_conversion);
+    if (i == schema.geometry) {
+      columns += schema.type_name;
+    } else if (i == schema.id) {
+      columns += "INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL";
+    } else {
+      columns += sqlite_type(schema.columns[i], options.for_conversion);
+    }
   }
   if (!schema.id) columns += ", " + sqlite_name(schema.key) + " INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL";
   file.run("CREATE TABLE " + sqlite_name(options.layer) + " (" + columns + ")");
@@ -161,9 +167,13 @@ void register_mime_types(const Sqlite& file, const std::string& layer, const Lay
   bool created = false;
   for (std::size_t i = 0; i < schema.columns.size(); ++i) {
     const LayerColumn& column = schema.columns[i];
-    const bool json = column.logical == LogicalType::json;
+    const bool json = column.output_type == OutputType::json;
     if (i == schema.geometry || (!json && column.kinds != kind::geometry)) continue;
-    if (!std::exchange(created, true)) file.run(std::string(extensions_table) + schema_extension);
+    if (!created) {
+      prepare_extensions(file);
+      file.run(schema_extension);
+    }
+    created = true;
     Sqlite::Statement(file,
                       "INSERT INTO gpkg_data_columns (table_name, column_name, mime_type) VALUES (?, ?, ?)")
         .bind(0, layer)
@@ -172,66 +182,6 @@ void register_mime_types(const Sqlite& file, const std::string& layer, const Lay
         .step();
   }
 }
-
-/// The extension gpkg_rtree_index: an R-tree of the rows' boxes, and the triggers with which an editor keeps
-/// it true.
-class LayerIndex {
- public:
-  LayerIndex(const Sqlite& file, const std::string& layer, const LayerSchema& schema)
-      : file_(file),
-        name_("rtree_" + layer + "_" + schema.columns[*schema.geometry].name),
-        table_(sqlite_name(layer)),
-        column_(sqlite_name(schema.columns[*schema.geometry].name)),
-        key_(sqlite_name(schema.key)) {
-    file.run(std::string(extensions_table) + "CREATE VIRTUAL TABLE " + sqlite_name(name_) +
-             " USING rtree(id, minx, maxx, miny, maxy)");
-    Sqlite::Statement(file,
-                      "INSERT INTO gpkg_extensions VALUES (?, ?, 'gpkg_rtree_index', "
-                      "'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')")
-        .bind(0, layer)
-        .bind(1, schema.columns[*schema.geometry].name)
-        .step();
-    insert_.emplace(file, "INSERT INTO " + sqlite_name(name_) + " VALUES (?, ?, ?, ?, ?)");
-  }
-
-  void add(std::int64_t id, const Box& box) {
-    insert_->bind(0, id).bind(1, box.min_x).bind(2, box.max_x).bind(3, box.min_y).bind(4, box.max_y).step();
-  }
-
-  /// The triggers come last, since they call functions that only a program which edits GeoPackages defines.
-  void finish() const {
-    const std::string index = sqlite_name(name_);
-    const std::string shape = "NEW." + column_;
-    const std::string present = "(" + shape + " NOTNULL AND NOT ST_IsEmpty(" + shape + "))";
-    const std::string absent = "(" + shape + " ISNULL OR ST_IsEmpty(" + shape + "))";
-    const std::string same_id = "OLD." + key_ + " = NEW." + key_ + " AND ";
-    const std::string new_id = "OLD." + key_ + " != NEW." + key_ + " AND ";
-    const std::string put = "INSERT OR REPLACE INTO " + index + " VALUES (NEW." + key_ + ", ST_MinX(" +
-                            shape + "), ST_MaxX(" + shape + "), ST_MinY(" + shape + "), ST_MaxY(" + shape +
-                            "));";
-    const std::string remove = "DELETE FROM " + index + " WHERE id = OLD." + key_ + ";";
-    const auto trigger = [&](const char* suffix, const std::string& event, const std::string& when,
-                             const std::string& action) {
-      file_.run("CREATE TRIGGER " + sqlite_name(name_ + suffix) + " AFTER " + event + " ON " + table_ +
-                " WHEN " + when + " BEGIN " + action + " END");
-    };
-    trigger("_insert", "INSERT", present, put);
-    trigger("_update1", "UPDATE OF " + column_, same_id + present, put);
-    trigger("_update2", "UPDATE OF " + column_, same_id + absent, remove);
-    trigger("_update3", "UPDATE", new_id + present, remove + put);
-    trigger("_update4", "UPDATE", new_id + absent,
-            "DELETE FROM " + index + " WHERE id IN (OLD." + key_ + ", NEW." + key_ + ");");
-    trigger("_delete", "DELETE", "OLD." + column_ + " NOTNULL", remove);
-  }
-
- private:
-  const Sqlite& file_;
-  std::string name_;
-  std::string table_;
-  std::string column_;
-  std::string key_;
-  std::optional<Sqlite::Statement> insert_;
-};
 
 /// Returns the file's number for the layer's reference system.
 std::int32_t register_layer(const Sqlite& file, const std::string& layer, const LayerSchema& schema) {
@@ -258,20 +208,22 @@ std::int32_t register_layer(const Sqlite& file, const std::string& layer, const 
   return srs_id;
 }
 
+/// The WKB after GeoPackage's header: "GP", a version, flags, the system's id, and perhaps an envelope.
 Blob geometry_blob(GeometryView geometry, std::int32_t srs_id, std::string& out) {
   constexpr char little_endian = 1;
   constexpr char with_envelope = 2;
   constexpr char empty = 16;
-  const char flags = geometry.empty()                         ? empty
-                     : geometry.type() == GeometryType::point ? char{0}
-                                                              : with_envelope;
+  char flags = with_envelope;
+  if (geometry.type() == GeometryType::point) flags = 0;
+  if (geometry.empty()) flags = empty;
   out = {'G', 'P', 0, static_cast<char>(flags | little_endian)};
   pack(out, srs_id);
   if (flags == with_envelope) {
     const Box box = geom::vertex_box(geometry);
     for (const double bound : {box.min_x, box.max_x, box.min_y, box.max_y}) pack(out, bound);
   }
-  return {out += geometry.wkb()};
+  out += geometry.wkb();
+  return {out};
 }
 
 /// The value of any column but the layer's geometry. It may view `buffer`.
@@ -280,10 +232,14 @@ ValueView attribute_value(ValueView value, const LayerColumn& column, std::optio
   if (value.type() == Type::geometry) {
     const Srid srid = value.geometry().srid();
     buffer = srid != layer_srid.value_or(0) && srid != 0 ? "SRID=" + std::to_string(srid) + ";" : "";
-    return buffer += value.geometry().wkt();
+    buffer += value.geometry().wkt();
+    return buffer;
   }
-  const bool has_time = column.logical == LogicalType::datetime || column.logical == LogicalType::timestamp;
-  return has_time && !value.is_null() ? iso_datetime(value.text(), true, true, buffer) : value;
+  const bool has_time =
+      column.output_type == OutputType::datetime || column.output_type == OutputType::timestamp;
+  return has_time && !value.is_null()
+             ? iso_datetime(value.text(), {.utc = true, .milliseconds = true}, buffer)
+             : value;
 }
 
 /// A geometry of the layer's type, all of whose vertices are at one corner of the layer's extent.
@@ -294,9 +250,10 @@ Geometry placeholder_for(const LayerSchema& schema) {
   const std::string line = "(" + vertex + "," + vertex + "," + vertex + "," + vertex + ")";
   const std::string& type = schema.type_name;
   if (type == "GEOMETRYCOLLECTION") return Geometry::from_wkt(type + "(POINT(" + vertex + "))");
-  const Geometry single = Geometry::from_wkt(type.ends_with("POLYGON")      ? "POLYGON(" + line + ")"
-                                             : type.ends_with("LINESTRING") ? "LINESTRING" + line
-                                                                            : "POINT(" + vertex + ")");
+  std::string wkt = "POINT(" + vertex + ")";
+  if (type.ends_with("LINESTRING")) wkt = "LINESTRING" + line;
+  if (type.ends_with("POLYGON")) wkt = "POLYGON(" + line + ")";
+  const Geometry single = Geometry::from_wkt(wkt);
   return type.starts_with("MULTI") ? to_multi(single) : single;
 }
 
@@ -312,7 +269,8 @@ WrittenLayer write_layer(RowSource& rows, const Sqlite& file, const LayerSchema&
   const std::int32_t srs_id = register_layer(file, options.layer, schema);
   register_mime_types(file, options.layer, schema);
   std::optional<LayerIndex> index;
-  if (schema.geometry && !options.for_conversion) index.emplace(file, options.layer, schema);
+  if (schema.geometry && !options.for_conversion)
+    index.emplace(file, options.layer, schema.columns[*schema.geometry].name, schema.key);
   std::string marks = "?";
   for (std::size_t i = 1; i < schema.columns.size(); ++i) marks += ", ?";
   Sqlite::Statement insert(file, "INSERT INTO " + sqlite_name(options.layer) + " VALUES (" + marks +
@@ -344,8 +302,10 @@ WrittenLayer write_layer(RowSource& rows, const Sqlite& file, const LayerSchema&
                                    : attribute_value(value, schema.columns[i], schema.srid, buffers[i]);
       is_blank = is_blank && is_blank_cell(value);
       // GDAL's OpenDocument driver writes such text as a formula.
-      if (options.as_wkt && value.type() == Type::text && value.text().starts_with("of:="))
-        value = buffers[i] = "'" + std::string(value.text());
+      if (options.as_wkt && value.type() == Type::text && value.text().starts_with("of:=")) {
+        buffers[i] = "'" + std::string(value.text());
+        value = buffers[i];
+      }
       insert.bind(static_cast<int>(i), value);
     }
     insert.step();

@@ -62,10 +62,6 @@ RowSource::RowSource(const Database& database, const std::string& table, const s
     for (const engine::ColumnSchema& column : table_->schema().columns)
       columns_.push_back(engine::column_info(column));
     for (const ColumnInfo& column : columns_) names_.push_back(column.name);
-    if (table_->schema().view) {
-      table_ = nullptr;
-      open_query("SELECT * FROM " + base::quote_identifier(table_name_));
-    }
   } else {
     open_query(query);
   }
@@ -111,8 +107,8 @@ std::optional<std::size_t> RowSource::find_geometry_column() {
     if (const auto index = schema.spatial_index()) return schema.indexes[*index].parts[0].column;
     return first_geometry(columns_);
   }
-  // A NULL says nothing of its column, so we read on until each column before the best so far has had a
-  // value.
+  // A query's column may have no static type, and a NULL says nothing of it. So we read on until each column
+  // to the left of the first known to hold geometries has had a value.
   std::vector<std::size_t> undecided;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     if (columns_[i].type == Type::null || columns_[i].type == Type::geometry) undecided.push_back(i);

@@ -1,4 +1,5 @@
-// SourceCrs::defined_by: the spellings of reference systems that files use and PROJ does not match by itself.
+// SourceCrs::defined_by: the names of reference systems that files use and PROJ does not match by itself.
+#include <algorithm>
 #include <sstream>
 #include <utility>
 
@@ -31,10 +32,11 @@ std::string epsg_code_in(const std::string& lower) {
   if (lower.find_first_not_of(digits) == std::string::npos) return lower;
   if (lower.starts_with("srid:")) return lower.substr(5);
   if (lower.find("epsg") == std::string::npos || lower.find_first_of("[(") != std::string::npos) return {};
-  for (std::size_t at = lower.find("epsg"); (at = lower.find_first_of(digits, at)) != std::string::npos;) {
+  std::size_t at = lower.find_first_of(digits, lower.find("epsg"));
+  while (at != std::string::npos) {
     const std::size_t end = std::min(lower.find_first_not_of(digits, at), lower.size());
     if (end - at >= 4) return lower.substr(at, end - at);  // Shorter numbers are versions of the registry.
-    at = end;
+    at = lower.find_first_of(digits, end);
   }
   return {};
 }
@@ -42,7 +44,9 @@ std::string epsg_code_in(const std::string& lower) {
 /// WKT 1 without its AXIS nodes. Files put x first whatever those say, and they keep PROJ from finding a
 /// match.
 std::string without_axes(std::string wkt) {
-  for (std::size_t axis = 0; (axis = lowercase(wkt).find("axis[")) != std::string::npos;) {
+  for (;;) {
+    const std::size_t axis = lowercase(wkt).find("axis[");
+    if (axis == std::string::npos) break;
     const std::size_t comma = wkt.rfind(',', axis);
     const std::size_t close = wkt.find(']', axis);
     if (comma == std::string::npos || close == std::string::npos) break;

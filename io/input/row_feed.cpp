@@ -37,15 +37,18 @@ bool has_plain_declared_type(const ColumnInfo& column) {
   const sql::TypeName* const known = sql::find_type(parts.name);
   if (known == nullptr || known->storage != column.type || known->name != parts.name || parts.name == "enum")
     return false;
-  std::string spelled(parts.name);
-  if (parts.length)
-    spelled +=
-        "(" + std::to_string(*parts.length) + (parts.scale ? "," + std::to_string(*parts.scale) : "") + ")";
+  std::string printed(parts.name);
+  if (parts.length) {
+    printed += "(" + std::to_string(*parts.length);
+    if (parts.scale) printed += "," + std::to_string(*parts.scale);
+    printed += ")";
+  }
+  if (parts.is_unsigned) printed += " unsigned";
   const bool counts_decimals = parts.name.find("time") != std::string_view::npos;
   const std::int64_t length = parts.length.value_or(0);
   const std::int64_t scale = parts.scale.value_or(0);
-  return column.declared_type == spelled + (parts.is_unsigned ? " unsigned" : "") && scale >= 0 &&
-         scale <= length && length <= (counts_decimals ? 6 : 65535);
+  return column.declared_type == printed && scale >= 0 && scale <= length &&
+         length <= (counts_decimals ? 6 : 65535);
 }
 
 class FeedParser final : public FeatureParser {
@@ -107,9 +110,12 @@ class FeedParser final : public FeatureParser {
       options.srid = column.srid;
       options.repair = false;  // Some repairs are finished only for geometries in the table's own system.
     }
-    const std::optional<Srid> named = std::exchange(feature.notes.srid, {});
+    // The notes keep the SRID that the row's main geometry named, apart from any that this one names.
+    const std::optional<Srid> named = feature.notes.srid;
+    feature.notes.srid.reset();
     const GeometryView shape = read_shape(position, options, feature.notes);
-    const std::optional<Srid> own = std::exchange(feature.notes.srid, named);
+    const std::optional<Srid> own = feature.notes.srid;
+    feature.notes.srid = named;
     if (own && own != column.srid.value_or(named.value_or(shape.srid())))
       throw_bad_input("the geometry of " + in_quotes(column.name) + " is in " + srid_label(*own) +
                       ", unlike its column");
@@ -138,7 +144,7 @@ class FeedParser final : public FeatureParser {
   std::vector<std::string> shapes_;
 };
 
-class FeedSource final : public Source {
+class FeedSource final : public FeatureSource {
  public:
   FeedSource(const RowFeed& feed, const ReadContext& context)
       : file_(temporary_file(context.scratch, "the temporary copy of " + feed.name)) {
@@ -206,7 +212,9 @@ class FeedSource final : public Source {
     std::uint64_t rows = 0;
     for (bool more = true; more;) {
       bytes.clear();
-      while (bytes.size() < chunk_bytes && (more = feed.next(row))) {
+      while (bytes.size() < chunk_bytes) {
+        more = feed.next(row);
+        if (!more) break;
         for (const ValueView value : row) pack_fed_value(bytes, value);
         ++rows;
       }
@@ -226,7 +234,7 @@ class FeedSource final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_source(const RowFeed& feed, const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_source(const RowFeed& feed, const ReadContext& context) {
   return std::make_unique<FeedSource>(feed, context);
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "base/text/ascii.hpp"
 #include "io/input/files/file_set.hpp"
@@ -56,10 +57,11 @@ void reject_csv_options(const std::string& name, const ReadContext& context) {
 
 /// Whether there are more control characters than any text has.
 bool looks_binary(std::string_view head) {
-  return std::ranges::count_if(head, [](char c) { return c >= 0 && c < '\t'; }) > std::ssize(head) / 16 + 4;
+  return std::ranges::count_if(head, [](char c) { return static_cast<unsigned char>(c) < '\t'; }) >
+         std::ssize(head) / 16 + 4;
 }
 
-std::unique_ptr<Source> open_text(std::unique_ptr<InputStream> bytes, const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_text(std::unique_ptr<InputStream> bytes, const ReadContext& context) {
   std::unique_ptr<InputStream> text = decode_text(std::move(bytes), context.options.encoding);
   const std::string& name = text->name();
   const std::string head = text->head(sniffed_bytes);
@@ -81,8 +83,8 @@ std::unique_ptr<Source> open_text(std::unique_ptr<InputStream> bytes, const Read
 }
 
 /// `path` is where the file lies, if GDAL may open it there.
-std::unique_ptr<Source> open_through_gdal(std::unique_ptr<InputStream> bytes, const fs::path& path,
-                                          const GdalFormat& format, const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_through_gdal(std::unique_ptr<InputStream> bytes, const fs::path& path,
+                                                 const GdalFormat& format, const ReadContext& context) {
   if (!format.is_workbook) reject_csv_options(bytes->name(), context);
   if (has_extension(path, {format.extension})) return open_with_gdal(path, format, context);
   return open_with_gdal(whole_file(std::move(bytes), context), format, context);
@@ -98,8 +100,8 @@ bool is_geopackage(const base::File& file, const ReadContext& context) {
 }
 
 /// A file that is no zip archive. `path` is empty unless it is a regular file under that name.
-std::unique_ptr<Source> open_single(std::unique_ptr<InputStream> bytes, const fs::path& path,
-                                    const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_single(std::unique_ptr<InputStream> bytes, const fs::path& path,
+                                           const ReadContext& context) {
   const std::string head = bytes->head(sniffed_bytes);
   if (head.starts_with(shapefile_magic)) {
     throw_bad_input(bytes->name() +
@@ -114,7 +116,7 @@ std::unique_ptr<Source> open_single(std::unique_ptr<InputStream> bytes, const fs
   reject_csv_options(bytes->name(), context);
   const base::File file = whole_file(std::move(bytes), context);
   if (is_geopackage(file, context)) return open_geopackage(file, context);
-  if (!format) format = gdal_format_named("a.sqlite");
+  if (!format) format = gdal_format_with_extension(".sqlite");
   return path.empty() ? open_with_gdal(file, *format, context) : open_with_gdal(path, *format, context);
 }
 
@@ -127,16 +129,19 @@ class LayerSet {
     wanted_ = std::exchange(context_.options.layer, {});
   }
 
-  std::unique_ptr<Source> open() {
+  /// Opens the layer that the option names, or the only one. The option may be, in order of precedence, a
+  /// name that `list_layers` gives, "member/layer", or the name of a layer inside a GeoPackage.
+  std::unique_ptr<FeatureSource> open() {
     find_members();
     if (members_.size() == 1 && has_layers(members_[0])) return open_member(members_[0], wanted_);
     // A layer's name is that of its file. A GeoPackage is opened to list its own only if that finds none.
-    std::vector<Layer> layers = list_layers(false);
+    std::vector<Layer> layers = list_layers(GeoPackages::as_one_layer);
     const auto is_wanted = [&](const Layer& layer) {
       return base::equals_ignoring_case(layer.name, wanted_);
     };
     const auto found = std::ranges::find_if(layers, is_wanted);
-    if (found == layers.end() || has_extension(found->member, {".gpkg"})) layers = list_layers(true);
+    if (found == layers.end() || has_extension(found->member, {".gpkg"}))
+      layers = list_layers(GeoPackages::by_their_layers);
     std::vector<std::string> names;
     for (const Layer& layer : layers) names.push_back(layer.name);
     if (const std::size_t slash = wanted_.rfind('/');
@@ -153,18 +158,21 @@ class LayerSet {
   }
 
  private:
+  enum class GeoPackages : std::uint8_t { as_one_layer, by_their_layers };
+
   struct Layer {
     std::string name;
-    std::string member;
-    std::string inner;  ///< Its name inside a GeoPackage.
+    std::string member;  ///< The file or the folder that holds it.
+    std::string inner;   ///< Its name inside a GeoPackage.
   };
 
   static bool has_layers(const std::string& member) {
     return has_extension(member, {".gpkg"}) || gdal_format_named(member);
   }
 
-  /// Tables and other formats count only if there is no map that Hectare reads itself, or if a layer is asked
-  /// for.
+  /// Lists the files that could be the data. Those in the spatial formats that Hectare reads itself come
+  /// first. Tables and GDAL's formats count only if there are none of those, or if a layer is asked for by
+  /// name.
   void find_members() {
     const auto gather = [&](std::initializer_list<std::string_view> extensions) {
       for (const std::string& member : files_.names()) {
@@ -190,17 +198,19 @@ class LayerSet {
     throw_unsupported_format(name_, "a folder or an archive with nothing to load");
   }
 
-  /// With `inside`, a GeoPackage of several layers gives each of them. Names that clash become paths.
-  std::vector<Layer> list_layers(bool inside) {
+  /// A layer is named after its file, unless that is a GeoPackage of several. Names that clash become paths.
+  std::vector<Layer> list_layers(GeoPackages listing) {
     std::vector<Layer> layers;
     for (const std::string& member : members_) {
       std::vector<std::string> inner;
-      if (inside && has_extension(member, {".gpkg"}))
+      if (listing == GeoPackages::by_their_layers && has_extension(member, {".gpkg"}))
         inner = geopackage_layers(files_.open(member), context_);
       const std::string stem = member == wanted_ ? member : fs::path(member).stem().native();
-      if (inner.size() <= 1) layers.push_back({stem, member, inner.empty() ? "" : inner[0]});
-      if (inner.size() <= 1) continue;
-      for (const std::string& name : inner) layers.push_back({name, member, name});
+      if (inner.size() <= 1) {
+        layers.push_back({stem, member, inner.empty() ? "" : inner[0]});
+      } else {
+        for (const std::string& name : inner) layers.push_back({name, member, name});
+      }
     }
     std::multiset<std::string> names;
     for (const Layer& layer : layers) names.insert(layer.name);
@@ -211,7 +221,7 @@ class LayerSet {
     return layers;
   }
 
-  std::unique_ptr<Source> open_member(const std::string& member, const std::string& layer) {
+  std::unique_ptr<FeatureSource> open_member(const std::string& member, const std::string& layer) {
     ReadContext context = context_;
     context.options.layer = layer;
     if (has_extension(member, {".gdb", ".mif", ".xlsx", ".ods"}) ||
@@ -241,14 +251,18 @@ class LayerSet {
 };
 
 /// Some formats are zip archives themselves.
-std::unique_ptr<Source> open_archive(const base::File& archive, ReadContext context) {
+std::unique_ptr<FeatureSource> open_archive(const base::File& archive, ReadContext context) {
   const std::unique_ptr<FileSet> files = open_zip(archive, context);
   const auto has = [&](const char* member) { return std::ranges::count(files->names(), member) != 0; };
-  const char* const like = has("[Content_Types].xml")                ? "a.xlsx"
-                           : has("mimetype") && has("content.xml")   ? "a.ods"
-                           : has_extension(archive.path(), {".kmz"}) ? "a.kmz"
-                                                                     : nullptr;
-  if (like != nullptr) return open_with_gdal(archive, *gdal_format_named(like), context);
+  std::string_view extension;
+  if (has("[Content_Types].xml")) {
+    extension = ".xlsx";
+  } else if (has("mimetype") && has("content.xml")) {
+    extension = ".ods";
+  } else if (has_extension(archive.path(), {".kmz"})) {
+    extension = ".kmz";
+  }
+  if (!extension.empty()) return open_with_gdal(archive, *gdal_format_with_extension(extension), context);
   context.archive_bytes = regular_file_size(archive).value_or(0);
   return LayerSet(*files, archive.path(), &archive, context).open();
 }
@@ -269,7 +283,7 @@ std::size_t choose_layer(const std::string& file, const std::vector<std::string>
                   "; give --layer one of " + quoted_list(layers));
 }
 
-std::unique_ptr<Source> open_source(const fs::path& path, const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_source(const fs::path& path, const ReadContext& context) {
   std::error_code ignored;
   if (path != "-" && fs::is_directory(path, ignored)) {
     const fs::path folder = path.has_filename() ? path : path.parent_path();

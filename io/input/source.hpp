@@ -1,12 +1,12 @@
 // The interface that every file format presents to the loader.
 //
-// Reading is split in two so that the costly half runs on all cores. A Source, used by one thread at a time,
-// cuts the file into Chunks of whole rows while doing as little as it can. FeatureParsers, one for each
+// Reading is split in two so that the costly half runs on all cores. A FeatureSource, used by one thread at a
+// time, cuts the file into Chunks of whole rows while doing as little as it can. FeatureParsers, one for each
 // thread, turn a chunk into Features: a geometry and a Cell for each attribute.
 //
-// An error from a Source or from `FeatureParser::start` ends the load. An error from `FeatureParser::next`
-// marks one bad row, and the parser must be able to go on with the next. A rewound source yields the same
-// chunks again.
+// An error from a FeatureSource or from `FeatureParser::start` ends the load. An error from
+// `FeatureParser::next` marks one bad row, and the parser must be able to go on with the next. A rewound
+// source yields the same chunks again.
 #pragma once
 
 #include <cstdint>
@@ -45,6 +45,7 @@ struct Field {
 
 /// What a file says of its reference system.
 struct SourceCrs {
+  /// None if the file names no system, and 0 if it names one that has no EPSG code.
   std::optional<Srid> stated{};
   /// The SRID that the format implies when neither the file nor its geometries name one.
   Srid assumed = 0;
@@ -58,8 +59,8 @@ struct SourceCrs {
 /// Whole rows, in a form that only their source's parser knows.
 struct Chunk {
   std::string bytes;
-  std::vector<std::uint64_t> numbers;
-  std::uint64_t first = 0;  ///< The line or feature with which it begins.
+  std::vector<std::uint64_t> lines;  ///< Where each feature starts, if the parser cannot tell from the bytes.
+  std::uint64_t first = 0;           ///< The line or feature with which it begins.
 };
 
 /// One row of a file. Its views live until the parser moves on.
@@ -90,9 +91,9 @@ class FeatureParser {
 };
 
 /// For one thread at a time, except that its parsers may run beside it. What it throws ends the load.
-class Source {
+class FeatureSource {
  public:
-  virtual ~Source() = default;
+  virtual ~FeatureSource() = default;
   /// False at the end.
   virtual bool read(Chunk& chunk) = 0;
   virtual void rewind() = 0;
@@ -116,10 +117,10 @@ class Source {
 };
 
 /// Detects the format from the content. "-" is standard input.
-std::unique_ptr<Source> open_source(const std::filesystem::path& path, const ReadContext& context);
+std::unique_ptr<FeatureSource> open_source(const std::filesystem::path& path, const ReadContext& context);
 
 /// Reads the whole feed before it returns.
-std::unique_ptr<Source> open_source(const RowFeed& feed, const ReadContext& context);
+std::unique_ptr<FeatureSource> open_source(const RowFeed& feed, const ReadContext& context);
 
 class FileSet;
 
@@ -129,16 +130,16 @@ struct CsvHints {
   bool placeholder_header = false;  ///< The first line is not from the spreadsheet.
 };
 
-/// These two take what `decode_text` gives.
-std::unique_ptr<Source> open_csv(std::unique_ptr<InputStream> text, const LoadOptions& options,
-                                 const CsvHints& hints = {});
-std::unique_ptr<Source> open_geojson(std::unique_ptr<InputStream> text);
+// These two take what `decode_text` gives.
+std::unique_ptr<FeatureSource> open_csv(std::unique_ptr<InputStream> text, const LoadOptions& options,
+                                        const CsvHints& hints = {});
+std::unique_ptr<FeatureSource> open_geojson(std::unique_ptr<InputStream> text);
 /// Without `shapes`, it is the dBASE table alone.
-std::unique_ptr<Source> open_shapefile(FileSet& files, const std::string& name, const base::File* shapes,
-                                       const ReadContext& context);
+std::unique_ptr<FeatureSource> open_shapefile(FileSet& files, const std::string& name,
+                                              const base::File* shapes, const ReadContext& context);
 /// The column `left_out` is not read.
-std::unique_ptr<Source> open_geopackage(const base::File& file, const ReadContext& context,
-                                        std::string_view left_out = {});
+std::unique_ptr<FeatureSource> open_geopackage(const base::File& file, const ReadContext& context,
+                                               std::string_view left_out = {});
 /// The names of its layers of features, and then of its plain tables.
 std::vector<std::string> geopackage_layers(const base::File& file, const ReadContext& context);
 

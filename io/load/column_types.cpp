@@ -1,3 +1,5 @@
+#include <iterator>
+
 #include "io/load/column_types.hpp"
 
 namespace hectare::io {
@@ -10,9 +12,9 @@ ColumnChoice text_because(const std::string& reason) {
 }
 
 std::string temporal_type(Kinds kinds, Traits traits) {
-  const std::string precision = has_all(traits, trait::microseconds)   ? "(6)"
-                                : has_all(traits, trait::milliseconds) ? "(3)"
-                                                                       : "";
+  std::string precision;
+  if (has_all(traits, trait::milliseconds)) precision = "(3)";
+  if (has_all(traits, trait::microseconds)) precision = "(6)";
   if (kinds == kind::time) return "time" + precision;
   return has_all(traits, trait::with_time) ? "datetime" + precision : "date";
 }
@@ -22,9 +24,9 @@ ColumnChoice choose_temporal(const Field& field, Kinds kinds, const FieldProfile
                              const LoadOptions& options) {
   const Traits traits = profile.traits;
   const bool declared = (field.declared & kind::temporal) != 0;
-  const bool respelled = has_all(traits, trait::not_iso);
+  const bool needs_rewriting = has_all(traits, trait::not_iso);
   // Text that the file declares, and that already sorts rightly, is left as it is.
-  if (!declared && (options.dates == DateOrder::text || (field.declared == kind::text && !respelled)))
+  if (!declared && (options.dates == DateOrder::text || (field.declared == kind::text && !needs_rewriting)))
     return {};
   if (!declared && kinds == kind::time && !has_all(traits, trait::clearly_time)) return {};
   const DateOrder order = date_order_of(profile, options);
@@ -39,8 +41,9 @@ ColumnChoice choose_temporal(const Field& field, Kinds kinds, const FieldProfile
   }
   ColumnChoice choice{.declared_type = temporal_type(kinds, traits)};
   // TIMESTAMP records that the file gave a zone, so that an export can give one again.
-  if (!declared && has_all(traits, trait::with_zone)) choice.declared_type.replace(0, 8, "timestamp");
-  if (!declared && (respelled || choice.declared_type != "date")) {
+  if (!declared && has_all(traits, trait::with_zone))
+    choice.declared_type.replace(0, std::size("datetime") - 1, "timestamp");
+  if (!declared && (needs_rewriting || choice.declared_type != "date")) {
     choice.remark = "is a " + choice.declared_type;
     if ((traits & (trait::day_first | trait::month_first | trait::either_order)) != 0) {
       choice.remark +=
@@ -55,7 +58,7 @@ ColumnChoice choose_temporal(const Field& field, Kinds kinds, const FieldProfile
 std::string sign_of_codes(Traits traits) {
   if (has_all(traits, trait::bare_exponent) && !has_all(traits, trait::fraction))
     return "codes in the form 12E3";
-  if (has_all(traits, trait::two_spellings) || has_all(traits, trait::quoted_zero | trait::one_decimal)) {
+  if (has_all(traits, trait::mixed_decimals) || has_all(traits, trait::quoted_zero | trait::one_decimal)) {
     return "codes in the forms 1.1 and 1.10";
   }
   return {};
@@ -66,9 +69,9 @@ std::string sign_of_codes(Traits traits) {
 DateOrder date_order_of(const FieldProfile& profile, const LoadOptions& options) {
   if (options.dates == DateOrder::day_first || options.dates == DateOrder::month_first) return options.dates;
   const Traits shown = profile.traits & (trait::day_first | trait::month_first | trait::short_year);
-  return shown == trait::day_first     ? DateOrder::day_first
-         : shown == trait::month_first ? DateOrder::month_first
-                                       : DateOrder::detect;
+  if (shown == trait::day_first) return DateOrder::day_first;
+  if (shown == trait::month_first) return DateOrder::month_first;
+  return DateOrder::detect;
 }
 
 ColumnChoice choose_column_type(const Field& field, const FieldProfile& profile, const LoadOptions& options) {
@@ -86,6 +89,7 @@ ColumnChoice choose_column_type(const Field& field, const FieldProfile& profile,
                           "; if these are numbers, give their decimal mark with --decimal");
     }
   }
+  // A text column needs explaining only if some of its values looked like something else.
   const Kinds typed = kind::number | kind::formatted_number | kind::json | kind::geometry |
                       (options.dates != DateOrder::text && field.declared != kind::text ? kind::date : 0);
   if (type != Type::text || (kinds & typed) == 0) return {type};

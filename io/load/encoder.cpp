@@ -22,9 +22,14 @@ std::string cause_of(const Error& error) {
          "; if the axes are swapped give --swap-axes, and if these are not degrees give the file's --srid";
 }
 
+/// For a type that the loader has chosen, such as "date" or "datetime(3)".
+DatePrecision precision_of(const std::string& type) {
+  return {.with_time = type != "date", .decimals = type.ends_with(')') ? type[type.size() - 2] - '0' : 0};
+}
+
 }  // namespace
 
-Encoder::Encoder(const Source& source, const SchemaInference& inference, const TableMapping* mapping,
+Encoder::Encoder(const FeatureSource& source, const SchemaInference& inference, const TableMapping* mapping,
                  const LoadOptions& options)
     : source_(source),
       mapping_(mapping),
@@ -38,7 +43,8 @@ Encoder::Encoder(const Source& source, const SchemaInference& inference, const T
   if (mapping == nullptr) return;
   converter_.emplace(*mapping, options.edges);
   defaults_.assign(mapping->defaults.begin(), mapping->defaults.end());
-  for (std::size_t i = 0; i < defaults_.size(); ++i) rules_.emplace_back(mapping->schema.columns[i]);
+  for (std::size_t i = 0; i < defaults_.size(); ++i)
+    column_converters_.emplace_back(mapping->schema.columns[i]);
   defaults_.resize(mapping->schema.columns.size());
   buffers_.resize(defaults_.size());
 }
@@ -51,7 +57,7 @@ void Encoder::process(Chunk& chunk, EncodedChunk& encoded) {
   if (encoded.batch) encoded.batch->clear();
   if (!encoded.batch && mapping_ != nullptr) encoded.batch.emplace(mapping_->schema);
   try {
-    encoded.counts.of[LoadCounts::repaired] = parser_->start(chunk);
+    encoded.counts.of[LoadCounts::repaired_characters] = parser_->start(chunk);
   } catch (const Error& error) {
     throw_bad_input(source_.name + ": " + error.what());
   }
@@ -73,7 +79,10 @@ void Encoder::process(Chunk& chunk, EncodedChunk& encoded) {
 
 bool Encoder::process_row(EncodedChunk& encoded) {
   feature_.notes = {};
-  feature_.padded = feature_.not_finite = feature_.broken_character = feature_.foreign_members = false;
+  feature_.padded = false;
+  feature_.not_finite = false;
+  feature_.broken_character = false;
+  feature_.foreign_members = false;
   changes_ = {};
   if (!parser_->next(feature_)) return false;
   const GeometryView geometry =
@@ -113,7 +122,7 @@ void Encoder::encode(GeometryView geometry, engine::RowBatch& batch) {
     if (!mapping_->columns[i]) continue;
     const std::size_t column = *mapping_->columns[i];
     const ValueView value = column_value(i, column);
-    values_[column] = rules_.empty() ? value : adjusted(column, value, feature_.cells[i].value);
+    values_[column] = column_converters_.empty() ? value : adjusted(column, value, feature_.cells[i].value);
   }
   batch.add(values_);
 }
@@ -129,12 +138,11 @@ ValueView Encoder::column_value(std::size_t field, std::size_t column) {
   }
   const std::optional<ValueView> value = cell.as(schema.type, buffers_[column]);
   if (value && !(value->is_null() && column == mapping_->schema.id_column)) return *value;
-  const auto text = cell.as(Type::text, buffers_[column]);
+  std::string refused = "binary data";
+  if (const auto text = cell.as(Type::text, buffers_[column]))
+    refused = text->is_null() ? "NULL" : in_quotes(text->text());
   throw_bad_input("the " + std::string(engine::type_name(schema.type)) + " column " + in_quotes(schema.name) +
-                  " cannot hold " +
-                  (!text             ? "binary data"
-                   : text->is_null() ? "NULL"
-                                     : in_quotes(text->text())));
+                  " cannot hold " + refused);
 }
 
 std::optional<ValueView> Encoder::temporal_value(const Cell& cell, std::size_t column, DateOrder order) {
@@ -147,11 +155,10 @@ std::optional<ValueView> Encoder::temporal_value(const Cell& cell, std::size_t c
   }
   const engine::ColumnSchema& schema = mapping_->schema.columns[column];
   // An existing table's column is given every digit, and rounds them by its own rule.
-  const std::string& type = schema.declared_type;
-  const bool existing = !rules_.empty();
-  const int places = existing ? 6 : type.ends_with(')') ? type[type.size() - 2] - '0' : 0;
-  if (const std::optional<IsoDate> iso =
-          to_iso(text, order, existing || type != "date", places, buffers_[column])) {
+  const bool is_new_table = column_converters_.empty();
+  const DatePrecision precision =
+      is_new_table ? precision_of(schema.declared_type) : DatePrecision{.with_time = true, .decimals = 6};
+  if (const std::optional<IsoDate> iso = to_iso(text, order, precision, buffers_[column])) {
     changes_.shifted |= iso->shifted;
     return iso->text;
   }
@@ -165,7 +172,8 @@ std::optional<ValueView> Encoder::temporal_value(const Cell& cell, std::size_t c
 
 ValueView Encoder::adjusted(std::size_t column, ValueView value, ValueView given) {
   if (mapping_->schema.columns[column].declared_type.empty()) return value;
-  const ValueView stored = rules_[column].convert(value);
+  const ValueView stored = column_converters_[column].convert(value);
+  // A date has been rewritten already, so the comparison is with what the file had.
   const ValueView before = value.type() == Type::text && given.type() == Type::text ? given : value;
   changes_.adjusted |= stored.type() == before.type() && stored != before;
   return stored;
@@ -178,29 +186,29 @@ void Encoder::count(LoadCounts& counts) const {
                       (feature_.geometry->type() == GeometryType::collection && feature_.geometry->empty()));
   const auto count_if = [&](LoadCounts::Event event, bool happened) { counts.of[event] += happened ? 1 : 0; };
   ++counts.of[LoadCounts::rows];
-  count_if(LoadCounts::heights, notes.dropped_heights);
+  count_if(LoadCounts::dropped_heights, notes.dropped_heights);
   count_if(LoadCounts::no_geometry, empty);
   count_if(LoadCounts::clamped, notes.clamped);
-  count_if(LoadCounts::closed, notes.closed_ring);
+  count_if(LoadCounts::closed_ring, notes.closed_ring);
   count_if(LoadCounts::wrapped, notes.needs_wrapping);
-  count_if(LoadCounts::collapsed, notes.collapsed_part);
+  count_if(LoadCounts::collapsed_part, notes.collapsed_part);
   count_if(LoadCounts::linearized, notes.linearized);
   count_if(LoadCounts::padded, feature_.padded);
   count_if(LoadCounts::not_finite, feature_.not_finite);
   count_if(LoadCounts::broken_character, feature_.broken_character);
   count_if(LoadCounts::foreign_members, feature_.foreign_members);
   count_if(LoadCounts::adjusted, changes_.adjusted);
-  count_if(LoadCounts::shifted, changes_.shifted);
+  count_if(LoadCounts::shifted_to_utc, changes_.shifted);
   count_if(LoadCounts::blank_date, changes_.blank_date);
   count_if(LoadCounts::densified, changes_.geometry.densified);
   count_if(LoadCounts::split, changes_.geometry.split);
   count_if(LoadCounts::short_way, changes_.geometry.short_way);
-  count_if(LoadCounts::strayed, changes_.geometry.deviation_m != 0);
+  count_if(LoadCounts::strayed_edges, changes_.geometry.deviation_m != 0);
   counts.greatest_deviation_m = std::max(counts.greatest_deviation_m, changes_.geometry.deviation_m);
-  counts.of[LoadCounts::repaired] += feature_.repaired;
+  counts.of[LoadCounts::repaired_characters] += feature_.repaired;
 }
 
-SchemaInference infer_from_first_chunk(Source& source, const LoadOptions& options) {
+SchemaInference infer_from_first_chunk(FeatureSource& source, const LoadOptions& options) {
   SchemaInference inference(source.fields);
   Chunk chunk;
   EncodedChunk encoded;

@@ -29,8 +29,8 @@ struct EncodedChunk {
   LoadCounts counts;
   /// Each as "place: cause".
   std::vector<std::string> bad_rows;
-  bool out_of_range =
-      false;  ///< The first bad row has coordinates out of range, so the SRID may be to blame.
+  /// The first bad row has coordinates out of range, so the SRID may be to blame.
+  bool out_of_range = false;
   bool needs_date_order = false;  ///< The first bad row has a date whose order later rows may show.
   std::optional<engine::RowBatch> batch;
   std::vector<SingleRow> single_rows;  ///< Only if the mapping is row by row.
@@ -40,7 +40,7 @@ struct EncodedChunk {
 class Encoder {
  public:
   /// Without a mapping it only infers. All but the inference must outlive it.
-  Encoder(const Source& source, const SchemaInference& inference, const TableMapping* mapping,
+  Encoder(const FeatureSource& source, const SchemaInference& inference, const TableMapping* mapping,
           const LoadOptions& options);
 
   /// Bad rows are listed in `encoded`. It throws only for an error that concerns the whole file.
@@ -49,6 +49,7 @@ class Encoder {
  private:
   /// False at the chunk's end.
   bool process_row(EncodedChunk& encoded);
+  /// The row's geometry as the table is to hold it.
   GeometryView stored_geometry();
   [[nodiscard]] bool stores_null_geometry() const;
   void encode(GeometryView geometry, engine::RowBatch& batch);
@@ -59,9 +60,10 @@ class Encoder {
   /// Converts a value to the declared type of an existing table's column, as INSERT would. `given` is the
   /// value as the file has it.
   ValueView adjusted(std::size_t column, ValueView value, ValueView given);
+  /// Counts the present row, and each kind of change that was made to it.
   void count(LoadCounts& counts) const;
 
-  const Source& source_;
+  const FeatureSource& source_;
   const TableMapping* mapping_;
   std::unique_ptr<FeatureParser> parser_;
   std::size_t known_fields_;
@@ -70,7 +72,7 @@ class Encoder {
   Feature feature_;
   std::string geometry_;
   std::vector<ValueView> defaults_;
-  std::vector<sql::ColumnConverter> rules_;  ///< None for a new table.
+  std::vector<sql::ColumnConverter> column_converters_;  ///< None for a new table.
   /// What was done to the present row, beyond what its parser noted.
   struct RowChanges {
     GeometryChanges geometry;
@@ -78,12 +80,13 @@ class Encoder {
     bool shifted = false;
     bool blank_date = false;
     bool needs_date_order = false;
-  } changes_;
+  };
+  RowChanges changes_;
   std::vector<ValueView> values_;
   std::vector<std::string> buffers_;
 };
 
-/// The first chunk is usually enough to get the mapping right.
-SchemaInference infer_from_first_chunk(Source& source, const LoadOptions& options);
+/// What the first chunk shows, which is usually enough to get the mapping right.
+SchemaInference infer_from_first_chunk(FeatureSource& source, const LoadOptions& options);
 
 }  // namespace hectare::io

@@ -50,14 +50,16 @@ std::optional<Geometry> GeometryConverter::follow_map(GeometryView geometry, Geo
   return split_hemispheres(file_srs_, geometry);
 }
 
-std::optional<Geometry> GeometryConverter::follow_geodesics(GeometryView geometry, bool unwrapped,
+std::optional<Geometry> GeometryConverter::follow_geodesics(GeometryView geometry,
+                                                            const geom::ReadNotes& notes,
                                                             GeometryChanges& changes) const {
   std::optional<Geometry> region;
   // Nearly every geometry is far too narrow to span the globe, and one pass over its vertices shows that.
   const Box box = geom::vertex_box(geometry);
   const bool wide = file_srs_.geographic && box.max_x - box.min_x > file_srs_.half_turn / 2;
-  if (wide && unwrapped && has_full_turn_shell(file_srs_, geometry)) return follow_map(geometry, changes);
-  if (wide && !unwrapped) region = geom::drawn_region(geometry);
+  if (wide && notes.needs_wrapping && has_full_turn_shell(file_srs_, geometry))
+    return follow_map(geometry, changes);
+  if (wide && !notes.needs_wrapping) region = geom::drawn_region(geometry);
   if (!map_edges_->may_deviate({box.min_x, box.min_y}, {box.max_x, box.max_y},
                                MapEdges::reported_deviation_m))
     return {};
@@ -78,7 +80,7 @@ GeometryView GeometryConverter::convert(GeometryView geometry, geom::ReadNotes& 
     if (edges_ == Edges::straight) {
       redrawn = follow_map(geometry, changes);
     } else if (table_srs_.geographic) {
-      redrawn = follow_geodesics(geometry, notes.needs_wrapping, changes);
+      redrawn = follow_geodesics(geometry, notes, changes);
     }
   }
   if (!redrawn && !projection_ && !notes.needs_wrapping && geometry.srid() == table_srid_) return geometry;

@@ -16,10 +16,10 @@ namespace hectare::io {
 
 /// What happened to the geometries of one row.
 struct GeometryChanges {
-  bool densified = false;
-  bool split = false;
-  bool short_way = false;
-  double deviation_m = 0;
+  bool densified = false;  ///< Edges got vertices, to keep them straight on the map.
+  bool split = false;      ///< A polygon that spans the globe became the region that it draws on the map.
+  bool short_way = false;  ///< An edge over half a turn wide on the map goes the other way round the globe.
+  double deviation_m = 0;  ///< The furthest that a geodesic strays from its line on the map, if that is far.
 };
 
 /// For one thread at a time.
@@ -33,9 +33,13 @@ class GeometryConverter {
                        std::string& buffer) const;
 
  private:
-  /// These two return none if the geometry stays as it is.
-  [[nodiscard]] std::optional<Geometry> follow_geodesics(GeometryView geometry, bool unwrapped,
+  // These two return none if the geometry stays as it is.
+
+  /// For --edges geodesic. It keeps the edges and measures how far they stray, except that a polygon which
+  /// spans the globe is taken as the map draws it.
+  [[nodiscard]] std::optional<Geometry> follow_geodesics(GeometryView geometry, const geom::ReadNotes& notes,
                                                          GeometryChanges& changes) const;
+  /// For --edges straight. It densifies the edges, and splits a polygon that covers a hemisphere.
   [[nodiscard]] std::optional<Geometry> follow_map(GeometryView geometry, GeometryChanges& changes) const;
 
   const geom::Srs& file_srs_;

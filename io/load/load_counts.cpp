@@ -14,23 +14,23 @@ void LoadCounts::add(const LoadCounts& other) {
 
 std::vector<std::string> LoadCounts::notes() const {
   constexpr std::pair<Event, const char*> phrases[] = {
-      {heights, " had heights or measures (Z or M), which were dropped"},
+      {dropped_heights, " had heights or measures (Z or M), which were dropped"},
       {no_geometry, " had a null or empty geometry, stored as the empty collection"},
       {clamped, " had coordinates a rounding error out of range, which were clamped"},
       {wrapped, " had longitudes beyond the antimeridian, which were wrapped"},
-      {collapsed, " had collapsed rings or lines of one point, which were left out"},
+      {collapsed_part, " had collapsed rings or lines of one point, which were left out"},
       {linearized, " had curve or surface types, which were straightened into lines and polygons"},
       {densified, " got vertices that keep their edges within 1 m of straight on the map"},
       {short_way,
        " had edges over 180 degrees wide, which go the short way round; --edges straight draws them across "
        "the map"},
       {split, " had polygons that span the globe, stored as the regions that they draw on the map"},
-      {shifted, " had times with an offset from UTC, which were converted to UTC"},
+      {shifted_to_utc, " had times with an offset from UTC, which were converted to UTC"},
       {blank_date, " had empty text for a date or a time, stored as NULL"},
       {broken_character,
        " had text that was cut inside a character, which was left out or replaced by U+FFFD"},
       {foreign_members, " had members other than id, properties and geometry, which were left out"},
-      {closed, " had unclosed rings, which were closed"},
+      {closed_ring, " had unclosed rings, which were closed"},
       {padded, " had too few fields; the missing ones are NULL"},
       {not_finite, " had NaN or an infinity, stored as NULL"},
       {adjusted, " had values that were rounded or respelled to suit their columns' types"}};
@@ -39,15 +39,16 @@ std::vector<std::string> LoadCounts::notes() const {
   for (const auto& [event, phrase] : phrases) {
     if (of[event] != 0) lines.push_back(plural(of[event], "row") + phrase);
   }
-  if (of[strayed] != 0) {
+  if (of[strayed_edges] != 0) {
     const std::string distance = greatest_deviation_m < 10'000
                                      ? format_fixed(greatest_deviation_m, 0) + " m"
                                      : format_fixed(greatest_deviation_m / 1000, 0) + " km";
-    lines.push_back(plural(of[strayed], "row") + " had long edges, read as geodesics, which stray up to " +
-                    distance + " from straight on the map; --edges straight follows the map");
+    lines.push_back(plural(of[strayed_edges], "row") +
+                    " had long edges, read as geodesics, which stray up to " + distance +
+                    " from straight on the map; --edges straight follows the map");
   }
-  if (of[repaired] != 0) {
-    lines.push_back(plural(of[repaired], "character") +
+  if (of[repaired_characters] != 0) {
+    lines.push_back(plural(of[repaired_characters], "character") +
                     " not in UTF-8 read as Windows-1252; if that is wrong, give --encoding");
   }
   return lines;

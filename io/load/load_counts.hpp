@@ -9,32 +9,33 @@
 namespace hectare::io {
 
 struct LoadCounts {
+  /// All but `repaired_characters` count rows. The notes in load_counts.cpp say in full what each means.
   enum Event : std::uint8_t {
     rows,
     bad,
-    heights,
+    dropped_heights,
     no_geometry,
     clamped,
-    closed,
+    closed_ring,
     padded,
     not_finite,
     adjusted,
-    repaired,
+    repaired_characters,
     wrapped,
-    collapsed,
+    collapsed_part,
     linearized,
     densified,
-    strayed,
+    strayed_edges,
     short_way,
     split,
-    shifted,
+    shifted_to_utc,
     blank_date,
     broken_character,
     foreign_members,
-    events
+    event_count
   };
-  std::array<std::uint64_t, events> of{};
-  double greatest_deviation_m = 0;  ///< Of the rows counted as `strayed`.
+  std::array<std::uint64_t, event_count> of{};
+  double greatest_deviation_m = 0;  ///< Of the rows counted as `strayed_edges`.
 
   void add(const LoadCounts& other);
   /// A line for each kind of change that happened.

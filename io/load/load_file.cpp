@@ -6,6 +6,7 @@
 
 #include "api/handles.hpp"
 #include "base/os/paths.hpp"
+#include "base/scope_exit.hpp"
 #include "geom/srs/srs.hpp"
 #include "io/load/encoder.hpp"
 #include "io/load/loader.hpp"
@@ -26,7 +27,8 @@ std::string default_table_name(const std::filesystem::path& file, const LoadOpti
     name = (extension == ".gz" || extension == ".zip" ? path.stem() : path).stem();
   }
   const auto needs_quotes = [](char c) {
-    return (c & 0x80) == 0 && !base::is_letter(c) && !base::is_digit(c);
+    const bool is_ascii = static_cast<unsigned char>(c) < 0x80;
+    return is_ascii && !base::is_letter(c) && !base::is_digit(c);
   };
   std::ranges::replace_if(name, needs_quotes, '_');
   return name;
@@ -72,8 +74,7 @@ class PendingLoad {
 
   /// Leaves the commit to the caller.
   void run(engine::Transaction& transaction) {
-    const auto stop_polling = [](engine::Transaction* polled) { polled->on_progress({}); };
-    const std::unique_ptr<engine::Transaction, decltype(stop_polling)> polling(&transaction);
+    const base::ScopeExit stop_polling([&] { transaction.on_progress({}); });
     transaction.on_progress([this] { monitor_.check(); });
     result_ = load_source(*source_, std::move(*inference_), context_, transaction);
     monitor_.check_now();
@@ -95,7 +96,7 @@ class PendingLoad {
   /// The load can be cancelled while it waits for a lock, too.
   base::WaitPollScope polled_waits_{[this] { monitor_.check(); }};
   ReadContext context_;
-  std::unique_ptr<Source> source_;
+  std::unique_ptr<FeatureSource> source_;
   std::optional<SchemaInference> inference_;
   LoadResult result_;
 };

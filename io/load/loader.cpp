@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/os/streams.hpp"
 #include "io/load/pipeline.hpp"
+#include "io/load/skipped_rows.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -33,14 +33,14 @@ bool is_row_error(const Error& error) {
 
 class Loader {
  public:
-  Loader(Source& source, SchemaInference inference, const ReadContext& context,
+  Loader(FeatureSource& source, SchemaInference inference, const ReadContext& context,
          engine::Transaction& transaction)
       : options_(context.options),
-        scratch_(context.scratch),
         monitor_(context.monitor),
         source_(source),
         inference_(std::move(inference)),
-        transaction_(transaction) {
+        transaction_(transaction),
+        skipped_(context.scratch) {
     const engine::Table* const existing = transaction_.find_table(options_.table);
     if (existing != nullptr && existing->schema().view) {
       throw Error(ErrorCode::table_exists,
@@ -51,10 +51,10 @@ class Loader {
                   "the table " + in_quotes(options_.table) +
                       " exists; give --append or --replace, or another name with --table");
     }
-    if (existing != nullptr && (options_.if_exists == IfExists::append || existing->schema().view))
+    if (existing != nullptr && options_.if_exists == IfExists::append) {
       existing->schema().require_plain_rows();
-    if (existing != nullptr && options_.if_exists == IfExists::append)
       existing_ = describe_existing(*existing);
+    }
     build_name_ = options_.table;
     for (int i = 0; !existing_ && transaction_.find_table(build_name_) != nullptr; ++i) {
       build_name_ = "#load" + std::to_string(i);
@@ -87,6 +87,8 @@ class Loader {
     std::optional<engine::BulkBuilder> builder(std::in_place, transaction_, table,
                                                options_.memory_bytes - Pipeline::memory_bytes(options_));
     const std::optional<std::string> bad_row = read_rows(builder);
+    // A system that the file names after its rows changes the mapping, and may explain coordinates that
+    // seemed out of range.
     if (builder && (!bad_row || first_bad_row_is_out_of_range_)) {
       source_.find_late_crs();
       if (!current_mapping().encodes_as(mapping_)) builder.reset();
@@ -101,7 +103,7 @@ class Loader {
       insert_row_by_row();
     }
     if (counts_.of[LoadCounts::rows] == 0 && counts_.of[LoadCounts::bad] != 0) {
-      throw_bad_input(source_.name + ": every row is bad, the first at " + first_skipped_);
+      throw_bad_input(source_.name + ": every row is bad, the first at " + skipped_.first());
     }
     return true;
   }
@@ -142,16 +144,18 @@ class Loader {
     Pipeline pipeline(source_, inference_, mapping_, options_, monitor_);
     while (const EncodedChunk* const encoded = pipeline.next()) {
       counts_.add(encoded->counts);
+      // The rows that could not be read and those that the table refuses, merged in the order of the file.
       std::vector<std::string> bad_rows;
       auto unlisted = encoded->bad_rows.begin();
       for (const SingleRow& row : encoded->single_rows) {
         const auto before = encoded->bad_rows.begin() + static_cast<std::ptrdiff_t>(row.bad_rows_before);
-        bad_rows.insert(bad_rows.end(), std::exchange(unlisted, before), before);
+        bad_rows.insert(bad_rows.end(), unlisted, before);
+        unlisted = before;
         if (const auto cause = insert(table, row)) bad_rows.push_back(row.place + ": " + *cause);
       }
       bad_rows.insert(bad_rows.end(), unlisted, encoded->bad_rows.end());
       if (!bad_rows.empty() && !options_.skip_bad) throw_bad_row(bad_rows.front());
-      note_skipped(bad_rows);
+      skipped_.add(bad_rows);
       monitor_.update(counts_.of[LoadCounts::rows] + counts_.of[LoadCounts::bad], pipeline.progress());
     }
   }
@@ -176,7 +180,7 @@ class Loader {
 
   void rewind() {
     counts_ = {};
-    skipped_.reset();
+    skipped_.clear();
     inference_.rewind();
   }
 
@@ -190,7 +194,7 @@ class Loader {
       if (inference_.add(encoded->observed) && builder && !current_mapping().encodes_as(mapping_))
         builder.reset();
       counts_.add(encoded->counts);
-      // Once the mapping is wrong its rows are refused, so bad ones count as read too.
+      // Under a wrong mapping every row may be bad, so progress counts the bad ones too.
       monitor_.update(counts_.of[LoadCounts::rows] + counts_.of[LoadCounts::bad], pipeline.progress());
       if (!builder) continue;
       if (!encoded->bad_rows.empty() && !options_.skip_bad) {
@@ -204,37 +208,21 @@ class Loader {
         first_bad_row_is_out_of_range_ = encoded->out_of_range;
         return first;
       }
-      note_skipped(encoded->bad_rows);
+      skipped_.add(encoded->bad_rows);
       builder->add(*encoded->batch);
     }
     return {};
   }
 
-  /// Bad rows are reported only after the last pass, since a new mapping may cure them. There may be
-  /// millions, so they wait in a temporary file, each ended by a zero byte.
-  void note_skipped(const std::vector<std::string>& bad_rows) {
-    if (bad_rows.empty()) return;
-    if (!skipped_) {
-      skipped_ = temporary_file(scratch_, "the list of bad rows");
-      first_skipped_ = bad_rows.front();
-    }
-    std::string lines;
-    for (const std::string& row : bad_rows) lines += source_.name + ": " + row + '\0';
-    base::write_all(skipped_->descriptor(), lines, skipped_->path());
-  }
-
   void report_skipped_rows() const {
-    if (!skipped_ || !options_.on_bad_row) return;
-    std::string block(std::size_t{64} << 10, '\0');
-    std::string row;
-    for (std::size_t at = 0; const std::size_t got = skipped_->read(at, block); at += got) {
-      for (const char c : std::string_view(block.data(), got)) {
-        c != '\0' ? row.push_back(c) : options_.on_bad_row(std::exchange(row, {}));
-      }
+    if (!options_.on_bad_row) return;
+    skipped_.for_each([&](std::string_view row) {
+      options_.on_bad_row(source_.name + ": " + std::string(row));
       monitor_.check();
-    }
+    });
   }
 
+  /// Drops the old table, and gives its name to the new one, whose columns all stay.
   void replace_old_table() {
     transaction_.drop_table(options_.table);
     std::vector<std::optional<std::size_t>> sources;
@@ -243,23 +231,21 @@ class Loader {
   }
 
   const LoadOptions& options_;
-  const std::filesystem::path& scratch_;
   ProgressMonitor& monitor_;
-  Source& source_;
+  FeatureSource& source_;
   SchemaInference inference_;
   engine::Transaction& transaction_;
-  std::optional<ExistingTable> existing_;
-  std::string build_name_;
+  std::optional<ExistingTable> existing_;  ///< Only when appending.
+  std::string build_name_;  ///< Of the table that gets the rows. It is temporary if that replaces another.
   TableMapping mapping_;
   LoadCounts counts_;
   bool first_bad_row_is_out_of_range_ = false;
-  std::optional<base::File> skipped_;
-  std::string first_skipped_;
+  SkippedRows skipped_;
 };
 
 }  // namespace
 
-LoadResult load_source(Source& source, SchemaInference inference, const ReadContext& context,
+LoadResult load_source(FeatureSource& source, SchemaInference inference, const ReadContext& context,
                        engine::Transaction& transaction) {
   return Loader(source, std::move(inference), context, transaction).run();
 }

@@ -1,4 +1,4 @@
-// The loader: a Source becomes a table, inside the caller's transaction.
+// The loader: a FeatureSource becomes a table, inside the caller's transaction.
 //
 // It is optimistic. The schema is inferred from the first chunk, and rows are encoded for that guess and fed
 // to the bulk builder while inference goes on over every chunk. Most files are thus read once. If a later row
@@ -26,7 +26,7 @@ struct LoadResult {
 
 /// `inference` covers the first chunk, and the options name the table. If it throws, the caller must roll
 /// back.
-LoadResult load_source(Source& source, SchemaInference inference, const ReadContext& context,
+LoadResult load_source(FeatureSource& source, SchemaInference inference, const ReadContext& context,
                        engine::Transaction& transaction);
 
 }  // namespace hectare::io

@@ -46,6 +46,8 @@ double MapEdges::edge_deviation(Point a, Point b) const {
   const auto normal_at = [&](Point point) {
     return geom::surface_normal(globe_.to_degrees(to_globe_ != nullptr ? (*to_globe_)(point) : point));
   };
+  // The geodesic is the great circle round `pole`, and a point's distance from it follows from their dot
+  // product.
   const geom::Vector3 start = normal_at(a);
   const geom::Vector3 pole = start.cross(normal_at(b));
   const double size = pole.size();
@@ -132,6 +134,7 @@ Geometry split_hemispheres(const geom::Srs& globe, GeometryView geometry) {
       polygons.push_back(std::move(polygon));
       continue;
     }
+    // Strips a third of a turn wide, over all the longitudes that a file may have before they are wrapped.
     const Geometry planar = Geometry::polygon(polygon);
     const double third = 2 * globe.half_turn / 3;
     for (int strip = -3; strip <= 3; ++strip) {

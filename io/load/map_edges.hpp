@@ -19,8 +19,8 @@ class MapEdges {
  public:
   struct Deviation {
     double metres = 0;  ///< The greatest, if that is over `reported_deviation_m`.
-    bool short_way =
-        false;  ///< Some edge spans over half a turn on the map, so its geodesic goes the other way.
+    /// Some edge spans over half a turn on the map, so its geodesic goes the other way.
+    bool short_way = false;
   };
   static constexpr double reported_deviation_m = 100;
 

@@ -20,7 +20,7 @@ std::size_t thread_count(const LoadOptions& options) {
 
 }  // namespace
 
-Pipeline::Pipeline(Source& source, const SchemaInference& inference, const TableMapping& mapping,
+Pipeline::Pipeline(FeatureSource& source, const SchemaInference& inference, const TableMapping& mapping,
                    const LoadOptions& options, ProgressMonitor& monitor)
     : source_(source), monitor_(monitor), slots_(thread_count(options) * slots_per_thread) {
   source.rewind();

@@ -21,7 +21,7 @@ namespace hectare::io {
 class Pipeline {
  public:
   /// Rewinds the source. The mapping and the options must outlive the pipeline.
-  Pipeline(Source& source, const SchemaInference& inference, const TableMapping& mapping,
+  Pipeline(FeatureSource& source, const SchemaInference& inference, const TableMapping& mapping,
            const LoadOptions& options, ProgressMonitor& monitor);
   ~Pipeline();
 
@@ -51,7 +51,7 @@ class Pipeline {
   Slot* read(Chunk& chunk) HECTARE_EXCLUDES(reading_, mutex_);
   void stop_and_join() noexcept HECTARE_EXCLUDES(mutex_);
 
-  Source& source_;
+  FeatureSource& source_;
   ProgressMonitor& monitor_;
   std::deque<Encoder> encoders_;
   std::vector<Slot> slots_;  ///< A ring.

@@ -1,3 +1,6 @@
+#include <cmath>
+#include <utility>
+
 #include "io/load/schema_inference.hpp"
 
 #include "base/assert.hpp"
@@ -5,17 +8,15 @@
 #include "io/input/text/dates.hpp"
 #include "io/support/messages.hpp"
 
-#include <cmath>
-
 namespace hectare::io {
 
 namespace {
 
 void observe_decimal(const Cell& cell, FieldProfile& profile) {
   profile.decimals.resize(1);
-  DecimalSpellings& seen = profile.decimals[0];
-  auto& spelled = (cell.traits & trait::one_decimal) != 0 ? seen.one_decimal : seen.trailing_zero;
-  spelled.set(static_cast<std::size_t>(std::lround(cell.value.real() * 10)));
+  DecimalForms& seen = profile.decimals[0];
+  auto& numbers = (cell.traits & trait::one_decimal) != 0 ? seen.one_decimal : seen.trailing_zero;
+  numbers.set(static_cast<std::size_t>(std::lround(cell.value.real() * 10)));
 }
 
 }  // namespace
@@ -29,7 +30,7 @@ bool FieldProfile::merge(const FieldProfile& other) {
     decimals.resize(1);
     decimals[0].one_decimal |= other.decimals[0].one_decimal;
     decimals[0].trailing_zero |= other.decimals[0].trailing_zero;
-    if ((decimals[0].one_decimal & decimals[0].trailing_zero).any()) traits |= trait::two_spellings;
+    if ((decimals[0].one_decimal & decimals[0].trailing_zero).any()) traits |= trait::mixed_decimals;
   }
   return before != std::pair(kinds, traits);
 }

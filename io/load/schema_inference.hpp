@@ -15,9 +15,10 @@
 
 namespace hectare::io {
 
-/// Which of the numbers 0.1 to 999.9 a field has spelled in the form 1.1, and which in the form 1.10. A field
-/// that spells one number in both ways holds versions or section numbers, which differ.
-struct DecimalSpellings {
+/// Which of the numbers 0.1 to 999.9 a field has in the form 1.1, and which in the form 1.10, each at ten
+/// times its value. A field that has one number in both forms holds versions or section numbers, for which
+/// they differ.
+struct DecimalForms {
   std::bitset<10000> one_decimal;
   std::bitset<10000> trailing_zero;
 };
@@ -28,15 +29,16 @@ struct FieldProfile {
 
   Kinds kinds = 0;
   Traits traits = 0;
-  std::vector<DecimalSpellings> decimals;  ///< At most one; most fields need none.
+  /// At most one. It is large, and most fields need none, so it is not held in place.
+  std::vector<DecimalForms> decimals;
   /// The first text that it held, and where, such as "'n/a' at line 7".
   std::string first_text;
 };
 
 /// What one chunk's rows showed.
 struct ChunkSchema {
-  /// `id_field` is the one that may hold the file's own ids.
-  /// Text that spells a date or a time gets that kind.
+  /// Takes in one row, and gives its cells that hold a date or a time that kind. `id_field` is the one that
+  /// may hold the file's own ids.
   void observe(Feature& feature, std::optional<std::size_t> id_field, FeatureParser& parser);
 
   std::vector<FieldProfile> profiles;

@@ -23,7 +23,7 @@ std::string clean_name(std::string_view name) {
 
 class MappingBuilder {
  public:
-  MappingBuilder(const Source& source, const SchemaInference& inference, const LoadOptions& options)
+  MappingBuilder(const FeatureSource& source, const SchemaInference& inference, const LoadOptions& options)
       : source_(source), inference_(inference), fields_(inference.fields()), options_(options) {
     mapping_.columns.resize(fields_.size());
   }
@@ -75,7 +75,8 @@ class MappingBuilder {
                       srid_label(*table.srid) + "; reproject with --to-srid " + number +
                       " or relabel with --srid " + number);
     }
-    const engine::TableSchema& schema = mapping_.schema = table.schema;
+    mapping_.schema = table.schema;
+    const engine::TableSchema& schema = mapping_.schema;
     if (source_.has_geometry) mapping_.geometry_column = table.geometry_column;
     mapping_.defaults = table.defaults;
     std::vector<std::string> reserved;
@@ -99,6 +100,7 @@ class MappingBuilder {
   }
 
  private:
+  /// What is common to `create` and `append`, once each field has its column.
   TableMapping finish() {
     mapping_.date_orders.resize(fields_.size());
     for (std::size_t i = 0; i < fields_.size(); ++i) {
@@ -112,11 +114,15 @@ class MappingBuilder {
 
   void note(std::string text) { mapping_.notes.push_back(std::move(text)); }
 
+  /// Chooses the system in which coordinates are read, and the one in which they are stored.
+  ///
+  /// The first is the first of these that there is: the option, what the file states, what its first geometry
+  /// names, what its format implies, and, unless the rows are reprojected, that of the table appended to.
   void choose_systems(std::optional<Srid> of_table) {
     const SourceCrs& crs = source_.crs;
-    std::optional<Srid> srid = options_.srid ? options_.srid
-                               : crs.stated  ? crs.stated
-                                             : inference_.named_srid();
+    std::optional<Srid> srid = options_.srid;
+    if (!srid) srid = crs.stated;
+    if (!srid) srid = inference_.named_srid();
     if (!options_.srid) mapping_.named_srid = srid;
     std::string unidentified = options_.srid ? "" : crs.unidentified;
     if (srid && geom::find_srs(*srid) == nullptr) {
@@ -145,7 +151,8 @@ class MappingBuilder {
     }
   }
 
-  /// Of a feature's own "id" and a property of that name, the property.
+  /// The field that --id names. Fields are searched from the last, so that a GeoJSON property called "id"
+  /// wins over the feature's own.
   [[nodiscard]] std::optional<std::size_t> chosen_id_field() const {
     if (options_.id_column.empty()) return {};
     std::vector<std::string> names;
@@ -157,19 +164,22 @@ class MappingBuilder {
                     quoted_list(names));
   }
 
-  /// Empty for a field that needs no column. Those that clash with no other choose first.
+  /// A column name for each field; empty for one that needs no column. A first pass gives the fields their
+  /// own names where those are free. A second numbers the rest, which so cannot take the name of a later
+  /// field.
   [[nodiscard]] std::vector<std::string> name_fields(const std::vector<std::string>& reserved,
                                                      std::optional<std::size_t> id_field) const {
     UniqueNames names;
     for (const std::string& name : reserved) names.reserve(name);
     std::vector<std::string> chosen(fields_.size());
-    for (const bool clashing : {false, true}) {
+    for (const bool is_second_pass : {false, true}) {
       for (std::size_t i = 0; i < fields_.size(); ++i) {
         if (!chosen[i].empty() || i == id_field ||
             (fields_[i].omit_if_empty && inference_.profile(i).kinds == 0))
           continue;
         const std::string name = clean_name(fields_[i].name);
-        if (clashing || (!fields_[i].omit_if_empty && names.is_free(name))) chosen[i] = names.claim(name);
+        if (is_second_pass || (!fields_[i].omit_if_empty && names.is_free(name)))
+          chosen[i] = names.claim(name);
       }
     }
     return chosen;
@@ -189,7 +199,7 @@ class MappingBuilder {
     if (!choice.remark.empty()) note("the column " + in_quotes(name) + " " + choice.remark);
   }
 
-  const Source& source_;
+  const FeatureSource& source_;
   const SchemaInference& inference_;
   const std::vector<Field>& fields_;
   const LoadOptions& options_;
@@ -208,8 +218,8 @@ bool TableMapping::encodes_as(const TableMapping& other) const {
          std::ranges::equal(schema.columns, other.schema.columns, same_column);
 }
 
-TableMapping map_to_table(const Source& source, const SchemaInference& inference, const LoadOptions& options,
-                          const std::optional<ExistingTable>& existing) {
+TableMapping map_to_table(const FeatureSource& source, const SchemaInference& inference,
+                          const LoadOptions& options, const std::optional<ExistingTable>& existing) {
   MappingBuilder builder(source, inference, options);
   return existing ? builder.append(*existing) : builder.create();
 }

@@ -50,7 +50,7 @@ struct ExistingTable {
 };
 
 /// Plans a new table, or else the use of `existing`. Throws `bad_input` if the file cannot go there.
-TableMapping map_to_table(const Source& source, const SchemaInference& inference, const LoadOptions& options,
-                          const std::optional<ExistingTable>& existing);
+TableMapping map_to_table(const FeatureSource& source, const SchemaInference& inference,
+                          const LoadOptions& options, const std::optional<ExistingTable>& existing);
 
 }  // namespace hectare::io

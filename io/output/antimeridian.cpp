@@ -47,7 +47,7 @@ class AntimeridianCutter {
     std::vector<geom::Polygon> polygons;
     geom::walk(
         node, [](Point) {}, [&](geom::PointSpan line) { cut_line(line, lines); },
-        [&](geom::Rings rings) { cut_polygon(geom::decode(rings), polygons, true); });
+        [&](geom::Rings rings) { cut_polygon(geom::decode(rings), polygons); });
     const std::size_t parts = lines.size() + polygons.size();
     if (parts == 0) return out.copy(node);
     if (parts > 1 || geom::has_members(node.type())) {
@@ -81,9 +81,13 @@ class AntimeridianCutter {
     double after = segment.metres;
     for (int step = 0; step < 60; ++step) {
       const double middle = (before + after) / 2;
-      (line.at(middle).point.x > 0 ? before : after) = middle;
+      if (line.at(middle).point.x > 0) {
+        before = middle;
+      } else {
+        after = middle;
+      }
     }
-    return srs_.from_degrees(line.at(before).point).y + 0.0;
+    return srs_.from_degrees(line.at(before).point).y + 0.0;  // Adding zero turns -0 into 0.
   }
 
   /// Calls `visit` with the one or two straight pieces in which a map shows an edge.
@@ -133,6 +137,7 @@ class AntimeridianCutter {
         found.back().push_back(b);
       });
     }
+    // A ring that starts away from the border has its first section in two parts, one at each end.
     if (!found.empty() && !on_border(found[0].front())) {
       if (found.size() == 1) return false;
       found.back().insert(found.back().end(), found[0].begin() + 1, found[0].end());
@@ -160,8 +165,8 @@ class AntimeridianCutter {
 
   /// Joins the sections into shells.
   [[nodiscard]] std::vector<geom::Polygon> join(const Sections& sections) const {
-    const Point corners[] = {
-        {east_, -north_}, {east_, north_}, {-east_, north_}, {-east_, -north_}};  // After each side.
+    // The corner at which each side ends: south, east, north and west.
+    const Point corners[] = {{east_, -north_}, {east_, north_}, {-east_, north_}, {-east_, -north_}};
     std::multimap<BorderKey, const geom::Line*> unused;
     for (const geom::Line& section : sections) unused.emplace(start_key(section), &section);
     std::vector<geom::Polygon> polygons;
@@ -189,6 +194,7 @@ class AntimeridianCutter {
     return polygons;
   }
 
+  /// Gives each hole to the shell that holds it. The last shell needs no test: it gets those that are left.
   static void assign_holes(Sections holes, std::vector<geom::Polygon>& polygons) {
     std::vector<geom::Predicate> shells;
     for (std::size_t i = 0; i + 1 < polygons.size() && !holes.empty(); ++i) {
@@ -204,10 +210,19 @@ class AntimeridianCutter {
     }
   }
 
-  void cut_polygon(const geom::Polygon& rings, std::vector<geom::Polygon>& out, bool may_repair) const {
-    if (std::ranges::none_of(rings, [&](const geom::Line& ring) { return needs_cut(ring); }))
-      return out.push_back(rings);
-    if (may_repair && cut_repaired(rings, out)) return;
+  [[nodiscard]] bool any_ring_needs_cut(const geom::Polygon& rings) const {
+    return std::ranges::any_of(rings, [&](const geom::Line& ring) { return needs_cut(ring); });
+  }
+
+  void cut_polygon(const geom::Polygon& rings, std::vector<geom::Polygon>& out) const {
+    if (any_ring_needs_cut(rings) && cut_repaired(rings, out)) return;
+    cut_valid_polygon(rings, out);
+  }
+
+  /// The rings that meet the border become sections, which are joined into shells. The others stay holes. A
+  /// polygon whose shell never meets the border is left as it is.
+  void cut_valid_polygon(const geom::Polygon& rings, std::vector<geom::Polygon>& out) const {
+    if (!any_ring_needs_cut(rings)) return out.push_back(rings);
     Sections sections;
     Sections holes;
     bool shell_is_split = true;
@@ -216,7 +231,7 @@ class AntimeridianCutter {
       const bool is_shell = &given == &rings[0];
       if ((geom::ring_orientation(srs_, ring) < 0) == is_shell) std::ranges::reverse(ring);
       if (split_ring(ring, sections)) continue;
-      shell_is_split &= !is_shell;
+      if (is_shell) shell_is_split = false;
       holes.push_back(std::move(ring));
     }
     std::vector<geom::Polygon> polygons = join(sections);
@@ -237,7 +252,7 @@ class AntimeridianCutter {
     } catch (const Error& error) {
       if (error.code() == ErrorCode::interrupted) throw;
     }
-    for (const geom::Polygon& polygon : parts.polygons) cut_polygon(polygon, out, false);
+    for (const geom::Polygon& polygon : parts.polygons) cut_valid_polygon(polygon, out);
     return !parts.polygons.empty();
   }
 

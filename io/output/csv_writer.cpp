@@ -1,3 +1,4 @@
+// The RowWriter for CSV.
 #include "io/output/escape.hpp"
 #include "io/output/row_writer.hpp"
 

@@ -37,11 +37,13 @@ void append_csv_field(std::string& out, std::string_view text) {
     return;
   }
   out += '"';
-  for (std::size_t quote = 0; (quote = text.find('"')) != std::string_view::npos;) {
-    out.append(text.substr(0, quote + 1)) += '"';
+  for (std::size_t quote = text.find('"'); quote != std::string_view::npos; quote = text.find('"')) {
+    out += text.substr(0, quote + 1);
+    out += '"';
     text.remove_prefix(quote + 1);
   }
-  out.append(text) += '"';
+  out += text;
+  out += '"';
 }
 
 bool is_formula(std::string_view text) {

@@ -1,4 +1,4 @@
-// Values as CSV and JSON spell them.
+// Values as they are written in CSV and JSON.
 #pragma once
 
 #include <cstddef>

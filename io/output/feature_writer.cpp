@@ -1,4 +1,6 @@
 // The public FeatureWriter, on the writer of line-delimited GeoJSON.
+#include <algorithm>
+
 #include <hectare/io.hpp>
 
 #include "io/output/row_writer.hpp"
@@ -10,7 +12,7 @@ struct FeatureWriter::State {
   std::string* target = nullptr;
   std::size_t geometry_column = 0;
   std::vector<ValueView> row;  ///< The values of the columns, and then the id.
-  io::MapGeometries geometries{true};
+  io::MapGeometries geometries{io::Winding::right_hand_rule};
   std::unique_ptr<io::RowWriter> writer;
 };
 
@@ -27,7 +29,7 @@ FeatureWriter::FeatureWriter(const std::vector<ColumnInfo>& columns, std::size_t
                                       {.lines = true,
                                        .geometry_column = geometry_column,
                                        .id_column = columns.size(),
-                                       .types = io::logical_types_of(columns),
+                                       .types = io::output_types_of(columns),
                                        .geometries = &state_->geometries});
 }
 

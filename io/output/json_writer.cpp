@@ -1,5 +1,7 @@
+// The RowWriters for JSON and GeoJSON.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "io/output/escape.hpp"
 #include "io/output/row_writer.hpp"
@@ -8,12 +10,11 @@
 namespace hectare::io {
 namespace {
 
-void append_json(std::string& out, ValueView value, bool mark_reals) {
+void append_json(std::string& out, ValueView value) {
   switch (value.type()) {
     case Type::integer:
       return append_integer(out, value.integer());
     case Type::real:
-      if (std::isfinite(value.real()) && mark_reals) return base::append_real_with_point(out, value.real());
       if (std::isfinite(value.real())) return append_real(out, value.real());
       [[fallthrough]];
     case Type::null:
@@ -39,7 +40,8 @@ std::vector<std::string> keys_of(const std::vector<std::string>& columns) {
   for (const std::string& column : columns) {
     std::string name = column;
     for (int n = 2; std::ranges::count(names, name) != 0; ++n) name = column + "_" + std::to_string(n);
-    append_json_string(keys.emplace_back(), names.emplace_back(name));
+    names.push_back(name);
+    append_json_string(keys.emplace_back(), name);
     keys.back() += ':';
   }
   return keys;
@@ -52,10 +54,12 @@ class JsonWriter final : public RowWriter {
 
   void write(std::span<const ValueView> row) override {
     std::string& text = out_.buffer();
-    text += std::exchange(begun_, true) ? ",\n{" : "[\n{";
+    text += begun_ ? ",\n{" : "[\n{";
+    begun_ = true;
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (i != 0) text += ',';
-      append_json(text += keys_[i], row[i], false);
+      text += keys_[i];
+      append_json(text, row[i]);
     }
     out_.write("}");
   }
@@ -87,11 +91,13 @@ class GeoJsonWriter final : public RowWriter {
     }
     text += R"({"type":"Feature",)";
     if (options_.id_column) {
-      append_json(text += R"("id":)", row[*options_.id_column], false);
+      text += R"("id":)";
+      append_json(text, row[*options_.id_column]);
       text += ',';
     }
     append_properties(text, row, column);
-    append_geometry(text += R"(,"geometry":)", geometry);
+    text += R"(,"geometry":)";
+    append_geometry(text, geometry);
     out_.write(options_.lines ? "}\n" : "}");
   }
 
@@ -129,8 +135,7 @@ class GeoJsonWriter final : public RowWriter {
 
   void append_geometry(std::string& text, ValueView value) const {
     Geometry owner;
-    append_json(text, options_.geometries != nullptr ? options_.geometries->prepare(value, owner) : value,
-                false);
+    append_json(text, options_.geometries != nullptr ? options_.geometries->prepare(value, owner) : value);
   }
 
   void append_properties(std::string& text, std::span<const ValueView> row, std::size_t geometry) {
@@ -138,25 +143,28 @@ class GeoJsonWriter final : public RowWriter {
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (i == geometry || i == options_.id_column) continue;
       if (text.back() != '{') text += ',';
-      append_property(text += keys_[i], row[i], options_.types[i]);
+      text += keys_[i];
+      append_property(text, row[i], options_.types[i]);
     }
     text += '}';
   }
 
-  void append_property(std::string& text, ValueView value, LogicalType type) {
+  void append_property(std::string& text, ValueView value, OutputType type) {
     const bool is_text = value.type() == Type::text;
     if (value.type() == Type::geometry) {
       append_geometry(text, value);
-    } else if (type == LogicalType::boolean && (value == ValueView(0) || value == ValueView(1))) {
+    } else if (type == OutputType::boolean && (value == ValueView(0) || value == ValueView(1))) {
       text += value.integer() != 0 ? "true" : "false";
-    } else if (is_text && (type == LogicalType::datetime || type == LogicalType::timestamp)) {
-      append_json_string(text, iso_datetime(value.text(), type == LogicalType::timestamp, false, buffer_));
-    } else if (is_text && type == LogicalType::json && is_json(value.text())) {
+    } else if (is_text && (type == OutputType::datetime || type == OutputType::timestamp)) {
+      append_json_string(text, iso_datetime(value.text(), {.utc = type == OutputType::timestamp}, buffer_));
+    } else if (is_text && type == OutputType::json && is_json(value.text())) {
       // In JSON a line end can only be white space, and here it would end a feature of the line-delimited
       // form.
       for (const char c : value.text()) text += c == '\n' || c == '\r' ? ' ' : c;
+    } else if (value.type() == Type::real && std::isfinite(value.real())) {
+      base::append_real_with_point(text, value.real());
     } else {
-      append_json(text, value, true);
+      append_json(text, value);
     }
   }
 

@@ -1,4 +1,4 @@
-// Stored values in the forms that other programs expect. `--raw` turns off those for geometry.
+// Stored values in the forms that other programs expect. With `--raw`, geometries are left as stored.
 #pragma once
 
 #include <cstdint>
@@ -10,29 +10,38 @@
 
 namespace hectare::io {
 
-/// What a column's declared type says beyond how its values are stored.
-enum class LogicalType : std::uint8_t { plain, boolean, date, datetime, timestamp, json };
+/// What other formats should take a column's values for, where its declared type says more than how they are
+/// stored.
+enum class OutputType : std::uint8_t { plain, boolean, date, datetime, timestamp, json };
 
-LogicalType logical_type_of(const ColumnInfo& column);
-std::vector<LogicalType> logical_types_of(const std::vector<ColumnInfo>& columns);
+OutputType output_type_of(const ColumnInfo& column);
+std::vector<OutputType> output_types_of(const std::vector<ColumnInfo>& columns);
 
-/// "2024-01-05 10:00:00" as "2024-01-05T10:00:00", in `buffer`. With `utc` it ends in Z, and with
-/// `milliseconds` it has at least three decimals. Any other text is returned as it is.
-std::string_view iso_datetime(std::string_view stored, bool utc, bool milliseconds, std::string& buffer);
+struct IsoStyle {
+  bool utc = false;           ///< It ends in Z.
+  bool milliseconds = false;  ///< Its seconds have at least three decimals.
+};
+
+/// "2024-01-05 10:00:00" as "2024-01-05T10:00:00", in `buffer`. Any other text is returned as it is.
+std::string_view iso_datetime(std::string_view stored, IsoStyle style, std::string& buffer);
+
+/// The direction of rings. By the right-hand rule of RFC 7946, shells run counter-clockwise and holes
+/// clockwise.
+enum class Winding : std::uint8_t { as_stored, right_hand_rule };
 
 /// Prepares geometries for a reader with a flat map, and counts what that changed.
 class MapGeometries {
  public:
-  /// With `orient`, shells are also made counter-clockwise and holes clockwise.
-  explicit MapGeometries(bool orient = false) : orient_(orient) {}
+  explicit MapGeometries(Winding winding) : winding_(winding) {}
 
   /// The empty geometry, which stands for a missing one, becomes NULL, and a geographic one is cut at the
   /// antimeridian. Other values stay as they are. The result views `value` or `owner`.
   ValueView prepare(ValueView value, Geometry& owner);
+  /// Adds a line to a summary for each kind of change that it has made.
   void describe(std::vector<std::string>& notes) const;
 
  private:
-  bool orient_;
+  Winding winding_;
   std::uint64_t missing_ = 0;
   std::uint64_t cut_ = 0;
   std::uint64_t reversed_ = 0;

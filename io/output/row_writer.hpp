@@ -50,7 +50,7 @@ struct GeoJsonOptions {
   /// The column that is each feature's "id" rather than a property.
   std::optional<std::size_t> id_column = {};
   /// For each column; it decides whether values are written as booleans, ISO times or nested JSON.
-  std::vector<LogicalType> types = {};
+  std::vector<OutputType> types = {};
   /// What makes geometries follow RFC 7946. It must outlive the writer. Without it they are written as
   /// stored.
   MapGeometries* geometries = nullptr;

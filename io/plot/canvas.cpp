@@ -16,13 +16,14 @@ Canvas::Canvas(const Box& extent, const geom::Srs* srs)
   const double half_height = extent.max_y / 2 - extent.min_y / 2;
   const bool regional = half_turn_ != 0 && half_width < half_turn_ * 0.9;
   const double narrowing = regional ? std::max(std::cos(middle_.y / half_turn_ * std::numbers::pi), 0.1) : 1;
+  // The picture is at most 0.8 times as high as it is wide.
   const double longer = std::max(half_width * narrowing, half_height / 0.8);
   const double scale = longer > 1e-300 ? room / longer : 1;
   scale_ = {scale * narrowing, scale};
   height_ = static_cast<int>(std::ceil(std::clamp(half_height * scale, least_height, room))) + 2 * margin;
 }
 
-bool Canvas::trace(geom::PointSpan points, bool ring, std::vector<Point>& pixels) const {
+bool Canvas::trace(geom::PointSpan points, PathKind kind, std::vector<Point>& pixels) const {
   pixels.clear();
   double shift = 0;
   bool crossed = false;
@@ -33,7 +34,7 @@ bool Canvas::trace(geom::PointSpan points, bool ring, std::vector<Point>& pixels
     }
     pixels.push_back(pixel({points[i].x + shift, points[i].y}));
   }
-  if (ring && shift != 0) {  // It goes round a pole.
+  if (kind == PathKind::ring && shift != 0) {  // It goes round a pole.
     const double pole = std::copysign(half_turn_ / 2, points.front().y);
     pixels.push_back(pixel({points.front().x + shift, pole}));
     pixels.push_back(pixel({points.front().x, pole}));

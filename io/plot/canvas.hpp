@@ -1,6 +1,8 @@
 // The projection of a plot: maps coordinates to pixels, and unwraps lines that cross the antimeridian.
 #pragma once
 
+#include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "geom/srs/srs.hpp"
@@ -12,6 +14,8 @@ namespace hectare::io {
 inline Point eastward(Point point, double half_turn) {
   return {point.x < 0 ? point.x + 2 * half_turn : point.x, point.y};
 }
+
+enum class PathKind : std::uint8_t { line, ring };
 
 /// North is up. Degrees are drawn as a plain grid, narrowed so that shapes are true at the middle latitude.
 class Canvas {
@@ -36,19 +40,19 @@ class Canvas {
 
   /// Sets `pixels` to a line or a ring. One that crosses the antimeridian runs on past it, and the result is
   /// then true: it must also be drawn a turn to either side.
-  bool trace(geom::PointSpan points, bool ring, std::vector<Point>& pixels) const;
+  bool trace(geom::PointSpan points, PathKind kind, std::vector<Point>& pixels) const;
 
  private:
-  double half_turn_;
-  bool pacific_;
+  double half_turn_;  ///< 0 on a plane.
+  bool pacific_;      ///< The picture spans the antimeridian, so longitudes are counted eastward.
   Point middle_;
-  Point scale_;  ///< Pixels to two units; halving coordinates keeps any difference finite.
+  Point scale_;  ///< Pixels for every two units. Coordinates are halved, so that no difference overflows.
   int height_;
 };
 
 /// Whether an edge takes the short way across the antimeridian. One from end to end is a world map's border.
 inline bool crosses_antimeridian(Point a, Point b, double half_turn) {
-  const double length = __builtin_fabs(b.x - a.x);
+  const double length = std::fabs(b.x - a.x);
   return half_turn != 0 && length > half_turn && length < 2 * half_turn;
 }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
+#include <iterator>
 
 #include "io/output/escape.hpp"
 
@@ -18,22 +18,24 @@ constexpr double units = 2;
 
 /// Appends an SVG path command and its two numbers.
 void append_step(std::string& path, const char* command, long x, long y) {
-  append_integer(path += command, x);
-  append_integer(y < 0 ? path : path += ' ', y);
+  path += command;
+  append_integer(path, x);
+  if (y >= 0) path += ' ';  // A minus sign separates numbers too.
+  append_integer(path, y);
 }
 
 long snap(double pixels) { return std::lround(pixels * units); }
 
 }  // namespace
 
-Drawing::Drawing(const Canvas& canvas, bool outlines)
+Drawing::Drawing(const Canvas& canvas, Style style)
     : canvas_(canvas),
-      outlines_(outlines),
+      style_(style),
       cells_(static_cast<std::size_t>(grid_width * (canvas.height() / cell_pixels)) + 1) {}
 
 bool Drawing::overfull() const { return areas_.size() + lines_.size() > max_outline_bytes; }
 
-bool Drawing::shaded() const { return !outlines_ || dot_count_ > max_dots; }
+bool Drawing::shaded() const { return style_ == Style::shading || dot_count_ > max_dots; }
 
 void Drawing::add(GeometryView geometry) {
   if (geometry.empty()) return;
@@ -47,11 +49,11 @@ void Drawing::add(GeometryView geometry) {
   std::string area;
   geom::walk(
       geometry, [&](Point point) { add_dot(canvas_.pixel(point)); },
-      [&](geom::PointSpan line) { add_run(line, false, lines_); },
+      [&](geom::PointSpan line) { add_path(line, PathKind::line, lines_); },
       [&](geom::Rings rings) {
-        for (const geom::PointSpan ring : rings) add_run(ring, true, area);
+        for (const geom::PointSpan ring : rings) add_path(ring, PathKind::ring, area);
       });
-  if (!area.empty()) areas_.append("<path d=\"").append(area) += "\"/>\n";
+  if (!area.empty()) areas_ += "<path d=\"" + area + "\"/>\n";
 }
 
 void Drawing::add_dot(Point pixel) {
@@ -61,14 +63,19 @@ void Drawing::add_dot(Point pixel) {
   dots_ += "h0";
 }
 
-void Drawing::add_run(geom::PointSpan points, bool ring, std::string& path) {
-  const int turns = canvas_.trace(points, ring, pixels_) ? 1 : 0;
+void Drawing::add_path(geom::PointSpan points, PathKind kind, std::string& path) {
+  const int turns = canvas_.trace(points, kind, pixels_) ? 1 : 0;
   for (int turn = -turns; turn <= turns; ++turn) {
-    outlines_ ? outline(turn * canvas_.turn(), ring, path) : shade_edges(turn * canvas_.turn());
+    const double shift = turn * canvas_.turn();
+    if (style_ == Style::outlines) {
+      outline(shift, kind, path);
+    } else {
+      shade_edges(shift);
+    }
   }
 }
 
-void Drawing::outline(double shift, bool ring, std::string& path) const {
+void Drawing::outline(double shift, PathKind kind, std::string& path) const {
   long x = snap(pixels_[0].x + shift);
   long y = snap(pixels_[0].y);
   append_step(path, "M", x, y);
@@ -76,14 +83,17 @@ void Drawing::outline(double shift, bool ring, std::string& path) const {
   for (std::size_t i = 1; i < pixels_.size(); ++i) {
     const long step_x = snap(pixels_[i].x + shift) - x;
     const long step_y = snap(pixels_[i].y) - y;
-    const bool last = i + 1 == pixels_.size();
-    if (last ? ring && moved : std::max(std::abs(step_x), std::abs(step_y)) < 2) continue;
-    append_step(path, !moved ? "l" : step_x < 0 ? "" : " ", step_x, step_y);
+    // A step shorter than a pixel is merged into the next. The last is always drawn, unless "z" will draw it.
+    const bool is_last = i + 1 == pixels_.size();
+    if (is_last && kind == PathKind::ring && moved) continue;
+    if (!is_last && std::max(std::abs(step_x), std::abs(step_y)) < 2) continue;
+    const char* const separator = step_x < 0 ? "" : " ";
+    append_step(path, moved ? separator : "l", step_x, step_y);
     moved = true;
     x += step_x;
     y += step_y;
   }
-  if (ring) path += 'z';
+  if (kind == PathKind::ring) path += 'z';
 }
 
 void Drawing::shade_edges(double shift) {
@@ -95,7 +105,8 @@ void Drawing::shade_edges(double shift) {
     for (int k = 0; k <= steps; ++k) {
       const double fraction = static_cast<double>(k) / steps;
       const std::size_t cell = cell_at({from.x + step.x * fraction, from.y + step.y * fraction});
-      if (cell != std::exchange(last, cell)) ++cells_[cell];
+      if (cell != last) ++cells_[cell];
+      last = cell;
     }
   }
 }
@@ -121,14 +132,16 @@ void Drawing::write(std::string& svg) const {
   if (!shaded() && dot_count_ != 0) {
     // Among outlines, a large dot would make the smallest shapes look the biggest.
     const bool alone = areas_.empty() && lines_.empty();
-    const char* const size = dot_count_ > 3000 ? "4" : !alone ? "5" : dot_count_ > 300 ? "7" : "12";
+    const char* size = dot_count_ > 300 ? "7" : "12";
+    if (!alone) size = "5";
+    if (dot_count_ > 3000) size = "4";
     svg += R"(<path stroke="#16486b" stroke-width=")" + std::string(size) + "\" d=\"" + dots_ + "\"/>\n";
   }
   svg += "</g>\n";
   if (shaded()) write_shades(svg);
 }
 
-/// A path for each shade, of level strokes through runs of cells. The shades go by the logarithm of the
+/// A path for each shade, of horizontal strokes through runs of cells. The shades go by the logarithm of the
 /// count.
 void Drawing::write_shades(std::string& svg) const {
   constexpr const char* colours[] = {"#a9cbe2", "#6ba3c9", "#3679ab", "#16486b", "#071f33"};
@@ -136,27 +149,27 @@ void Drawing::write_shades(std::string& svg) const {
   const double top = std::log(*std::max_element(cells_.begin(), cells_.end() - 1) + 1.0);
   const auto shade_of = [&](std::uint32_t count) {
     // Where no cell has many, the faintest shades are not needed.
-    return count == 0
-               ? -1
-               : shades - 1 -
-                     static_cast<int>((top - std::log(count + 1.0)) / std::max(top, 3.0) * shades * 1.1);
+    const int steps_fainter =
+        static_cast<int>((top - std::log(count + 1.0)) / std::max(top, 3.0) * shades * 1.1);
+    return std::max(shades - 1 - steps_fainter, 0);
   };
   for (int shade = 0; shade < shades; ++shade) {
-    const auto has_shade = [&](std::uint32_t count) {
-      return count != 0 && std::max(shade_of(count), 0) == shade;
-    };
+    const auto has_shade = [&](std::uint32_t count) { return count != 0 && shade_of(count) == shade; };
     std::string path = "M0 .5";
     long x = 0;
     long y = 0;
     for (auto row = cells_.begin(); cells_.end() - row > grid_width; row += grid_width) {
-      for (auto run = row; (run = std::find_if(run, row + grid_width, has_shade)) != row + grid_width;) {
-        const auto end = std::find_if_not(run, row + grid_width, has_shade);
+      const auto row_end = row + grid_width;
+      auto run = std::find_if(row, row_end, has_shade);
+      while (run != row_end) {
+        const auto end = std::find_if_not(run, row_end, has_shade);
         const long level = (row - cells_.begin()) / grid_width;
         append_step(path, "m", run - row - x, level - y);
-        append_integer(path += 'h', end - run);
+        path += 'h';
+        append_integer(path, end - run);
         x = end - row;
         y = level;
-        run = end;
+        run = std::find_if(end, row_end, has_shade);
       }
     }
     svg += R"svg(<path transform="scale(2)" fill="none" shape-rendering="crispEdges" stroke=")svg" +

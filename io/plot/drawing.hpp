@@ -13,8 +13,10 @@ namespace hectare::io {
 /// few, and otherwise shade the cells of a grid by their number.
 class Drawing {
  public:
-  /// Without `outlines`, the edges of every shape shade the grid too.
-  Drawing(const Canvas& canvas, bool outlines);
+  /// With `shading`, no shape has an outline: its edges shade the grid too.
+  enum class Style : std::uint8_t { outlines, shading };
+
+  Drawing(const Canvas& canvas, Style style);
 
   void add(GeometryView geometry);
   /// Whether the outlines have grown too many, so that it should be drawn again without them.
@@ -25,21 +27,22 @@ class Drawing {
 
  private:
   void add_dot(Point pixel);
-  void add_run(geom::PointSpan points, bool ring, std::string& path);
-  void outline(double shift, bool ring, std::string& path) const;
+  void add_path(geom::PointSpan points, PathKind kind, std::string& path);
+  // These two draw `pixels_`, moved to the right by `shift`.
+  void outline(double shift, PathKind kind, std::string& path) const;
   void shade_edges(double shift);
   [[nodiscard]] std::size_t cell_at(Point pixel) const;
   void write_shades(std::string& svg) const;
 
   const Canvas& canvas_;
-  bool outlines_;
+  Style style_;
   std::string areas_;
   std::string lines_;
   std::string dots_;
   std::uint64_t dot_count_ = 0;
-  /// Row by row, with a last one for all that is off the picture.
+  /// How many dots and edges fall in each cell, row by row. A last one counts all that is off the picture.
   std::vector<std::uint32_t> cells_;
-  std::vector<Point> pixels_;
+  std::vector<Point> pixels_;  ///< The line or the ring that is being drawn.
 };
 
 }  // namespace hectare::io

@@ -21,6 +21,15 @@ constexpr int caption_line = 20;
 /// More would hide the rows and one another.
 constexpr std::size_t max_boxes_per_level = 2000;
 
+std::string_view xml_character(std::string_view character) {
+  if (character == "&") return "&amp;";
+  if (character == "<") return "&lt;";
+  if (character == ">") return "&gt;";
+  // XML has no way to write U+FFFE and U+FFFF.
+  if (character == "\xEF\xBF\xBE" || character == "\xEF\xBF\xBF") return "?";
+  return character;
+}
+
 /// One line of at most `most` characters, fit for XML.
 std::string caption_text(std::string_view raw, std::size_t most) {
   std::string spaced(raw);
@@ -29,13 +38,12 @@ std::string caption_text(std::string_view raw, std::size_t most) {
   std::string out;
   for (std::string_view text = clean; !text.empty(); text.remove_prefix(base::utf8_length(text))) {
     if (most-- == 0) return out + "...";
-    const std::string_view letter = text.substr(0, base::utf8_length(text));
-    const bool barred = letter == "\xEF\xBF\xBE" || letter == "\xEF\xBF\xBF";
-    out += letter == "&" ? "&amp;" : letter == "<" ? "&lt;" : letter == ">" ? "&gt;" : barred ? "?" : letter;
+    out += xml_character(text.substr(0, base::utf8_length(text)));
   }
   return out;
 }
 
+/// The box of the rows on the usual map, and on one that is cut at the prime meridian instead.
 struct DataExtent {
   Box extent = geom::empty_box;
   Box pacific = geom::empty_box;  ///< With longitudes counted eastward from the prime meridian.
@@ -54,6 +62,7 @@ struct DataExtent {
         const Point point = eastward(points[i], half_turn);
         pacific = geom::box_union(pacific, geom::box_at(point));
         if (i == 0 || (points[i - 1].x < 0) == (points[i].x < 0)) continue;
+        // The edge crosses the cut of one of the two maps, so on that map it reaches both sides.
         if (crosses_antimeridian(points[i - 1], points[i], half_turn)) {
           extent = geom::box_union(extent, {-half_turn, box.min_y, half_turn, box.max_y});
         } else {
@@ -119,7 +128,8 @@ std::string draw_index(const engine::Table& table, const Canvas& canvas, std::st
       const bool in_view = high.x - shift >= inset && low.x - shift <= Canvas::width - inset && high.y >= 0 &&
                            low.y <= canvas.height();
       if (!in_view) continue;
-      if (!std::exchange(seen, true)) ++level.boxes;
+      if (!seen) ++level.boxes;
+      seen = true;
       if (level.boxes > max_boxes_per_level) break;
       const auto within = [](double pixels) {
         return format_fixed(std::clamp(pixels, -9.0, Canvas::width + 9.0), 1);
@@ -157,7 +167,8 @@ std::string document(const Canvas& canvas, const std::string& body,
                     body + "</svg>\n";
   int y = canvas.height() - 4;
   for (const std::string& caption : captions) {
-    svg += R"(<text x="10" y=")" + std::to_string(y += caption_line) +
+    y += caption_line;
+    svg += R"(<text x="10" y=")" + std::to_string(y) +
            R"(" font-family="sans-serif" font-size="14" fill="#333">)" + caption + "</text>\n";
   }
   return svg + "</svg>\n";
@@ -176,8 +187,8 @@ Summary plot_rows(const Database& database, const std::filesystem::path& path, c
   const DataExtent data = measure_extent(rows, *column);
   const Canvas canvas(data.view(), geom::find_srs(data.srid.value_or(0)));
   std::optional<Drawing> drawing;
-  for (const bool outlines : {true, false}) {
-    drawing.emplace(canvas, outlines);
+  for (const Drawing::Style style : {Drawing::Style::outlines, Drawing::Style::shading}) {
+    drawing.emplace(canvas, style);
     rows.each("Drawing", RowSource::Order::any, [&](RowSource::Row row) {
       if (!row[*column].is_null()) drawing->add(row[*column].geometry());
       return !drawing->overfull();

@@ -7,6 +7,7 @@
 
 #include "base/os/child_process.hpp"
 #include "base/os/paths.hpp"
+#include "io/support/lines.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -32,21 +33,6 @@ bool run_gdal_program(const std::vector<std::string>& arguments, const std::stri
   return child.state() == base::ChildProcess::State::succeeded;
 }
 
-void each_line_of(const base::File& file, const std::function<void(std::string_view)>& visit) {
-  std::string block(std::size_t{64} << 10, '\0');
-  std::string line;
-  for (std::uint64_t at = 0; const std::size_t got = file.read(at, block); at += got) {
-    std::string_view rest(block.data(), got);
-    for (std::size_t end = rest.find('\n'); end != std::string_view::npos; end = rest.find('\n')) {
-      visit(line.append(rest.substr(0, end)));
-      line.clear();
-      rest.remove_prefix(end + 1);
-    }
-    line += rest;
-  }
-  if (!line.empty()) visit(line);
-}
-
 /// `list` has commas between its names.
 bool lists_driver(std::string_view list, const std::string& driver) {
   return ("," + std::string(list) + ",").find("," + driver + ",") != std::string::npos;
@@ -66,7 +52,7 @@ std::string GdalRun::cause() const {
 }
 
 void GdalRun::each_line(const std::function<void(std::string_view)>& visit) const {
-  each_line_of(output, visit);
+  for_each_line(output, '\n', visit);
 }
 
 std::vector<GdalLayer> layers_described_by(const GdalRun& run) {
@@ -123,7 +109,7 @@ GdalRun Gdal::run_skipping(const std::vector<std::string>& arguments,
   GdalRun run = {.output = base::File::temporary(folder_.path())};
   const base::File errors = base::File::temporary(folder_.path());
   run.succeeded = run_gdal_program(arguments, skipped_drivers, run.output, errors, monitor_);
-  each_line_of(errors, [&](std::string_view line) {
+  for_each_line(errors, '\n', [&](std::string_view line) {
     const bool error = line.starts_with("ERROR");
     run.reported_errors |= error;
     const std::size_t colon = line.find(": ");

@@ -24,9 +24,8 @@ namespace hectare::io {
 
 /// What to say of a Parquet file, after its name.
 inline constexpr const char* parquet_advice =
-    "Parquet is read and written by the hectare command that the Python package installs: run `pip install "
-    ".` in "
-    "Hectare's source folder (docs/python.md)";
+    "Parquet is read and written by the hectare command that the Python package installs: "
+    "run `pip install .` in Hectare's source folder (docs/python.md)";
 
 /// A path in the form in which GDAL takes it for a local file and nothing else.
 std::string gdal_path(const std::filesystem::path& path);

@@ -3,6 +3,7 @@
 #include <simdjson.h>
 
 #include <algorithm>
+#include <new>
 
 #include "base/text/ascii.hpp"
 
@@ -24,6 +25,7 @@ std::string reopened(std::string_view brackets) {
   return brackets.empty() ? text : text + "0";
 }
 
+/// `open_before` and `open_after` are the brackets that are open at the two ends of the text.
 JsonPiece make_json_piece(std::string_view open_before, std::string_view text, std::string_view open_after) {
   JsonPiece piece = {.document = reopened(open_before)};
   piece.added_before = piece.document.size();
@@ -66,7 +68,8 @@ bool each_json_piece(std::string_view text, const std::function<bool(const JsonP
 bool is_json(std::string_view text) {
   thread_local simdjson::dom::parser parser;
   const auto parses = [](std::string_view document) {
-    const simdjson::error_code error = parser.parse(document.data(), document.size(), true).error();
+    const simdjson::error_code error =
+        parser.parse(document.data(), document.size(), /*realloc_if_needed=*/true).error();
     if (error == simdjson::MEMALLOC) throw std::bad_alloc();
     return error == simdjson::SUCCESS;
   };
@@ -105,7 +108,8 @@ std::string with_nulls_for(std::string_view text, const std::vector<JsonMember>&
   std::string outline;
   const char* copied_to = text.data();
   for (const JsonMember& member : members) {
-    outline.append(copied_to, member.value.data()) += "null";
+    outline.append(copied_to, member.value.data());
+    outline += "null";
     copied_to = member.value.data() + member.value.size();
   }
   return outline.append(copied_to, text.data() + text.size());

@@ -32,7 +32,7 @@ bool each_json_piece(std::string_view text, const std::function<bool(const JsonP
 bool is_json(std::string_view text);
 
 struct JsonMember {
-  std::string_view key;    ///< As it is spelled, without its quotes.
+  std::string_view key;    ///< Without its quotes, but with any escapes.
   std::size_t position;    ///< Among all the members of its object, from 0.
   std::string_view value;  ///< A view of the text.
 };

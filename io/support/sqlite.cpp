@@ -20,6 +20,24 @@ int stop_if_cancelled(void* monitor) {
 /// SQLite takes a null pointer for NULL, and an empty view may hold one.
 const char* data_of(std::string_view bytes) { return bytes.empty() ? "" : bytes.data(); }
 
+/// Returns SQLite's status. Its parameters count from 1.
+int bind_sqlite_value(sqlite3_stmt* statement, int parameter, ValueView value) {
+  switch (value.type()) {
+    case Type::null:
+      return sqlite().sqlite3_bind_null(statement, parameter);
+    case Type::integer:
+      return sqlite().sqlite3_bind_int64(statement, parameter, value.integer());
+    case Type::real:
+      return sqlite().sqlite3_bind_double(statement, parameter, value.real());
+    case Type::text:
+      return sqlite().sqlite3_bind_text64(statement, parameter, data_of(value.text()), value.text().size(),
+                                          SQLITE_STATIC, SQLITE_UTF8);
+    default:
+      return sqlite().sqlite3_bind_blob64(statement, parameter, data_of(value.blob()), value.blob().size(),
+                                          SQLITE_STATIC);
+  }
+}
+
 }  // namespace
 
 Sqlite::Sqlite(const std::string& location, int flags, std::string name, ProgressMonitor& monitor)
@@ -69,24 +87,7 @@ Sqlite::Statement::Statement(const Sqlite& connection, const std::string& sql)
 }
 
 Sqlite::Statement& Sqlite::Statement::bind(int index, ValueView value) {
-  sqlite3_stmt* const handle = handle_.get();
-  const int place = index + 1;
-  connection_->check([&] {
-    switch (value.type()) {
-      case Type::null:
-        return sqlite().sqlite3_bind_null(handle, place);
-      case Type::integer:
-        return sqlite().sqlite3_bind_int64(handle, place, value.integer());
-      case Type::real:
-        return sqlite().sqlite3_bind_double(handle, place, value.real());
-      case Type::text:
-        return sqlite().sqlite3_bind_text64(handle, place, data_of(value.text()), value.text().size(),
-                                            SQLITE_STATIC, SQLITE_UTF8);
-      default:
-        return sqlite().sqlite3_bind_blob64(handle, place, data_of(value.blob()), value.blob().size(),
-                                            SQLITE_STATIC);
-    }
-  }());
+  connection_->check(bind_sqlite_value(handle_.get(), index + 1, value));
   return *this;
 }
 

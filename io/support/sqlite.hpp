@@ -7,10 +7,10 @@
 
 #include <hectare/value.hpp>
 
+#include "io/support/progress_monitor.hpp"
+
 struct sqlite3;
 struct sqlite3_stmt;
-
-#include "io/support/progress_monitor.hpp"
 
 namespace hectare::io {
 

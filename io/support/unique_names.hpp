@@ -19,7 +19,8 @@ class UniqueNames {
 
   /// Returns `wanted`, truncated if it is too long and numbered (as "name_2") if it is taken.
   std::string claim(std::string_view wanted) {
-    std::size_t length = std::min(wanted.size(), engine::max_name_bytes - 8);
+    constexpr std::size_t number_bytes = 8;
+    std::size_t length = std::min(wanted.size(), engine::max_name_bytes - number_bytes);
     while (length != 0 && length < wanted.size() && base::is_continuation(wanted[length])) --length;
     const std::string stem = length == 0 ? "column" : std::string(wanted.substr(0, length));
     std::string name = stem;

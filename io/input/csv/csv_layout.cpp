@@ -1,9 +1,11 @@
 #include "io/input/csv/csv_layout.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <map>
 #include <span>
 #include <tuple>
+#include <utility>
 
 #include "base/text/ascii.hpp"
 #include "io/input/csv/csv_syntax.hpp"
@@ -40,33 +42,39 @@ std::vector<std::string> words_of(std::string_view name) {
   char before = ' ';
   for (const char c : name) {
     if (base::is_letter(c)) {
-      if (!base::is_letter(before) || (before >= 'a' && c <= 'Z')) words.emplace_back();
-      words.back() += static_cast<char>(c | 0x20);
+      const bool is_capital_after_small = before >= 'a' && c <= 'Z';
+      if (!base::is_letter(before) || is_capital_after_small) words.emplace_back();
+      words.back() += base::to_lower(c);
     }
     before = c;
   }
   return words;
 }
 
-/// 0 for x and 1 for y.
-bool names_axis(std::string_view word, int axis, bool lon_lat) {
-  if (!lon_lat) {
-    return axis == 0 ? is_one_of(word, {"x", "easting", "xcoord"})
-                     : is_one_of(word, {"y", "northing", "ycoord"});
-  }
-  return axis == 0 ? is_one_of(word, {"lon", "lng", "long", "longitude", "longitud", "longitudine"})
-                   : is_one_of(word, {"lat", "latitude", "latitud", "latitudine"});
+enum class Axis : std::uint8_t { longitude, latitude, x, y };
+
+bool names_axis(std::string_view word, Axis axis) {
+  if (axis == Axis::longitude)
+    return is_one_of(word, {"lon", "lng", "long", "longitude", "longitud", "longitudine"});
+  if (axis == Axis::latitude) return is_one_of(word, {"lat", "latitude", "latitud", "latitudine"});
+  if (axis == Axis::x) return is_one_of(word, {"x", "easting", "xcoord"});
+  return is_one_of(word, {"y", "northing", "ycoord"});
 }
 
 /// The columns whose name is that of the axis, or failing that has it as one of its words.
-Columns axis_columns(const SampleRow& header, int axis, bool lon_lat) {
+Columns axis_columns(const SampleRow& header, Axis axis) {
   Columns whole;
   Columns partly;
   for (std::size_t i = 0; i < header.fields.size(); ++i) {
     const std::vector<std::string> words = words_of(header.fields[i]);
     if (words.size() > 5) continue;
-    const auto matches = [&](const std::string& word) { return names_axis(word, axis, lon_lat); };
-    if (std::ranges::any_of(words, matches)) (words.size() == 1 ? whole : partly).push_back(i);
+    const auto matches = [&](const std::string& word) { return names_axis(word, axis); };
+    if (std::ranges::none_of(words, matches)) continue;
+    if (words.size() == 1) {
+      whole.push_back(i);
+    } else {
+      partly.push_back(i);
+    }
   }
   return whole.empty() ? partly : whole;
 }
@@ -93,7 +101,9 @@ bool holds_geometries(SampleRows data, std::size_t column) {
   return shapes * 2 > filled;
 }
 
-/// The columns that may hold the rows' own geometries. Of several, one with a usual name wins.
+/// The columns that may hold the rows' own geometries. The first of these kinds that the file has wins: those
+/// with a usual name and some geometry; those that hold mostly geometries; and, if no column is named for an
+/// axis, those with a usual name and no values.
 Columns geometry_columns(const SampleRow& header, SampleRows data) {
   Columns found;
   Columns named;
@@ -111,7 +121,8 @@ Columns geometry_columns(const SampleRow& header, SampleRows data) {
     if (holds_geometries(data, i)) found.push_back(i);
   }
   if (!named.empty()) return named;
-  const bool has_axes = !axis_columns(header, 0, true).empty() || !axis_columns(header, 0, false).empty();
+  const bool has_axes =
+      !axis_columns(header, Axis::longitude).empty() || !axis_columns(header, Axis::x).empty();
   return found.empty() && !has_axes ? named_but_blank : found;
 }
 
@@ -129,12 +140,12 @@ std::optional<Candidate> read_as_shapes(const Columns& columns) {
 }
 
 std::optional<Candidate> read_as_points(const SampleRow& header, const Columns& xs, const Columns& ys,
-                                        bool lon_lat) {
+                                        Axis first_axis) {
   if (xs.empty() || ys.empty() || xs[0] == ys[0]) return {};
   Candidate candidate;
   candidate.layout.geometry = xs[0];
   candidate.layout.y = ys[0];
-  candidate.layout.lon_lat = lon_lat;
+  candidate.layout.lon_lat = first_axis == Axis::longitude;
   if (xs.size() > 1 || ys.size() > 1) {
     candidate.ambiguity = "the coordinates could be in " + names_at(header, xs) + " and in " +
                           names_at(header, ys) + "; choose with --x and --y";
@@ -142,7 +153,8 @@ std::optional<Candidate> read_as_points(const SampleRow& header, const Columns& 
   return candidate;
 }
 
-/// Whether a row's names, or the options, say where the geometry is.
+/// Takes a row for the header. None unless its names, the values below it or the options say where the
+/// geometry is.
 std::optional<Candidate> read_as_header(const SampleRow& header, SampleRows data,
                                         const LoadOptions& options) {
   if (!options.geometry_column.empty()) {
@@ -151,14 +163,14 @@ std::optional<Candidate> read_as_header(const SampleRow& header, SampleRows data
   if (!options.x_column.empty()) {
     // Swapped names still mean degrees: that is how a user corrects a file with swapped columns.
     const SampleRow names{{options.x_column, options.y_column}, 0, 0};
-    const bool lon_lat = !axis_columns(names, 0, true).empty() && !axis_columns(names, 1, true).empty();
+    const bool lon_lat =
+        !axis_columns(names, Axis::longitude).empty() && !axis_columns(names, Axis::latitude).empty();
     return read_as_points(header, columns_named(header, options.x_column),
-                          columns_named(header, options.y_column), lon_lat);
+                          columns_named(header, options.y_column), lon_lat ? Axis::longitude : Axis::x);
   }
   if (auto candidate = read_as_shapes(geometry_columns(header, data))) return candidate;
-  for (const bool lon_lat : {true, false}) {
-    const Columns xs = axis_columns(header, 0, lon_lat);
-    if (auto candidate = read_as_points(header, xs, axis_columns(header, 1, lon_lat), lon_lat))
+  for (const auto& [x, y] : {std::pair(Axis::longitude, Axis::latitude), std::pair(Axis::x, Axis::y)}) {
+    if (auto candidate = read_as_points(header, axis_columns(header, x), axis_columns(header, y), x))
       return candidate;
   }
   return {};
@@ -174,7 +186,9 @@ bool is_data(const SampleRow& row, const CsvLayout& layout) {
 /// Votes on the decimal mark. Coordinates outrank attributes, and a mark that could separate thousands, as in
 /// 1,234, has no vote.
 char find_decimal_mark(SampleRows data, const CsvLayout& layout) {
-  std::size_t votes[2][2] = {};  // Of attributes and of coordinates, for a point and for a comma.
+  // The votes for a comma, less those for a point.
+  std::ptrdiff_t coordinate_votes = 0;
+  std::ptrdiff_t attribute_votes = 0;
   for (const SampleRow& row : data) {
     for (std::size_t i = 0; i < row.fields.size(); ++i) {
       const std::string_view field = field_of(row, i);
@@ -182,14 +196,17 @@ char find_decimal_mark(SampleRows data, const CsvLayout& layout) {
       const bool comma = field.find(',') != std::string_view::npos;
       const char mark = comma ? ',' : '.';
       if (field.find(mark) == std::string_view::npos || !parse_real(field, mark)) continue;
-      if ((coordinate && layout.lon_lat) || !may_be_grouped(field, mark)) ++votes[coordinate][comma];
+      const bool is_degrees = coordinate && layout.lon_lat;
+      if (!is_degrees && may_be_grouped(field, mark)) continue;
+      std::ptrdiff_t& votes = coordinate ? coordinate_votes : attribute_votes;
+      votes += comma ? 1 : -1;
     }
   }
-  if (votes[1][0] != votes[1][1]) return votes[1][1] > votes[1][0] ? ',' : '.';
-  return layout.delimiter != ',' && votes[0][1] > votes[0][0] ? ',' : '.';
+  if (coordinate_votes != 0) return coordinate_votes > 0 ? ',' : '.';
+  return layout.delimiter != ',' && attribute_votes > 0 ? ',' : '.';
 }
 
-std::vector<SampleRow> split(std::string_view sample, char delimiter) {
+std::vector<SampleRow> split_sample(std::string_view sample, char delimiter) {
   std::vector<SampleRow> rows;
   for (CsvRows reader(sample, delimiter); rows.size() < sample_rows && reader.next();) {
     SampleRow& row = rows.emplace_back(SampleRow{{}, reader.begin(), reader.end()});
@@ -203,14 +220,19 @@ std::size_t filled_fields(const SampleRow& row) {
   return row.fields.size() - static_cast<std::size_t>(std::ranges::count(row.fields, ""));
 }
 
-/// The header is the fullest of the rows that could be it and come before the data; titles have few fields.
-std::optional<Candidate> read_with(SampleRows rows, char delimiter, const LoadOptions& options) {
+/// The layout of rows that were split at `delimiter`; none if they show no geometry.
+///
+/// Titles may come before the header, and may mention an axis, but they fill few fields. So of the leading
+/// rows that could be the header, the one that fills most is taken. The search ends at the first row of data.
+/// If the best row is itself data, the file has no header.
+std::optional<Candidate> find_geometry_layout(SampleRows rows, char delimiter, const LoadOptions& options) {
   std::optional<Candidate> best;
   std::size_t header = 0;
   for (std::size_t i = 0; i < std::min(rows.size(), max_title_rows); ++i) {
     if (best && is_data(rows[i], best->layout)) break;
     if (best && filled_fields(rows[i]) <= filled_fields(rows[header])) continue;
     auto candidate = read_as_header(rows[i], rows.subspan(i + 1), options);
+    // A file of one row has no rows below the first to show its geometries.
     if (!candidate && i == 0 && options.geometry_column.empty() && options.x_column.empty()) {
       candidate = read_as_shapes(geometry_columns(rows[0], rows));
     }
@@ -263,7 +285,7 @@ char plain_table_delimiter(std::string_view sample, std::string_view delimiters)
   char best = delimiters[0];
   std::tuple<std::size_t, bool, std::size_t> best_score;
   for (const char delimiter : delimiters) {
-    const auto [width, count] = usual_width(split(sample, delimiter));
+    const auto [width, count] = usual_width(split_sample(sample, delimiter));
     // Commas are common inside fields, so another delimiter wins a tie.
     const std::tuple score(count, delimiter != ',', width);
     if (width < 2 || score <= best_score) continue;
@@ -278,7 +300,7 @@ CsvLayout plain_table_layout(std::string_view sample, std::string_view delimiter
                              const LoadOptions& options) {
   CsvLayout layout;
   layout.delimiter = plain_table_delimiter(sample, delimiters);
-  const std::vector<SampleRow> rows = split(sample, layout.delimiter);
+  const std::vector<SampleRow> rows = split_sample(sample, layout.delimiter);
   if (rows.empty()) throw_bad_input("the file is empty");
   const std::size_t width = usual_width(rows).first;
   const SampleRows leading = SampleRows(rows).first(std::min(rows.size(), max_title_rows));
@@ -337,11 +359,11 @@ CsvLayout find_csv_layout(std::string_view sample, const LoadOptions& options) {
   std::pair<std::size_t, std::size_t> best_score;
   SampleRow fullest{};
   for (const char delimiter : delimiters) {
-    const std::vector<SampleRow> rows = split(sample.substr(skipped), delimiter);
+    const std::vector<SampleRow> rows = split_sample(sample.substr(skipped), delimiter);
     for (const SampleRow& row : SampleRows(rows).first(std::min<std::size_t>(rows.size(), 10))) {
       if (filled_fields(row) > filled_fields(fullest)) fullest = row;
     }
-    auto candidate = read_with(rows, delimiter, options);
+    auto candidate = find_geometry_layout(rows, delimiter, options);
     if (!candidate || (best && score_of(rows, candidate->layout) <= best_score)) continue;
     best_score = score_of(rows, candidate->layout);
     best = std::move(candidate);
@@ -387,11 +409,15 @@ GeometryNotation notation_of(std::string_view field) {
     return shape ? GeometryNotation::geojson : GeometryNotation::none;
   }
   if (begins("\\x") || begins("0x")) field.remove_prefix(2);
-  // After the byte order comes the type, whose middle bytes are nearly all zero.
-  const bool hex = field.size() >= 18 && field.find_first_not_of("0123456789ABCDEFabcdef") >= 18 &&
-                   ((begins("01") && field.substr(6, 2) == "00" && field.substr(2, 2) != "00") ||
-                    (begins("00") && field.substr(4, 2) == "00" && field.substr(8, 2) != "00"));
-  return hex && (field.size() == 18 || field.size() >= 42) ? GeometryNotation::hex : GeometryNotation::none;
+  // WKB begins with a byte for its order and four for its type, whose middle ones are nearly always zero. An
+  // empty geometry takes 9 bytes, and any other at least 21.
+  constexpr std::size_t empty_digits = 18;
+  constexpr std::size_t point_digits = 42;
+  if (field.size() != empty_digits && field.size() < point_digits) return GeometryNotation::none;
+  if (field.find_first_not_of("0123456789ABCDEFabcdef") < empty_digits) return GeometryNotation::none;
+  const bool little_endian = begins("01") && field.substr(6, 2) == "00" && field.substr(2, 2) != "00";
+  const bool big_endian = begins("00") && field.substr(4, 2) == "00" && field.substr(8, 2) != "00";
+  return little_endian || big_endian ? GeometryNotation::hex : GeometryNotation::none;
 }
 
 }  // namespace hectare::io

@@ -6,6 +6,7 @@
 // wins.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -28,7 +29,7 @@ struct CsvLayout {
   std::optional<std::size_t> geometry;
   /// The column of y coordinates, if geometries are points in two columns.
   std::optional<std::size_t> y;
-  bool lon_lat = false;
+  bool lon_lat = false;  ///< The names of those two columns say that they hold degrees.
   /// Further columns of geometries, which become attributes.
   std::vector<std::size_t> other_geometries;
 };

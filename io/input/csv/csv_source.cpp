@@ -1,3 +1,5 @@
+// Reads delimited text. The source finds the layout from a sample (csv_layout.hpp) and cuts the text at the
+// ends of rows. The parsers split those into fields (csv_syntax.hpp), and read each field's value.
 #include <algorithm>
 #include <charconv>
 #include <cstring>
@@ -16,7 +18,7 @@ namespace hectare::io {
 namespace {
 
 void decode_hex(std::string_view hex, std::string& bytes) {
-  if (hex.size() > 1 && (hex[1] | 0x20) == 'x') hex.remove_prefix(2);
+  if (hex.size() > 1 && base::to_lower(hex[1]) == 'x') hex.remove_prefix(2);
   if (hex.size() % 2 != 0) throw_bad_input("the hexadecimal WKB has an odd number of digits");
   bytes.resize(hex.size() / 2);
   for (std::size_t i = 0; i < bytes.size(); ++i) {
@@ -121,7 +123,7 @@ class CsvParser final : public FeatureParser {
 
   /// A value of a further geometry column. One that cannot be read is text, and makes its column text.
   Cell geometry_cell(std::string_view field, std::string& bytes, geom::ReadNotes& row_notes) {
-    if (is_missing(trimmed(field))) return {.spelling = field};
+    if (is_missing(trimmed(field))) return {.original_text = field};
     try {
       // It is read without a range check first, to learn whether it names a system of its own.
       geom::ReadOptions options = options_;
@@ -131,7 +133,7 @@ class CsvParser final : public FeatureParser {
       shape(trimmed(field), options, bytes, notes);
       const bool own_srid = notes.srid && options_.srid && notes.srid != options_.srid && !relabel_;
       const Srid srid = own_srid ? *notes.srid : options_.srid.value_or(0);
-      if (bytes.empty()) return {.spelling = field};
+      if (bytes.empty()) return {.original_text = field};
       std::memcpy(bytes.data(), &srid, geom::srid_bytes);
       options.repair = !own_srid;
       const GeometryView geometry = geom::check_coordinates(bytes, 0, options, row_notes);
@@ -153,6 +155,7 @@ class CsvParser final : public FeatureParser {
     return (number.kind & kind::number) != 0 ? Cell{number.kind, number.value, field} : cell;
   }
 
+  /// It also takes a typographic minus, a degree sign, and the other decimal mark where that is unambiguous.
   double coordinate(std::string_view field, std::size_t column) const {
     if (const auto number = parse_real(field, layout_.decimal_mark)) return *number;
     std::string plain(field);
@@ -217,14 +220,14 @@ class CsvParser final : public FeatureParser {
   std::string wkb_;
 };
 
-class CsvSource final : public Source {
+class CsvSource final : public FeatureSource {
  public:
   CsvSource(std::unique_ptr<InputStream> text, const LoadOptions& options, const CsvHints& hints)
       : text_(std::move(text)), relabel_(options.srid.has_value()) {
     name = text_->name();
     std::string sample = take_sample(options.delimiter);
-    if (hints.placeholder_header)
-      sample.replace(0, sample.find('\n'), std::min(sample.find('\n'), sample.size()), ' ');
+    // Blanking the line hides it, and keeps the offsets of the rest.
+    if (hints.placeholder_header) std::fill(sample.begin(), std::ranges::find(sample, '\n'), ' ');
     line_end_ = sample.find('\n') == std::string::npos ? '\r' : '\n';
     try {
       layout_ = find_csv_layout(sample, options);
@@ -244,9 +247,13 @@ class CsvSource final : public Source {
     chunk.first = line_;
     const bool last = !read_rows(chunk.bytes);
     if (const std::optional<std::size_t> start = find_labelled_last_row(chunk.bytes, layout_.delimiter)) {
-      // Whether a row is the last of the file is known only with the next chunk, so it is put off until then.
-      if (!last && *start != 0) rest_.insert(0, chunk.bytes, *start);
-      if (last ? is_totals_row(chunk, *start) : *start != 0) chunk.bytes.resize(*start);
+      if (last) {
+        if (is_totals_row(chunk, *start)) chunk.bytes.resize(*start);
+      } else if (*start != 0) {
+        // Whether the row is the file's last is known only with the next chunk, so it is put off until then.
+        rest_.insert(0, chunk.bytes, *start);
+        chunk.bytes.resize(*start);
+      }
     }
     line_ = chunk.first + count_of(chunk.bytes, line_end_);
     return !chunk.bytes.empty();
@@ -287,14 +294,18 @@ class CsvSource final : public Source {
     return false;
   }
 
-  /// The first call reads the whole file, and leaves it at its end, where it was.
+  /// Whether the file's last row, at `start` in its last chunk, holds the sums of the others. The first call
+  /// reads the whole file again, and so leaves it at its end, where it was.
   bool is_totals_row(const Chunk& chunk, std::size_t start) {
     if (ends_with_totals_) return *ends_with_totals_;
     const std::string_view rows = chunk.bytes;
     TotalsCheck check(layout_, rows.substr(start));
     rewind();
     std::string part;
-    for (bool more = true; more; check.add(part)) more = read_rows(part);
+    for (bool more = true; more;) {
+      more = read_rows(part);
+      check.add(part);
+    }
     ends_with_totals_ = check.holds();
     if (*ends_with_totals_) {
       notes.push_back("1 row of totals left out, at line " +
@@ -374,8 +385,8 @@ class CsvSource final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_csv(std::unique_ptr<InputStream> text, const LoadOptions& options,
-                                 const CsvHints& hints) {
+std::unique_ptr<FeatureSource> open_csv(std::unique_ptr<InputStream> text, const LoadOptions& options,
+                                        const CsvHints& hints) {
   return std::make_unique<CsvSource>(std::move(text), options, hints);
 }
 

@@ -1,6 +1,7 @@
 #include "io/input/csv/csv_syntax.hpp"
 
 #include <algorithm>
+#include <cstdint>
 
 #include "engine/schema/schema.hpp"
 
@@ -19,7 +20,13 @@ std::size_t line_end_from(std::string_view text, std::size_t at) {
 
 /// What follows from a quote at the start of a field.
 struct Quoted {
-  enum Outcome : std::uint8_t { closed, literal, broken } outcome;
+  enum Outcome : std::uint8_t {
+    closed,   ///< It opens a quoted field.
+    literal,  ///< It is part of a bare field, as in `"Big" Apple`.
+    broken,   ///< It is never properly closed.
+  };
+
+  Outcome outcome;
   std::size_t close;  ///< The first quote that is not doubled.
   std::size_t after;  ///< Past it and any padding; the text's size if more text could change the outcome.
   bool has_doubles;
@@ -28,7 +35,8 @@ struct Quoted {
 Quoted scan_quoted(std::string_view text, std::size_t open, char delimiter) {
   bool has_doubles = false;
   std::size_t close = text.find('"', open + 1);
-  for (; close != nowhere && close + 1 < text.size() && text[close + 1] == '"'; has_doubles = true) {
+  while (close != nowhere && close + 1 < text.size() && text[close + 1] == '"') {
+    has_doubles = true;
     close = text.find('"', close + 2);
   }
   if (close == nowhere) return {Quoted::broken, close, text.size(), has_doubles};
@@ -109,6 +117,8 @@ void CsvRows::read_bare() {
 std::size_t whole_rows_length(std::string_view text, char delimiter) {
   // The last CR may be half of a CR LF.
   if (text.ends_with('\r')) text.remove_suffix(1);
+  // From one quote to the next: the last line end before it ends a row, and then any quoted field that it
+  // opens is skipped. A field that may not be over yet ends the search.
   std::size_t length = 0;
   for (std::size_t at = 0;;) {
     const std::size_t quote = std::min(text.find('"', at), text.size());

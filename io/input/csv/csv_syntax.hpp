@@ -31,6 +31,7 @@ class CsvRows {
 
  private:
   void read_row();
+  /// False, having read nothing, if the quote is an ordinary character of a bare field.
   bool read_quoted();
   void read_bare();
 

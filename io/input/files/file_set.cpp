@@ -63,7 +63,8 @@ class Zip final : public FileSet {
       if (zip_.zip_stat_index(archive_.get(), i, 0, &entry) != 0 || entry.name == nullptr) continue;
       add_name(entry.name);
       check_inflation(name_, size, entry.size);  // Alone first, so that the sum cannot overflow.
-      check_inflation(name_, size, inflated += entry.size);
+      inflated += entry.size;
+      check_inflation(name_, size, inflated);
     }
     std::ranges::sort(names_);
   }

@@ -3,6 +3,8 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <new>
+#include <utility>
 
 #include "base/os/shared_library.hpp"
 #include "base/os/streams.hpp"
@@ -113,7 +115,8 @@ class GzipStream final : public FilterStream {
  public:
   GzipStream(std::unique_ptr<InputStream> inner, const ReadContext& context)
       : FilterStream(std::move(inner)), monitor_(context.monitor), archive_bytes_(context.archive_bytes) {
-    if (zlib_.inflateInit2_(&state_, 16 + MAX_WBITS, ZLIB_VERSION, sizeof state_) != Z_OK)
+    constexpr int gzip_header = 16;
+    if (zlib_.inflateInit2_(&state_, gzip_header + MAX_WBITS, ZLIB_VERSION, sizeof state_) != Z_OK)
       throw std::bad_alloc();
   }
   ~GzipStream() override { zlib_.inflateEnd(&state_); }
@@ -146,11 +149,13 @@ class GzipStream final : public FilterStream {
     inner_->rewind();
     zlib_.inflateReset(&state_);
     state_.avail_in = 0;
-    compressed_ = inflated_ = 0;
+    compressed_ = 0;
+    inflated_ = 0;
     in_member_ = false;
   }
 
  private:
+  /// Gives zlib more input if it has none. False at the end.
   bool refill() {
     if (state_.avail_in != 0) return true;
     state_.next_in = reinterpret_cast<Bytef*>(block_);
@@ -185,8 +190,10 @@ void check_inflation(const std::string& name, std::uint64_t compressed, std::uin
 bool InputStream::append_to(std::string& out, std::size_t size) {
   std::size_t filled = out.size();
   out.resize(filled + size);
-  for (std::size_t got = 1; got != 0 && filled < out.size(); filled += got) {
-    got = read(out.data() + filled, out.size() - filled);
+  while (filled < out.size()) {
+    const std::size_t got = read(out.data() + filled, out.size() - filled);
+    if (got == 0) break;
+    filled += got;
   }
   const bool whole = filled == out.size();
   out.resize(filled);

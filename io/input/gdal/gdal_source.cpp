@@ -15,37 +15,44 @@ constexpr std::string_view xml_drivers = "GML,NAS,GeoRSS,LVBAG,Interlis 2,JML,Ma
 
 // A format has several drivers where builds of GDAL differ in which they have, where one works through
 // another, or where the extension is shared.
-constexpr GdalFormat gdal_formats[] = {{"FlatGeobuf", ".fgb", "FlatGeobuf"},
-                                       {"KML", ".kml", "LIBKML,KML"},
-                                       {"KMZ", ".kmz", "LIBKML"},
-                                       {"GPX", ".gpx", "GPX"},
-                                       {"GML", ".gml", xml_drivers},
-                                       {"XML", ".xml", xml_drivers},
-                                       {"File Geodatabase", ".gdb", "OpenFileGDB"},
-                                       {"Excel", ".xlsx", "XLSX", true},
-                                       {"Excel", ".xlsm", "XLSX", true},
-                                       {"Excel", ".xls", "XLS", true},
-                                       {"OpenDocument", ".ods", "ODS", true},
-                                       {"MapInfo", ".tab", "MapInfo File"},
-                                       {"MapInfo", ".mif", "MapInfo File"},
-                                       {"DXF", ".dxf", "DXF"},
-                                       {"DWG", ".dwg", "CAD,DWG"},
-                                       {"DGN", ".dgn", "DGN,DGNv8"},
-                                       {"SQLite", ".sqlite", "SQLite"},
-                                       {"TopoJSON", ".topojson", "TopoJSON"},
-                                       {"Esri JSON", ".esrijson", "ESRIJSON"},
-                                       {"OpenStreetMap", ".osm", "OSM"},
-                                       {"OpenStreetMap", ".pbf", "OSM,MVT"},
-                                       {"MBTiles", ".mbtiles", "MBTiles,MVT,SQLite"},
-                                       {"GMT", ".gmt", "OGR_GMT"},
-                                       {"JML", ".jml", "JML"},
-                                       {"Arc/Info E00", ".e00", "AVCE00"},
-                                       {"S-57", ".000", "S57"},
-                                       {"netCDF", ".nc", "netCDF"},
-                                       {"Access", ".mdb", "PGeo"}};
+constexpr GdalFormat gdal_formats[] = {
+    {"FlatGeobuf", ".fgb", "FlatGeobuf"},
+    {"KML", ".kml", "LIBKML,KML"},
+    {"KMZ", ".kmz", "LIBKML"},
+    {"GPX", ".gpx", "GPX"},
+    {"GML", ".gml", xml_drivers},
+    {"XML", ".xml", xml_drivers},
+    {"File Geodatabase", ".gdb", "OpenFileGDB"},
+    {.title = "Excel", .extension = ".xlsx", .drivers = "XLSX", .is_workbook = true},
+    {.title = "Excel", .extension = ".xlsm", .drivers = "XLSX", .is_workbook = true},
+    {.title = "Excel", .extension = ".xls", .drivers = "XLS", .is_workbook = true},
+    {.title = "OpenDocument", .extension = ".ods", .drivers = "ODS", .is_workbook = true},
+    {"MapInfo", ".tab", "MapInfo File"},
+    {"MapInfo", ".mif", "MapInfo File"},
+    {"DXF", ".dxf", "DXF"},
+    {"DWG", ".dwg", "CAD,DWG"},
+    {"DGN", ".dgn", "DGN,DGNv8"},
+    {"SQLite", ".sqlite", "SQLite"},
+    {"TopoJSON", ".topojson", "TopoJSON"},
+    {"Esri JSON", ".esrijson", "ESRIJSON"},
+    {"OpenStreetMap", ".osm", "OSM"},
+    {"OpenStreetMap", ".pbf", "OSM,MVT"},
+    {"MBTiles", ".mbtiles", "MBTiles,MVT,SQLite"},
+    {"GMT", ".gmt", "OGR_GMT"},
+    {"JML", ".jml", "JML"},
+    {"Arc/Info E00", ".e00", "AVCE00"},
+    {"S-57", ".000", "S57"},
+    {"netCDF", ".nc", "netCDF"},
+    {"Access", ".mdb", "PGeo"}};
 
 /// The key of the temporary GeoPackage, if the layer has none of its own.
 constexpr const char* added_key = "hectare_row";
+
+/// For a type in the .csvt file that GDAL writes beside a sheet. Others are left to their values.
+Kinds kind_of_csvt_type(std::string_view type) {
+  if (type == "Integer(Boolean)") return kind::boolean;
+  return type == "String" ? kind::text : 0;
+}
 
 /// One conversion. Messages call the data set `name`.
 class GdalImport {
@@ -68,7 +75,7 @@ class GdalImport {
     return gdal_path(copy.path());
   }
 
-  std::unique_ptr<Source> open(const std::string& data_set) {
+  std::unique_ptr<FeatureSource> open(const std::string& data_set) {
     context_.monitor.begin_stage("Converting");
     input_ = {data_set};
     if (format_.extension == ".esrijson" || format_.extension == ".topojson") {
@@ -80,7 +87,7 @@ class GdalImport {
     // machine. GDAL reads SpatiaLite's geometries without it.
     input_.insert(input_.begin(), {"--config", "SPATIALITE_LOAD", "NO"});
     const GdalLayer layer = choose(list_layers());
-    std::unique_ptr<Source> source = format_.is_workbook ? open_sheet(layer) : open_features(layer);
+    std::unique_ptr<FeatureSource> source = format_.is_workbook ? open_sheet(layer) : open_features(layer);
     source->notes.insert(source->notes.begin(),
                          "read as " + std::string(format_.title) + " by GDAL's ogr2ogr");
     for (const std::string& warning : warnings_) source->notes.push_back("GDAL: " + warning);
@@ -127,7 +134,10 @@ class GdalImport {
     if (!only_layer_ && layer.name.starts_with('-')) {
       // As an argument of its own the name would be an option.
       std::string quoted;
-      for (const char c : layer.name) quoted.append(c == '"' || c == '\\' ? 1 : 0, '\\') += c;
+      for (const char c : layer.name) {
+        if (c == '"' || c == '\\') quoted += '\\';
+        quoted += c;
+      }
       selection = {"-dialect", "OGRSQL", "-sql", "SELECT * FROM \"" + quoted + "\""};
     } else if (!only_layer_) {
       selection = {layer.name};
@@ -138,7 +148,7 @@ class GdalImport {
     return file;
   }
 
-  std::unique_ptr<Source> open_features(const GdalLayer& layer) {
+  std::unique_ptr<FeatureSource> open_features(const GdalLayer& layer) {
     std::vector<std::string> options = {"-f",   "GPKG",
                                         "-gt",  "unlimited",
                                         "-lco", "SPATIAL_INDEX=NO",
@@ -147,8 +157,8 @@ class GdalImport {
     if (!layer.key.empty()) options.emplace_back("-preserve_fid");
     ReadContext context = context_;
     context.options.layer.clear();
-    std::unique_ptr<Source> source = open_geopackage(convert(layer, options, "converted.gpkg"), context,
-                                                     layer.key.empty() ? added_key : "");
+    std::unique_ptr<FeatureSource> source = open_geopackage(convert(layer, options, "converted.gpkg"),
+                                                            context, layer.key.empty() ? added_key : "");
     // An attribute named fid, as our own export writes it, is a better id than the format's row number.
     const auto is_fid = [](const Field& field) { return base::equals_ignoring_case(field.name, "fid"); };
     if (std::ranges::any_of(source->fields, is_fid)) {
@@ -157,7 +167,7 @@ class GdalImport {
     return source;
   }
 
-  std::unique_ptr<Source> open_sheet(const GdalLayer& layer) {
+  std::unique_ptr<FeatureSource> open_sheet(const GdalLayer& layer) {
     base::File file = convert(
         layer, {"-f", "CSV", "-lco", "CREATE_CSVT=YES", "-lco", "STRING_QUOTING=IF_NEEDED"}, "converted.csv");
     CsvHints hints;
@@ -167,11 +177,7 @@ class GdalImport {
     if (const auto types = base::File::try_open(folder_ / "converted.csvt", base::Open::read)) {
       const std::string line = read_head(*types, std::size_t{1} << 20);
       if (CsvRows row(line, ','); row.next()) {
-        for (const std::string_view type : row.fields()) {
-          hints.declared.push_back(type == "Integer(Boolean)" ? kind::boolean
-                                   : type == "String"         ? kind::text
-                                                              : 0);
-        }
+        for (const std::string_view type : row.fields()) hints.declared.push_back(kind_of_csvt_type(type));
       }
     }
     LoadOptions options = context_.options;
@@ -192,28 +198,32 @@ class GdalImport {
 }  // namespace
 
 std::optional<GdalFormat> gdal_format_named(const std::string& name) {
-  const std::string extension = lowercase(std::filesystem::path(name).extension().native());
+  return gdal_format_with_extension(lowercase(std::filesystem::path(name).extension().native()));
+}
+
+std::optional<GdalFormat> gdal_format_with_extension(std::string_view extension) {
   const auto* const found = std::ranges::find(gdal_formats, extension, &GdalFormat::extension);
   return found != std::end(gdal_formats) ? std::optional(*found) : std::nullopt;
 }
 
 std::optional<GdalFormat> detect_gdal_format(const std::string& name, std::string_view head) {
   const auto has = [&](std::string_view text) { return head.find(text) != std::string_view::npos; };
-  const auto format = [](const char* extension) { return gdal_format_named(std::string("a") + extension); };
   const std::optional<GdalFormat> named = gdal_format_named(name);
   const std::string_view start = trimmed(base::without_byte_order_mark(head));
-  if (head.starts_with("fgb\x03")) return format(".fgb");
-  if (head.starts_with("\xD0\xCF\x11\xE0") && (!named || named->is_workbook)) return format(".xls");
+  if (head.starts_with("fgb\x03")) return gdal_format_with_extension(".fgb");
+  if (head.starts_with("\xD0\xCF\x11\xE0") && (!named || named->is_workbook))
+    return gdal_format_with_extension(".xls");
   if (start.starts_with('<')) {
     for (const auto& [mark, extension] :
          {std::pair("<kml", ".kml"), {"<gpx", ".gpx"}, {"<osm", ".osm"}, {"opengis.net/gml", ".gml"}}) {
-      if (has(mark)) return format(extension);
+      if (has(mark)) return gdal_format_with_extension(extension);
     }
-    if (start.starts_with("<?xml") && !has("<html")) return named ? named : format(".xml");
+    if (start.starts_with("<?xml") && !has("<html"))
+      return named ? named : gdal_format_with_extension(".xml");
   }
   if (start.starts_with('{') && !has("\"FeatureCollection\"") && !has("\"Feature\"")) {
-    if (has("\"Topology\"")) return format(".topojson");
-    if (has("\"esriGeometry") || has("\"esriFieldType")) return format(".esrijson");
+    if (has("\"Topology\"")) return gdal_format_with_extension(".topojson");
+    if (has("\"esriGeometry") || has("\"esriFieldType")) return gdal_format_with_extension(".esrijson");
   }
   // Delimited text is also saved as .tab, and by some programs as .xls.
   if (named && named->extension == ".tab")
@@ -221,13 +231,13 @@ std::optional<GdalFormat> detect_gdal_format(const std::string& name, std::strin
   return named && !named->is_workbook && named->extension != ".xml" ? named : std::nullopt;
 }
 
-std::unique_ptr<Source> open_with_gdal(const std::filesystem::path& path, const GdalFormat& format,
-                                       const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_with_gdal(const std::filesystem::path& path, const GdalFormat& format,
+                                              const ReadContext& context) {
   return GdalImport(path, format, context).open(gdal_path(path));
 }
 
-std::unique_ptr<Source> open_with_gdal(const base::File& file, const GdalFormat& format,
-                                       const ReadContext& context, const std::string& member) {
+std::unique_ptr<FeatureSource> open_with_gdal(const base::File& file, const GdalFormat& format,
+                                              const ReadContext& context, const std::string& member) {
   GdalImport import(file.path(), format, context);
   if (member.empty()) return import.open(import.copy(file, format.extension));
   // GDAL would resolve these, and so could be led out of the archive.

@@ -23,15 +23,17 @@ struct GdalFormat {
 
 /// From the first bytes of a file, or else its name. None for the formats that Hectare reads itself.
 std::optional<GdalFormat> detect_gdal_format(const std::string& name, std::string_view head);
-/// The formats that are told by their extension alone, such as ".tab" and ".gdb".
+/// From the extension of a file's name alone, in any letter case.
 std::optional<GdalFormat> gdal_format_named(const std::string& name);
+/// For an extension in lower case, such as ".gdb".
+std::optional<GdalFormat> gdal_format_with_extension(std::string_view extension);
 
 /// For a file or a folder that GDAL can open where it is, together with the files beside it.
-std::unique_ptr<Source> open_with_gdal(const std::filesystem::path& path, const GdalFormat& format,
-                                       const ReadContext& context);
+std::unique_ptr<FeatureSource> open_with_gdal(const std::filesystem::path& path, const GdalFormat& format,
+                                              const ReadContext& context);
 /// For a file that may have no name. If `member` is given, the file is a zip archive and that is its data
 /// set.
-std::unique_ptr<Source> open_with_gdal(const base::File& file, const GdalFormat& format,
-                                       const ReadContext& context, const std::string& member = {});
+std::unique_ptr<FeatureSource> open_with_gdal(const base::File& file, const GdalFormat& format,
+                                              const ReadContext& context, const std::string& member = {});
 
 }  // namespace hectare::io

@@ -1,3 +1,5 @@
+// Reads GeoJSON. The source finds each feature's text (json_splitter.hpp), and the parsers parse it. A file
+// does not list its properties beforehand, so each parser reports the new ones that it meets.
 #include <simdjson.h>
 
 #include <algorithm>
@@ -30,7 +32,11 @@ class GeoJsonParser final : public FeatureParser {
   }
 
   std::size_t start(Chunk& chunk) override {
-    for (; names_.size() > known_; names_.pop_back()) places_.erase(names_.back());
+    // Each chunk reports the fields that it adds, so those of the last are forgotten.
+    while (names_.size() > known_) {
+      fields_by_name_.erase(names_.back());
+      names_.pop_back();
+    }
     chunk_ = &chunk;
     const Utf8Repairer::Outcome outcome = repairer_.repair(chunk.bytes);
     if (outcome.unreadable_at) {
@@ -44,7 +50,7 @@ class GeoJsonParser final : public FeatureParser {
   }
 
   bool next(Feature& feature) override {
-    if (read_ == chunk_->numbers.size()) return false;
+    if (read_ == chunk_->lines.size()) return false;
     ++read_;
     const std::string_view text = rest_.substr(0, rest_.find(record_separator));
     rest_.remove_prefix(text.size() + 1);
@@ -58,10 +64,10 @@ class GeoJsonParser final : public FeatureParser {
       throw_bad_input("expected a GeoJSON feature but found " + in_quotes(text));
     if (members.type == "Topology")
       throw_bad_input("this is TopoJSON; end its name in .topojson, and GDAL will read it");
-    const bool bare = !base::equals_ignoring_case(members.type, "Feature") && !members.geometry;
-    const std::optional<Json> shape = bare ? root : members.geometry;
+    const bool is_bare_geometry = !base::equals_ignoring_case(members.type, "Feature") && !members.geometry;
+    const std::optional<Json> shape = is_bare_geometry ? root : members.geometry;
     feature.geometry = shape ? geom::read_geojson(*shape, options_, geometry_, feature.notes) : std::nullopt;
-    feature.foreign_members = members.foreign && !bare;
+    feature.foreign_members = members.foreign && !is_bare_geometry;
     if (members.id) feature.cells[0] = cell_of(*members.id);
     if (members.properties) read_properties(*members.properties, feature.cells);
     return true;
@@ -69,7 +75,7 @@ class GeoJsonParser final : public FeatureParser {
 
   std::string place() override {
     return "feature " + std::to_string(chunk_->first + read_ - 1) + " (line " +
-           std::to_string(chunk_->numbers[read_ - 1]) + ")";
+           std::to_string(chunk_->lines[read_ - 1]) + ")";
   }
 
   std::vector<std::string> new_fields() const override {
@@ -108,12 +114,12 @@ class GeoJsonParser final : public FeatureParser {
   /// The text must be followed by the parser's padding. The result lives until the next call.
   Json parse(std::string_view text, Feature& feature) {
     Json root;
-    simdjson::error_code error = json_.parse(text.data(), text.size(), false).get(root);
+    simdjson::error_code error = json_.parse(text.data(), text.size(), /*realloc_if_needed=*/false).get(root);
     if (error != simdjson::SUCCESS && error != simdjson::DEPTH_ERROR) {
       const RepairedJson repaired = repair_json(text);
       feature.not_finite |= repaired.not_finite;
       feature.broken_character |= repaired.lone_surrogate;
-      error = json_.parse(repaired.text.data(), repaired.text.size(), true).get(root);
+      error = json_.parse(repaired.text.data(), repaired.text.size(), /*realloc_if_needed=*/true).get(root);
     }
     if (error == simdjson::MEMALLOC) throw std::bad_alloc();
     if (error == simdjson::DEPTH_ERROR) {
@@ -174,27 +180,29 @@ class GeoJsonParser final : public FeatureParser {
       if (properties.is_null() || simdjson::minify(properties) == "[]") return;
       throw_bad_input("\"properties\" is not an object");
     }
-    std::size_t place = 0;
+    std::size_t field = 0;
     std::size_t position = 0;
     for (const auto [key, value] : object) {
       // Most features list their properties in the order of the first.
-      if (++place >= names_.size() || names_[place] != key) {
-        const auto found = places_.find(key);
-        place = found != places_.end() ? found->second : add_field(key);
+      ++field;
+      if (field >= names_.size() || names_[field] != key) {
+        const auto found = fields_by_name_.find(key);
+        field = found != fields_by_name_.end() ? found->second : add_field(key);
         cells.resize(names_.size());
       }
-      if (cells[place].kind != 0) throw_bad_input("the property " + in_quotes(key) + " is given twice");
+      if (cells[field].kind != 0) throw_bad_input("the property " + in_quotes(key) + " is given twice");
       const auto long_value = long_properties_.find(position++);
-      cells[place] =
+      cells[field] =
           long_value != long_properties_.end() ? Cell{kind::json, long_value->second} : cell_of(value);
     }
   }
 
+  /// Returns its number. Field 0 cannot be found by name, since a property may be called "id" too.
   std::size_t add_field(std::string_view name) {
     if (names_.size() > engine::max_columns) {
       throw_bad_input("a table takes at most " + plural(engine::max_columns, "column"));
     }
-    if (!names_.empty()) places_.emplace(name, names_.size());
+    if (!names_.empty()) fields_by_name_.emplace(name, names_.size());
     names_.emplace_back(name);
     return names_.size() - 1;
   }
@@ -223,12 +231,12 @@ class GeoJsonParser final : public FeatureParser {
   geom::ReadOptions options_;
   std::size_t known_;
   std::vector<std::string> names_;
-  std::map<std::string, std::size_t, std::less<>> places_;
+  std::map<std::string, std::size_t, std::less<>> fields_by_name_;
   simdjson::dom::parser json_;
   Utf8Repairer repairer_;
   const Chunk* chunk_ = nullptr;
   std::string_view rest_;
-  std::size_t read_ = 0;
+  std::size_t read_ = 0;  ///< How many features of the chunk have been begun.
   std::deque<std::string> texts_;
   /// By their positions among the feature's properties.
   std::map<std::size_t, std::string> long_properties_;
@@ -236,7 +244,7 @@ class GeoJsonParser final : public FeatureParser {
 };
 
 /// A chunk holds the text of each feature with a record separator after it, and the line of each.
-class GeoJsonSource final : public Source {
+class GeoJsonSource final : public FeatureSource {
  public:
   explicit GeoJsonSource(std::unique_ptr<InputStream> text) : splitter_(std::move(text)) {
     name = splitter_.stream().name();
@@ -251,17 +259,17 @@ class GeoJsonSource final : public Source {
 
   bool read(Chunk& chunk) override {
     chunk.bytes.clear();
-    chunk.numbers.clear();
+    chunk.lines.clear();
     chunk.first = features_ + 1;
     while (chunk.bytes.size() < chunk_bytes) {
       const auto line = splitter_.next(chunk.bytes);
       seen_end_ |= !line;
       if (!line) break;
       chunk.bytes += record_separator;
-      chunk.numbers.push_back(*line);
+      chunk.lines.push_back(*line);
     }
-    features_ += chunk.numbers.size();
-    return !chunk.numbers.empty();
+    features_ += chunk.lines.size();
+    return !chunk.lines.empty();
   }
 
   void rewind() override {
@@ -296,7 +304,7 @@ class GeoJsonSource final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_geojson(std::unique_ptr<InputStream> text) {
+std::unique_ptr<FeatureSource> open_geojson(std::unique_ptr<InputStream> text) {
   return std::make_unique<GeoJsonSource>(std::move(text));
 }
 

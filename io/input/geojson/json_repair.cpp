@@ -16,7 +16,7 @@ bool starts_with_surrogate(std::string_view text, unsigned first) {
   unsigned unit = 0;
   if (!text.starts_with("\\u") || text.size() < unicode_escape_length) return false;
   std::from_chars(text.data() + 2, text.data() + unicode_escape_length, unit, 16);
-  return unit - first < 0x400;
+  return unit >= first && unit < first + 0x400;
 }
 
 /// `token` is a string with its quotes.
@@ -39,18 +39,26 @@ void append_repaired_string(std::string_view token, RepairedJson& out) {
   }
 }
 
+/// A string, a number, a word, or one character of punctuation or white space. The text is not empty.
+std::string_view first_json_token(std::string_view text) {
+  if (text[0] != '"') return text.substr(0, std::max<std::size_t>(text.find_first_of("\"[]{},: \t\r\n"), 1));
+  std::size_t closing = 1;
+  while (closing < text.size() && text[closing] != '"') closing += text[closing] == '\\' ? 2 : 1;
+  return text.substr(0, closing + 1);
+}
+
+bool starts_with_closing_bracket(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\r\n");
+  return first != std::string_view::npos && (text[first] == '}' || text[first] == ']');
+}
+
 }  // namespace
 
 RepairedJson repair_json(std::string_view text) {
   RepairedJson out;
   while (!text.empty()) {
-    std::size_t length = std::clamp<std::size_t>(text.find_first_of("\"[]{},: \t\r\n"), 1, text.size());
-    if (text[0] == '"') {
-      while (length < text.size() && text[length] != '"') length += text[length] == '\\' ? 2 : 1;
-      length = std::min(length + 1, text.size());
-    }
-    const std::string_view token = text.substr(0, length);
-    text.remove_prefix(length);
+    const std::string_view token = first_json_token(text);
+    text.remove_prefix(token.size());
     const std::string_view bare = token.substr(token[0] == '-' ? 1 : 0);
     if (token[0] == '"') {
       append_repaired_string(token, out);
@@ -60,9 +68,8 @@ RepairedJson repair_json(std::string_view text) {
       out.not_finite = true;
     } else if (bare.size() > 18 && std::ranges::all_of(bare, base::is_digit) &&
                Cell::guessed(token, '.').kind == kind::text) {
-      out.text.append("\"").append(token) += '"';
-    } else if (const std::size_t next = token == "," ? text.find_first_not_of(" \t\r\n") : text.size();
-               next >= text.size() || (text[next] != '}' && text[next] != ']')) {
+      out.text += "\"" + std::string(token) + "\"";
+    } else if (token != "," || !starts_with_closing_bracket(text)) {
       out.text += token;
     }
   }

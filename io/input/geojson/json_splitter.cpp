@@ -107,28 +107,32 @@ void JsonSplitter::copy_string(std::string& out, std::size_t start) {
   }
 }
 
-JsonSplitter::End JsonSplitter::copy_brackets(std::string& out, std::size_t start, int depth, bool at_top) {
+JsonSplitter::End JsonSplitter::copy_brackets(std::string& out, std::size_t start, int depth) {
+  const bool at_top = where_ == Where::top;
   const std::uint64_t first_line = line_;
   for (;;) {
     copy_while(out, start, plain_outside.table);
     const int c = peek();
     if (c < 0 || c == record_separator) return End::cut_short;
     const std::string_view before = std::string_view(out).substr(start);
-    const bool features =
+    const bool begins_features =
         c == '[' && at_top && depth == 1 && ends_with_features_key(before) && !begins_feature(before);
-    // An open bracket at the start of the second line begins the next record, unless a value is due.
+    // In a file with a feature on each line, one that lacks a closing bracket must not swallow those after
+    // it. So a brace at the start of its second line begins the next feature. Until the file has shown that
+    // it is of that kind, this does not apply where a value is due.
     const bool may_end =
         c == '\n' && at_top && line_ == first_line &&
         (line_delimited_ || !(trimmed(before).ends_with(':') || trimmed(before).ends_with('[')));
     out += block_[at_++];
-    if (features) return End::at_features;
+    if (begins_features) return End::at_features;
     if (c == '"') {
       copy_string(out, start);
     } else if (c == '\n') {
       ++line_;
       if (may_end && peek() == '{') return End::cut_short;
-    } else if ((depth += c == '{' || c == '[' ? 1 : -1) == 0) {
-      return End::closed;
+    } else {
+      depth += c == '{' || c == '[' ? 1 : -1;
+      if (depth == 0) return End::closed;
     }
   }
 }
@@ -147,7 +151,7 @@ std::optional<std::uint64_t> JsonSplitter::next(std::string& out) {
     } else if (c == ']' && !at_top) {
       leave_array();
     } else if (c == '{' || c == '[') {
-      const End end = copy_brackets(out, start, 0, at_top);
+      const End end = copy_brackets(out, start, 0);
       if (end == End::closed && at_top && line_ == line) line_delimited_ = true;
       if (end != End::at_features) return line;
       note_members(out.substr(start) + "]}");
@@ -167,13 +171,15 @@ std::optional<std::uint64_t> JsonSplitter::next(std::string& out) {
 
 void JsonSplitter::leave_array() {
   ++at_;
-  if (std::exchange(where_, Where::top) != Where::collection) return;
-  std::string rest = R"({"features":[])";
-  if (copy_brackets(rest, 0, 1, false) != End::closed)
-    fail("the file ends before its feature collection does");
-  if (const std::size_t last = rest.find_last_not_of(" \t\r\n", rest.size() - 2); rest[last] == ',')
-    rest[last] = ' ';
-  note_members(rest);
+  if (where_ == Where::collection) {
+    std::string rest = R"({"features":[])";
+    if (copy_brackets(rest, 0, 1) != End::closed) fail("the file ends before its feature collection does");
+    // Some writers leave a comma before the closing brace.
+    const std::size_t last = rest.find_last_not_of(" \t\r\n", rest.size() - 2);
+    if (rest[last] == ',') rest[last] = ' ';
+    note_members(rest);
+  }
+  where_ = Where::top;
 }
 
 void JsonSplitter::note_members(const std::string& object) {

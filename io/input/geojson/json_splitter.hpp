@@ -32,17 +32,28 @@ class JsonSplitter {
   [[nodiscard]] const InputStream& stream() const { return *text_; }
 
  private:
+  /// Outside any list of features, in a bare array of them, or in the "features" of a collection.
   enum class Where : std::uint8_t { top, array, collection };
+  /// Why a copy stopped: the value is whole, it has proved to be a collection whose list of features begins
+  /// here, or the file or the record has ended.
   enum class End : std::uint8_t { closed, at_features, cut_short };
 
   /// The next byte, or -1 at the end.
   int peek();
   /// The same after white space and any of `others`.
   int skip(std::string_view others);
-  End copy_brackets(std::string& out, std::size_t start, int depth, bool at_top);
+
+  // These append to `out`, in which the present feature begins at `start`.
+
+  /// Copies until the brackets balance. `depth` of them are open already.
+  End copy_brackets(std::string& out, std::size_t start, int depth);
+  /// Copies the rest of a string whose opening quote has been copied.
   void copy_string(std::string& out, std::size_t start);
   void copy_while(std::string& out, std::size_t start, const bool (&plain)[256]);
+
+  /// Moves past the end of a list of features, and past the rest of any collection that holds it.
   void leave_array();
+  /// Looks for the reference system among a collection's members, given as an object without its features.
   void note_members(const std::string& object);
   [[noreturn]] void fail(const std::string& cause) const;
 

@@ -1,3 +1,5 @@
+// Reads a layer of a GeoPackage. The source steps through SQLite's rows and packs their values into chunks
+// (packed.hpp), and the parsers decode the geometries.
 #include <algorithm>
 #include <cmath>
 #include <deque>
@@ -21,6 +23,7 @@ namespace {
 std::string_view wkb_of(ValueView value) {
   constexpr std::size_t envelope_bytes[] = {0, 32, 48, 48, 64};
   const std::string_view blob = value.type() == Type::blob ? value.blob() : std::string_view();
+  // Bits 1 to 3 of the flags say which dimensions the envelope has.
   const unsigned envelope = blob.size() >= 8 ? (static_cast<unsigned char>(blob[3]) >> 1) & 7 : 0;
   if (!blob.starts_with("GP") || envelope > 4 || blob.size() < 8 + envelope_bytes[envelope]) {
     throw_bad_input("the geometry is not in GeoPackage's format");
@@ -125,7 +128,7 @@ bool opens_by_name(const base::File& file) {
   return read_head(file, journal_bytes_at + 1).ends_with('\1') || base::path_exists(file.path() + "-wal");
 }
 
-class GeoPackageSource final : public Source {
+class GeoPackageSource final : public FeatureSource {
  public:
   GeoPackageSource(const base::File& file, ProgressMonitor& monitor) {
     name = file.path();
@@ -193,12 +196,15 @@ class GeoPackageSource final : public Source {
   /// Has SQLite read the file as a database in memory, which needs no name and no log.
   void open_mapped(const base::File& file, ProgressMonitor& monitor) {
     const std::size_t size = regular_file_size(file).value_or(0);
-    if (size < 100) throw_bad_input(name + " is cut short");
+    constexpr std::size_t header_bytes = 100;
+    if (size < header_bytes) throw_bad_input(name + " is cut short");
     auto map = base::Mapping::copy_on_write(file, size);
     if (!map) throw base::system_error(map.error(), "read", name);
     map_ = std::move(*map);
     auto* const bytes = reinterpret_cast<unsigned char*>(map_->data());
-    bytes[journal_bytes_at] = bytes[journal_bytes_at + 1] = 1;  // In our private view only.
+    // Our private view says that there is no log, for writers and for readers.
+    bytes[journal_bytes_at] = 1;
+    bytes[journal_bytes_at + 1] = 1;
     database_.emplace(":memory:", SQLITE_OPEN_READWRITE, name, monitor);
     const auto length = static_cast<sqlite3_int64>(size);
     database_->check(sqlite().sqlite3_deserialize(database_->handle(), "main", bytes, length, length,
@@ -229,6 +235,7 @@ class GeoPackageSource final : public Source {
     return about.text(0);
   }
 
+  /// Lists the fields, and prepares the query that reads the geometry and then each of them.
   void describe(const std::string& layer, const std::string& geometry, std::string_view left_out) {
     std::string select = "SELECT " + (has_geometry ? sqlite_name(geometry) : "NULL");
     std::string order;
@@ -271,8 +278,8 @@ class GeoPackageSource final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_geopackage(const base::File& file, const ReadContext& context,
-                                        std::string_view left_out) {
+std::unique_ptr<FeatureSource> open_geopackage(const base::File& file, const ReadContext& context,
+                                               std::string_view left_out) {
   auto source = std::make_unique<GeoPackageSource>(file, context.monitor);
   source->open_layer(context.options.layer, left_out);
   return source;

@@ -5,7 +5,6 @@
 
 #include "base/text/ascii.hpp"
 #include "base/text/utf8.hpp"
-#include "io/output/escape.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -38,9 +37,7 @@ std::string_view without_cut_character(std::string_view text) {
   for (std::size_t back = 1; back <= std::min<std::size_t>(3, text.size()); ++back) {
     const char last = text[text.size() - back];
     if (base::is_continuation(last)) continue;
-    const auto lead = static_cast<unsigned char>(last);
-    const std::size_t length = lead < 0xC2 || lead > 0xF4 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-    return back < length ? text.substr(0, text.size() - back) : text;
+    return back < base::announced_length(last) ? text.substr(0, text.size() - back) : text;
   }
   return text;
 }
@@ -49,7 +46,8 @@ std::string_view without_cut_character(std::string_view text) {
 
 Kinds DbfColumn::declared() const {
   if (type == 'N' || type == 'F') return decimals == 0 ? kind::integer : kind::real;
-  return type == 'L' ? kind::boolean : type == 'D' ? kind::date : kind::text;
+  if (type == 'L') return kind::boolean;
+  return type == 'D' ? kind::date : kind::text;
 }
 
 std::string_view DbfColumn::value_in(std::string_view record) const {
@@ -59,7 +57,12 @@ std::string_view DbfColumn::value_in(std::string_view record) const {
 
 void Utf8Evidence::add(std::string_view text) {
   text = without_cut_character(text);
-  if (!base::is_all_ascii(text)) (base::is_utf8(text) ? characters_ : stray_bytes_) = true;
+  if (base::is_all_ascii(text)) return;
+  if (base::is_utf8(text)) {
+    characters_ = true;
+  } else {
+    stray_bytes_ = true;
+  }
 }
 
 bool names_utf8(const std::string& encoding) {
@@ -88,8 +91,9 @@ Cell DbfDecoder::cell(const DbfColumn& column, std::string_view value, Feature& 
   if (column.type == 'N' || column.type == 'F') return number_cell(column, value, feature);
   if (value.empty()) return {};
   if (column.type == 'L') {
-    const std::size_t which = std::string_view("TtYy1FfNn0").find(value[0]);
-    return which != std::string_view::npos ? Cell::of_boolean(which < 5) : Cell();
+    const bool is_true = std::string_view("TtYy1").find(value[0]) != std::string_view::npos;
+    const bool is_false = std::string_view("FfNn0").find(value[0]) != std::string_view::npos;
+    return is_true || is_false ? Cell::of_boolean(is_true) : Cell();
   }
   if (column.type == 'D' && value.size() == 8 && std::ranges::all_of(value, base::is_digit)) {
     if (value == "00000000") return {};
@@ -116,7 +120,8 @@ std::string_view DbfDecoder::text(std::string_view bytes, bool fills_field) {
     throw_bad_input("the text is not valid " + converter_->encoding() +
                     "; name its encoding with --encoding");
   }
-  const Utf8Repairer::Outcome outcome = repairer_.repair(out = bytes);
+  out = bytes;
+  const Utf8Repairer::Outcome outcome = repairer_.repair(out);
   if (outcome.unreadable_at) throw_bad_input(Utf8Repairer::unreadable_cause);
   repaired_ += outcome.characters;
   return out;

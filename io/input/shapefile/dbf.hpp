@@ -13,7 +13,7 @@
 namespace hectare::io {
 
 struct DbfColumn {
-  char type = 'C';
+  char type = 'C';  ///< C is text, N and F are numbers, L is a boolean and D is a date.
   std::size_t offset = 0;
   std::size_t width = 0;
   int decimals = 0;
@@ -33,8 +33,8 @@ class Utf8Evidence {
   [[nodiscard]] bool is_utf8(bool declared) const { return !stray_bytes_ && (declared || characters_); }
 
  private:
-  bool characters_ = false;
-  bool stray_bytes_ = false;
+  bool characters_ = false;   ///< Some value was UTF-8, and not mere ASCII.
+  bool stray_bytes_ = false;  ///< Some value was not UTF-8.
 };
 
 bool names_utf8(const std::string& encoding);
@@ -59,8 +59,8 @@ class DbfDecoder {
   std::optional<base::Utf8Converter> converter_;
   Utf8Repairer repairer_;
   bool is_utf8_;
-  std::size_t repaired_ = 0;
-  bool cut_ = false;
+  std::size_t repaired_ = 0;  ///< Characters of the present record that were read as Windows-1252.
+  bool cut_ = false;          ///< It had a character that was cut short.
   std::deque<std::string> texts_;
 };
 

@@ -23,7 +23,7 @@ struct Ring {
   Point inside{};
   std::optional<std::size_t> parent{};  ///< The smallest ring round it, by rank in size.
   bool hole = false;
-  bool odd = false;  ///< Of the crossings counted so far.
+  bool odd = false;  ///< The ray from `inside` has crossed the ring being walked an odd number of times.
 };
 
 double x_at(Point a, Point b, double y) { return a.x + (b.x - a.x) * ((y - a.y) / (b.y - a.y)); }
@@ -31,6 +31,7 @@ double x_at(Point a, Point b, double y) { return a.x + (b.x - a.x) * ((y - a.y) 
 /// An interior point: halfway between the first two crossings of a horizontal line. A vertex would not do for
 /// the point-in-polygon test, because a hole may touch its shell.
 Point point_inside(PointSpan points, const Box& box) {
+  // The line avoids the middle, where a regular shape has vertices.
   const double y = box.min_y * 0.618 + box.max_y * 0.382;
   double first = std::numeric_limits<double>::infinity();
   double second = first;
@@ -64,6 +65,8 @@ Geometry polygon_of(PointSpan ring) {
 /// Finds the smallest ring that contains each ring, by ray casting from its interior point. `rings` is sorted
 /// by falling area. The interior points are sorted by y, so an edge is tested only against those in its y
 /// range, and a coast with thousands of islands is walked once rather than once for each.
+///
+/// With `trust_winding`, only clockwise rings can be parents, and only the others can have one.
 void find_parents(std::vector<Ring>& rings, bool trust_winding) {
   std::vector<std::pair<double, std::size_t>> levels;
   for (std::size_t i = 0; i < rings.size(); ++i) {
@@ -89,7 +92,8 @@ void find_parents(std::vector<Ring>& rings, bool trust_winding) {
     }
     std::optional<geom::Predicate> covers;
     for (const std::size_t inner : crossed) {
-      if (!std::exchange(rings[inner].odd, false)) continue;
+      if (!rings[inner].odd) continue;
+      rings[inner].odd = false;
       if (rings[inner].clockwise) {
         // Its direction makes it a shell, so one point inside is not enough: it may only overlap.
         if (!covers)
@@ -111,7 +115,9 @@ void write_rings(const std::vector<PointSpan>& spans, geom::Writer& writer) {
   std::sort(rings.begin(), rings.end(), [](const Ring& a, const Ring& b) {
     return a.area != b.area ? a.area > b.area : a.position < b.position;
   });
-  find_parents(rings, rings[0].clockwise && !std::ranges::all_of(rings, &Ring::clockwise));
+  // A file that follows the rule has its largest ring clockwise, and uses the other direction for holes.
+  const bool trust_winding = rings[0].clockwise && !std::ranges::all_of(rings, &Ring::clockwise);
+  find_parents(rings, trust_winding);
 
   std::vector<std::size_t> shell_of(rings.size());  // By position in the file.
   std::vector<std::vector<PointSpan>> polygons(rings.size());

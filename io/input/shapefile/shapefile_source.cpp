@@ -1,8 +1,12 @@
+// Reads a Shapefile. The source packs each shape and its record into chunks (packed.hpp), through shapelib.
+// The parsers build the geometries (rings.hpp) and decode the records (dbf.hpp).
 #include <shapefil.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <iterator>
+#include <utility>
 
 #include "base/os/shared_library.hpp"
 #include "base/os/streams.hpp"
@@ -51,9 +55,12 @@ SAFile open_descriptor(const char* name, const char* access) {
   char extension[4] = {};
   if (std::sscanf(name, "%d %d %d.%3s", descriptors, descriptors + 1, descriptors + 2, extension) != 4)
     return nullptr;
-  const std::size_t which = std::string_view("shp shx dbf").find(extension);
-  if (which == std::string_view::npos) return nullptr;
-  return reinterpret_cast<SAFile>(base::open_c_stream(descriptors[which / 4], access));
+  constexpr std::string_view extensions[] = {"shp", "shx", "dbf"};
+  for (std::size_t i = 0; i < std::size(extensions); ++i) {
+    if (extensions[i] == extension)
+      return reinterpret_cast<SAFile>(base::open_c_stream(descriptors[i], access));
+  }
+  return nullptr;
 }
 
 SAHooks descriptor_hooks() {
@@ -89,6 +96,7 @@ class ShapefileParser final : public FeatureParser {
     if (type == SHPT_MULTIPATCH) throw_bad_input("a multipatch is a 3D surface, which has no 2D form");
     feature.geometry.reset();
     if (!points.empty()) {
+      // The number of a type with Z is that of its flat type plus 10, and with M plus 20.
       feature.notes.dropped_heights = type > SHPT_MULTIPOINT;
       feature.geometry =
           shape(type % 10, starts, {points.data(), points.size() / geom::point_bytes}, feature.notes);
@@ -174,7 +182,7 @@ class ShapefileParser final : public FeatureParser {
   std::string geometry_;
 };
 
-class ShapefileSource final : public Source {
+class ShapefileSource final : public FeatureSource {
  public:
   ShapefileSource(FileSet& files, const std::string& member, const base::File* shapes,
                   const ReadContext& context) {
@@ -215,7 +223,8 @@ class ShapefileSource final : public Source {
       pack_bytes(chunk.bytes, record);
       pack_shape(chunk.bytes);
     }
-    if (next_ == feature_count() && deleted_ != 0 && !std::exchange(noted_deleted_, true)) {
+    if (next_ == feature_count() && deleted_ != 0 && !noted_deleted_) {
+      noted_deleted_ = true;
       notes.push_back(plural(deleted_, "record") + " marked as deleted left out");
     }
     return !chunk.bytes.empty();
@@ -247,6 +256,7 @@ class ShapefileSource final : public Source {
     if (read_head(shapes, 4) != std::string_view("\0\0\x27\x0A", 4))
       throw_bad_input(name + " is not a Shapefile");
     const bool indexed = index && index->size() != 0;
+    // shapelib cannot read without an index, but it can make one.
     if (!indexed) index = temporary_file(context.scratch, name);
     const std::string descriptors =
         std::to_string(shapes.descriptor()) + " " + std::to_string(index->descriptor()) + " -1.shp";
@@ -269,9 +279,11 @@ class ShapefileSource final : public Source {
   /// The option outranks the .cpg file, which outranks the table's language driver.
   void choose_encoding(const std::string& option, const std::string& cpg) {
     const auto consider = [&](const std::optional<std::string>& encoding, const std::string& source) {
-      if (encoding) encoding_ = *encoding;
-      if (!encoding)
+      if (encoding) {
+        encoding_ = *encoding;
+      } else {
         notes.push_back(source + " is unknown and was ignored; if text is wrong, give --encoding");
+      }
     };
     encoding_ = option;
     if (encoding_.empty())
@@ -315,6 +327,7 @@ class ShapefileSource final : public Source {
     }
   }
 
+  /// Appends the type of the next shape, the starts of its parts, and its points.
   void pack_shape(std::string& out) const {
     if (next_ >= shape_count_) {
       pack(out, int{SHPT_NULL});
@@ -348,8 +361,8 @@ class ShapefileSource final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_shapefile(FileSet& files, const std::string& name, const base::File* shapes,
-                                       const ReadContext& context) {
+std::unique_ptr<FeatureSource> open_shapefile(FileSet& files, const std::string& name,
+                                              const base::File* shapes, const ReadContext& context) {
   return std::make_unique<ShapefileSource>(files, name, shapes, context);
 }
 

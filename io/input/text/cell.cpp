@@ -120,7 +120,7 @@ Cell Cell::of(ValueView value) {
 }
 
 Cell Cell::guessed(std::string_view text, char decimal_mark) {
-  if (text.empty()) return {.spelling = text};
+  if (text.empty()) return {.original_text = text};
   const std::string_view digits = text.substr(text[0] == '-' ? 1 : 0);
   if (digits.empty() || !is_digit(digits.back())) return {kind::text, text};
   const bool padded = digits.size() > 1 && digits[0] == '0' && is_digit(digits[1]);
@@ -143,7 +143,7 @@ Cell Cell::guessed(std::string_view text, char decimal_mark) {
 std::optional<ValueView> Cell::as(Type type, std::string& buffer) const {
   if (value.type() == type) return value;
   if (type == Type::text || type == Type::blob) {
-    if (spelling.data() != nullptr) return spelling;
+    if (original_text.data() != nullptr) return original_text;
     if (value.is_null() || value.type() == Type::text) return value;
     if (kind == kind::blob || kind == kind::geometry) return {};
     buffer.clear();

@@ -1,7 +1,7 @@
 // One attribute value as a file holds it, and the column types that can hold it without loss.
 //
 // Each cell has a kind. The loader ORs together the kinds in a field, and `type_for` picks the narrowest
-// column type that holds them all. A cell keeps its original spelling in case the column turns out to be
+// column type that holds them all. A cell keeps its original text in case the column turns out to be
 // text.
 #pragma once
 
@@ -23,11 +23,11 @@ inline constexpr Kinds integer = 2;
 inline constexpr Kinds long_integer = 4;  ///< One that a double cannot hold.
 inline constexpr Kinds real = 8;
 inline constexpr Kinds text = 16;
-inline constexpr Kinds formatted_number =
-    32;  ///< Text that may be a number in another notation, such as 1,234.
+/// Text that may be a number in another notation, such as 1,234.
+inline constexpr Kinds formatted_number = 32;
 inline constexpr Kinds blob = 64;
-inline constexpr Kinds date = 128;  ///< Text that spells a date, perhaps with a time.
-inline constexpr Kinds time = 256;  ///< Text that spells a time of day.
+inline constexpr Kinds date = 128;  ///< Text that gives a date, perhaps with a time.
+inline constexpr Kinds time = 256;  ///< Text that gives a time of day.
 inline constexpr Kinds json = 512;  ///< The text of an array or an object.
 inline constexpr Kinds geometry = 1024;
 inline constexpr Kinds blank = 2048;  ///< Empty text, which is NULL in a column of dates or times.
@@ -35,17 +35,17 @@ inline constexpr Kinds number = integer | long_integer | real;
 inline constexpr Kinds temporal = date | time;
 }  // namespace kind
 
-/// A set of the constants in `trait`: details of a cell's spelling that bear on its column's type.
+/// A set of the constants in `trait`: details of how a cell is written that bear on its column's type.
 using Traits = unsigned;
 
 namespace trait {
-// Numbers, which may be codes.
-inline constexpr Traits bare_exponent = 1U << 0;  ///< As in 12E3: no decimal mark, and no sign after the E.
-inline constexpr Traits fraction = 1U << 1;       ///< Any other real.
-inline constexpr Traits one_decimal = 1U << 2;    ///< As in 1.1, and under 1000.
-inline constexpr Traits trailing_zero = 1U << 3;  ///< As in 1.10, and under 1000.
-inline constexpr Traits quoted_zero = 1U << 4;    ///< The same in quotes, in a row whose numbers have none.
-inline constexpr Traits two_spellings = 1U << 5;  ///< Of a whole column: it has both 1.1 and 1.10.
+// Numbers. These tell codes, such as the part number 12E3 or the version 1.10, from quantities.
+inline constexpr Traits bare_exponent = 1U << 0;   ///< As in 12E3: no decimal mark, and no sign after the E.
+inline constexpr Traits fraction = 1U << 1;        ///< Any other real.
+inline constexpr Traits one_decimal = 1U << 2;     ///< As in 1.1, and under 1000.
+inline constexpr Traits trailing_zero = 1U << 3;   ///< As in 1.10, and under 1000.
+inline constexpr Traits quoted_zero = 1U << 4;     ///< The same in quotes, in a row whose numbers have none.
+inline constexpr Traits mixed_decimals = 1U << 5;  ///< Of a whole column: it has both 1.1 and 1.10.
 // Dates and times.
 inline constexpr Traits day_first = 1U << 6;  ///< Only that order gives a date, as in 14/3/2021.
 inline constexpr Traits month_first = 1U << 7;
@@ -67,7 +67,7 @@ struct Cell {
   ValueView value{};
   /// How the file wrote a number or a geometry, which a text column keeps. With no `kind`, an empty view that
   /// is not null stands for empty text in a text column, and for NULL in any other.
-  std::string_view spelling{};
+  std::string_view original_text{};
   Traits traits = 0;
 
   static Cell of(ValueView value);

@@ -1,6 +1,7 @@
 #include "io/input/text/dates.hpp"
 
 #include <chrono>
+#include <utility>
 
 #include "base/text/ascii.hpp"
 #include "base/text/text.hpp"
@@ -112,8 +113,9 @@ class DateParser {
     }
   }
 
-  /// Years far from now are more likely parts of codes, except 9999, which stands for "never".
-  bool last_year() {
+  /// The year at the end of a date. One that is far from now is more likely part of a code, except 9999,
+  /// which stands for "never".
+  bool trailing_year() {
     const Number year = number(4);
     fields_.year = year.value;
     if (year.digits == 4) return (year.value >= 1000 && year.value < 2300) || year.value == 9999;
@@ -122,7 +124,9 @@ class DateParser {
     return year.digits == 2;
   }
 
-  [[nodiscard]] bool exists() const { return calendar_date(fields_.year, fields_.month, fields_.day).ok(); }
+  [[nodiscard]] bool date_exists() const {
+    return calendar_date(fields_.year, fields_.month, fields_.day).ok();
+  }
 
   bool date() {
     if (!base::is_digit(rest_[0]) &&
@@ -134,7 +138,7 @@ class DateParser {
       if (!month_name() || !separator("-/.")) return false;
       fields_.day = number(2).value;
       skip_ordinal_suffix();
-      return separator("-/,") && last_year() && exists();
+      return separator("-/,") && trailing_year() && date_exists();
     }
     if (first.digits == 4) return year_first(first.value);
     if (first.digits > 2) return false;
@@ -143,11 +147,11 @@ class DateParser {
     const std::string_view mark = rest_.substr(0, 1);
     if (!separator("-/.")) return false;
     if (!rest_.empty() && base::is_letter(rest_[0])) {  // 14 Mar 2021
-      return month_name() && separator("-/.,") && last_year() && exists();
+      return month_name() && separator("-/.,") && trailing_year() && date_exists();
     }
     const Number second = number(2);
     fields_.month = second.value;
-    if (mark == " " || !rest_.starts_with(mark) || !separator(mark) || !last_year()) return false;
+    if (mark == " " || !rest_.starts_with(mark) || !separator(mark) || !trailing_year()) return false;
     // 1.2.10 is a version.
     if (mark == "." && (fields_.traits & trait::short_year) != 0 && first.digits + second.digits < 4)
       return false;
@@ -165,18 +169,23 @@ class DateParser {
     fields_.day = day.value;
     const bool iso = mark == "-" && month.digits == 2 && day.digits == 2;
     if (!iso) fields_.traits |= trait::not_iso;
-    return (iso || (year >= 1000 && year < 2300) || year == 9999) && exists();
+    return (iso || (year >= 1000 && year < 2300) || year == 9999) && date_exists();
   }
 
+  /// For a date such as 02/03/2021. Notes which orders of day and month give a date that exists.
   bool check_both_orders() {
-    const bool day_first = exists();
+    const bool day_first = date_exists();
     const bool month_first = calendar_date(fields_.year, fields_.day, fields_.month).ok();
     fields_.order_unknown = fields_.day != fields_.month;
     fields_.traits |= trait::not_iso;
     if (fields_.order_unknown) {
-      fields_.traits |= !month_first ? trait::day_first
-                        : !day_first ? trait::month_first
-                                     : trait::either_order;
+      if (!month_first) {
+        fields_.traits |= trait::day_first;
+      } else if (!day_first) {
+        fields_.traits |= trait::month_first;
+      } else {
+        fields_.traits |= trait::either_order;
+      }
     }
     return day_first || month_first;
   }
@@ -237,6 +246,7 @@ std::optional<DateFields> parse_date_fields(std::string_view text) {
   return text.size() >= 4 && text.size() <= 64 ? DateParser(text).parse() : std::nullopt;
 }
 
+/// Appends the character `before`, unless it is zero, and then the number with zeros in front.
 void append_padded(std::string& out, char before, int number, int digits) {
   if (before != 0) out += before;
   out.append(static_cast<std::size_t>(digits), '0');
@@ -254,7 +264,7 @@ void detect_date(Cell& cell) {
   }
 }
 
-std::optional<IsoDate> to_iso(std::string_view text, DateOrder order, bool with_time, int places,
+std::optional<IsoDate> to_iso(std::string_view text, DateOrder order, DatePrecision precision,
                               std::string& buffer) {
   std::optional<DateFields> fields = parse_date_fields(text);
   if (!fields) return {};
@@ -274,14 +284,14 @@ std::optional<IsoDate> to_iso(std::string_view text, DateOrder order, bool with_
     append_padded(buffer, 0, static_cast<int>(date.year()), 4);
     append_padded(buffer, '-', static_cast<int>(static_cast<unsigned>(date.month())), 2);
     append_padded(buffer, '-', static_cast<int>(static_cast<unsigned>(date.day())), 2);
-    if (!with_time) return IsoDate{buffer};
+    if (!precision.with_time) return IsoDate{buffer};
   }
   append_padded(buffer, buffer.empty() ? '\0' : ' ', seconds / 3600, 2);
   append_padded(buffer, ':', seconds / 60 % 60, 2);
   append_padded(buffer, ':', seconds % 60, 2);
-  if (places != 0) {
+  if (precision.decimals != 0) {
     append_padded(buffer, '.', fields->microseconds, 6);
-    buffer.resize(buffer.size() - static_cast<std::size_t>(6 - places));
+    buffer.resize(buffer.size() - static_cast<std::size_t>(6 - precision.decimals));
   }
   return IsoDate{buffer, fields->offset_minutes != 0};
 }

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/text/utf8.hpp"
-#include "io/output/escape.hpp"
 #include "io/support/messages.hpp"
 
 namespace hectare::io {
@@ -21,7 +20,7 @@ std::string wide_encoding(std::string_view head) {
   if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (head.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (head.starts_with("\xFE\xFF")) return "UTF-16BE";
-  std::size_t zeros[2] = {0, 0};
+  std::size_t zeros[2] = {0, 0};  // At even and at odd offsets.
   for (std::size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
   if (zeros[1] > head.size() / 4 && zeros[0] < zeros[1] / 8) return "UTF-16LE";
   if (zeros[0] > head.size() / 4 && zeros[1] < zeros[0] / 8) return "UTF-16BE";
@@ -45,7 +44,8 @@ class ConvertedStream final : public FilterStream {
     converter_.finish(converted_);
     raw_.clear();
     converted_.clear();
-    taken_ = lines_ = 0;
+    taken_ = 0;
+    lines_ = 0;
     ended_ = false;
   }
 
@@ -97,7 +97,8 @@ struct NonAsciiCounts {
 };
 
 NonAsciiCounts count_non_ascii(std::string_view text) {
-  constexpr std::string_view unused = "\x81\x83\x88\x8D\x8F\x90\x98\x9D";  // Unassigned, or all but unused.
+  // Windows-1252 leaves these unassigned, or has characters there that text all but never uses.
+  constexpr std::string_view unused = "\x81\x83\x88\x8D\x8F\x90\x98\x9D";
   NonAsciiCounts counts;
   const auto is_high = [&](std::size_t at) { return at < text.size() && (text[at] & 0x80) != 0; };
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -105,7 +106,11 @@ NonAsciiCounts count_non_ascii(std::string_view text) {
     std::size_t strays = 0;
     while (is_high(at)) {
       const std::size_t length = base::utf8_length(text.substr(at));
-      ++(length == 0 ? strays : counts.utf8_characters);
+      if (length == 0) {
+        ++strays;
+      } else {
+        ++counts.utf8_characters;
+      }
       at += std::max<std::size_t>(length, 1);
     }
     counts.stray_bytes += strays;

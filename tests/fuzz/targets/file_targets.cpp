@@ -16,7 +16,7 @@ namespace {
 /// Separates the files of a Shapefile in one input.
 constexpr std::string_view next_file = "\n--next--\n";
 
-void check_feature(const io::Feature& feature, const io::Source& source) {
+void check_feature(const io::Feature& feature, const io::FeatureSource& source) {
   if (feature.cells.size() < source.fields.size()) throw std::logic_error("a row is too narrow");
   if (feature.geometry && !feature.notes.needs_wrapping &&
       !geom::is_normal(geom::bytes_of(*feature.geometry))) {
@@ -24,7 +24,8 @@ void check_feature(const io::Feature& feature, const io::Source& source) {
   }
   std::string buffer;
   for (const io::Cell& cell : feature.cells) {
-    if (cell.value.type() == Type::text) io::to_iso(cell.value.text(), DateOrder::day_first, true, 6, buffer);
+    if (cell.value.type() == Type::text)
+      io::to_iso(cell.value.text(), DateOrder::day_first, {.with_time = true, .decimals = 6}, buffer);
   }
 }
 
