@@ -57,7 +57,7 @@ bool Table::holds_only_points(std::size_t column) const {
   if (const auto declared = schema().columns[column].geometry_type; declared && is_point_type(*declared)) {
     return true;
   }
-  const std::lock_guard lock(point_check_mutex_);
+  const base::MutexLock lock(point_check_mutex_);
   if (!point_check_ || point_check_->column != column || point_check_->table_changes != state_->changes) {
     const std::unique_ptr<Cursor> rows = scan();
     const Record* row = rows->next();

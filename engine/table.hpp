@@ -4,12 +4,12 @@
 #include <cstdint>
 #include <limits>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "engine/rows/cursor.hpp"
 #include "engine/rows/key_range.hpp"
 #include "engine/schema/schema.hpp"
@@ -86,8 +86,8 @@ class Table {
   };
 
   std::unique_ptr<TableState> state_;
-  mutable std::mutex point_check_mutex_;
-  mutable std::optional<PointCheck> point_check_;
+  mutable base::Mutex point_check_mutex_;
+  mutable std::optional<PointCheck> point_check_ HECTARE_GUARDED_BY(point_check_mutex_);
 };
 
 }  // namespace hectare::engine

@@ -21,9 +21,8 @@ bool frees_space(const TransactionState& state) {
   return added_rows < 0;
 }
 
-std::unique_ptr<TransactionState> new_state(const Options& options, bool writable) {
+std::unique_ptr<TransactionState> new_state(const Options& options) {
   auto state = std::make_unique<TransactionState>();
-  state->writable = writable;
   state->sort_bytes = options.sort_bytes;
   return state;
 }
@@ -81,7 +80,8 @@ void Transaction::commit() {
       if (table.roots_changed && table.descriptor != PageNo::none)
         Catalog(pages).save_roots(table.descriptor, table.roots);
     }
-    if (writable()) pages.commit(frees_space(*state_));
+    using btree_rtree::SpaceUse;
+    if (writable()) pages.commit(frees_space(*state_) ? SpaceUse::frees : SpaceUse::may_grow);
   } catch (...) {
     rollback();
     throw;
@@ -90,6 +90,7 @@ void Transaction::commit() {
 }
 
 void Transaction::rollback() noexcept {
+  // Counting a change makes the open cursors throw.
   for (const auto& open : state_->tables) ++open->state().changes;
   state_->open_pages.reset();
 }
@@ -103,14 +104,15 @@ Engine::Engine(std::shared_ptr<btree_rtree::PageStore> store, const Options& opt
     : store_(std::move(store)), options_(options), row_layouts_(std::make_shared<RowLayouts>()) {}
 
 std::unique_ptr<Transaction> Engine::read() const {
-  auto state = new_state(options_, false);
+  auto state = new_state(options_);
   state->open_pages.emplace(store_);
   return std::make_unique<Transaction>(std::move(state));
 }
 
 std::unique_ptr<Transaction> Engine::write() const {
   refuse_if_read_only();
-  auto state = new_state(options_, true);
+  auto state = new_state(options_);
+  state->writable = true;
   state->row_layouts = row_layouts_;
   state->open_pages.emplace(store_, options_.write_timeout, writer_id());
   return std::make_unique<Transaction>(std::move(state));

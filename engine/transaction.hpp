@@ -86,7 +86,7 @@ class Transaction {
   std::unique_ptr<TransactionState> state_;
 };
 
-/// Who counts as holding the write lock (see pager/writer_id.hpp).
+/// Who counts as holding the write lock (see pager/locks/writer_id.hpp).
 enum class WriteLockOwner : std::uint8_t {
   thread,      ///< The thread that began the transaction.
   connection,  ///< The Engine and its copies, on whatever thread.

@@ -22,7 +22,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
-#include <utility>
 
 #include "base/bytes.hpp"
 
@@ -68,12 +67,13 @@ struct FrameHead {
 static_assert(sizeof(FrameHead) == 40);
 inline constexpr std::size_t frame_overhead = sizeof(FrameHead) + sizeof(std::uint64_t);
 
-/// Identifies the frames that continue the main file.
-struct Generation {
+/// Identifies the frames that continue the main file. The salt changes when the log starts afresh, and the
+/// base commit with every checkpoint.
+struct LogGeneration {
   std::uint64_t database_id = 0;
   std::uint64_t salt = 0;
   std::uint64_t base_commit = 0;  ///< The last commit that the main file holds.
-  friend bool operator==(const Generation&, const Generation&) = default;
+  friend bool operator==(const LogGeneration&, const LogGeneration&) = default;
 };
 
 /// A frame boundary in the log.
@@ -92,12 +92,15 @@ struct Position {
     lsn += payload.size() + frame_overhead;
     checksum = frame_checksum;
     if (kind == FrameKind::last) ++commit;
-    if (kind != FrameKind::jump || base::load<Jump>(payload.data()).offset == offset) return;
+    if (kind != FrameKind::jump) return;
+    const std::uint64_t target = base::load<Jump>(payload.data()).offset;
+    if (target == offset) return;
     jump_commit = commit + 1;
-    jumped_from = std::exchange(offset, base::load<Jump>(payload.data()).offset);
+    jumped_from = offset;
+    offset = target;
   }
 
-  static Position start_of(const Generation& generation) {
+  static Position start_of(const LogGeneration& generation) {
     return {first_frame_offset, generation.base_commit, 0};
   }
 };

@@ -7,7 +7,7 @@
 
 namespace hectare::wal {
 
-bool has_frame_at(const base::File& file, const Generation& generation, const Position& position) {
+bool has_frame_at(const base::File& file, const LogGeneration& generation, const Position& position) {
   std::array<char, sizeof(FrameHead)> bytes = {};
   if (file.read(position.offset, bytes) < bytes.size()) return false;
   const auto head = base::load<FrameHead>(bytes.data());
@@ -105,6 +105,7 @@ Position LogReader::find_end(Position from, std::uint64_t last_commit) {
   return end;
 }
 
+// The chain of frames is broken at `end`, so later frames are found by searching the file for the salt.
 void LogReader::check_tail(const Position& end) {
   constexpr std::size_t step = std::size_t{256} << 10;
   const std::string_view salt = base::bytes_of(generation_.salt);
@@ -119,8 +120,7 @@ void LogReader::check_tail(const Position& end) {
       // A live writer may have finished both commits since we looked.
       if (find_end(end).commit > end.commit) return;
       Position broken = end;
-      while (next(broken)) {
-      }
+      while (next(broken)) continue;
       throw base::damage(file_.path(), "commit " + std::to_string(end.commit + 1) +
                                            " is unreadable at byte " + std::to_string(broken.offset) +
                                            ", and later commits follow it");
@@ -141,6 +141,8 @@ void LogReader::replay(Position from, const Position& to,
   }
 }
 
+// Neighbouring frames are gathered into runs, each of which is one write. The first run begins with the
+// header.
 void LogReader::rewrite(Position from, const Position& to) {
   std::uint64_t offset = 0;
   std::string run(bytes_at(0, first_frame_offset));
@@ -149,7 +151,8 @@ void LogReader::rewrite(Position from, const Position& to) {
     if (!next(from))
       throw base::damage(file_.path(), "the frame at byte " + std::to_string(from.offset) + " is gone");
     if (before.offset != offset + run.size() || run.size() >= max_payload_bytes) {
-      file_.write(std::exchange(offset, before.offset), run);
+      file_.write(offset, run);
+      offset = before.offset;
       run.clear();
     }
     run.append(bytes_at(before.offset, from.lsn - before.lsn));

@@ -12,7 +12,7 @@
 namespace hectare::wal {
 
 /// Whether a frame of this generation, whole or not, begins at `position`. Costs one small read.
-bool has_frame_at(const base::File& file, const Generation& generation, const Position& position);
+bool has_frame_at(const base::File& file, const LogGeneration& generation, const Position& position);
 
 /// None if it is missing or damaged.
 std::optional<Header> read_header(const base::File& file);
@@ -23,7 +23,7 @@ std::string peek(const base::File& file, const Position& position);
 /// A short-lived reader for one thread. The file must outlive it.
 class LogReader {
  public:
-  LogReader(const base::File& file, const Generation& generation) : file_(file), generation_(generation) {}
+  LogReader(const base::File& file, const LogGeneration& generation) : file_(file), generation_(generation) {}
 
   /// Throws unless the log is blank, is this generation's, or is left over from an earlier one.
   void check_header() const;
@@ -51,7 +51,7 @@ class LogReader {
   std::optional<Frame> next(Position& position);
 
   const base::File& file_;
-  Generation generation_;
+  LogGeneration generation_;
   std::string buffer_;
   std::uint64_t buffer_offset_ = 0;
   std::size_t read_ahead_ = 4096;

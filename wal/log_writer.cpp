@@ -21,7 +21,7 @@ std::uint64_t reserve_after(std::uint64_t end) {
 
 }  // namespace
 
-LogWriter::LogWriter(const base::File& file, const Generation& generation, const Position& at,
+LogWriter::LogWriter(const base::File& file, const LogGeneration& generation, const Position& at,
                      std::uint64_t synced_commit, const LogSpace& space)
     : file_(file),
       generation_(generation),
@@ -33,6 +33,7 @@ LogWriter::LogWriter(const base::File& file, const Generation& generation, const
   HECTARE_ASSERT(at.offset >= first_frame_offset && synced_commit <= at.commit);
 }
 
+// An abandoned commit gives back the space by which it grew the file.
 LogWriter::~LogWriter() {
   if (has_frames_ && !finished_) file_.try_truncate(original_size_);
 }
@@ -73,7 +74,8 @@ void LogWriter::prepare_blocks(std::uint64_t end) const {
       size += count;
     }
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::disk_full || (size < end + reserve && !space_.may_use_reserve)) throw;
+    if (error.code() != ErrorCode::disk_full || (size < end + reserve && space_.reserve == Reserve::keep))
+      throw;
   }
 }
 
@@ -94,38 +96,58 @@ void LogWriter::write_jump(std::uint64_t offset) {
   write_frame(frame, FrameKind::jump);
 }
 
-void LogWriter::write_records(FrameKind kind) {
-  const Position& start = space_.start;
-  const auto live_frames_jump = [&] { return start.commit < position_.jump_commit; };
-  const auto is_behind_live_frames = [&] { return live_frames_jump() && position_.offset < start.offset; };
-  const auto make_room = [&](std::uint64_t bytes) {
-    // There must always be room left for this jump.
-    if (is_behind_live_frames() && position_.offset + bytes + jump_frame_bytes > start.offset)
-      write_jump(position_.jumped_from);
-  };
-  if (!std::exchange(has_frames_, true)) {
-    if (position_.lsn == 0) write_header();
-    if (!live_frames_jump() && start.offset > std::max(space_.wrap_offset, block_bytes)) {
-      write_jump(first_frame_offset);
-    } else if (has_frame_at(file_, generation_, position_)) {
-      // Readers remember a torn tail by its first bytes, so its replacement must begin differently.
-      make_room(jump_frame_bytes);
-      write_jump(position_.offset + jump_frame_bytes);
-    }
+// Where a frame goes. The live frames, which no checkpoint has stored yet, run from `space_.start` to
+// `position_`, and lie in one of three ways. Digits give their order, and dots are dead space:
+//
+//   straight    ....1111111>         The next frame goes at the end.
+//   wrapped     22>.1111111          A jump has led to the beginning, so the next frame must stop short of 1.
+//   overtaken   222.1111111333>      It could not, so a second jump has led back to the end of 1.
+//
+// Only a straight log wraps, and only at the start of a commit. It is straight again once a checkpoint has
+// passed the last jump.
+
+bool LogWriter::live_frames_jump() const { return space_.start.commit < position_.jump_commit; }
+
+bool LogWriter::is_behind_live_frames() const {
+  return live_frames_jump() && position_.offset < space_.start.offset;
+}
+
+// Jumps back to the end unless the frame fits, and leaves room after it for that same jump.
+void LogWriter::avoid_live_frames(std::uint64_t frame_bytes) {
+  if (is_behind_live_frames() && position_.offset + frame_bytes + jump_frame_bytes > space_.start.offset)
+    write_jump(position_.jumped_from);
+}
+
+void LogWriter::begin_commit() {
+  has_frames_ = true;
+  if (position_.lsn == 0) write_header();
+  if (!live_frames_jump() && space_.start.offset > std::max(space_.wrap_offset, block_bytes)) {
+    write_jump(first_frame_offset);
+  } else if (has_frame_at(file_, generation_, position_)) {
+    // An unfinished commit lies here. Readers remember it by its first bytes, so its replacement must begin
+    // differently: with a jump to the very next byte, which holds a random number.
+    avoid_live_frames(jump_frame_bytes);
+    write_jump(position_.offset + jump_frame_bytes);
   }
-  const std::uint64_t bytes = frame_.size() + sizeof(std::uint64_t);
-  make_room(bytes);
-  if (kind == FrameKind::last && !is_behind_live_frames()) prepare_blocks(position_.offset + bytes);
+}
+
+// Writes the records gathered so far as one frame. The file is grown before the last frame and not after it,
+// since that may fail, and a commit whose last frame is written must not.
+void LogWriter::write_records(FrameKind kind) {
+  if (!has_frames_) begin_commit();
+  const std::uint64_t frame_bytes = frame_.size() + sizeof(std::uint64_t);
+  avoid_live_frames(frame_bytes);
+  if (kind == FrameKind::last && !is_behind_live_frames()) prepare_blocks(position_.offset + frame_bytes);
   write_frame(frame_, kind);
   frame_.resize(sizeof(FrameHead));
 }
 
 bool release_unused_space(const base::File& file, const Position& start, const Position& end,
-                          std::uint64_t wanted_bytes, bool may_use_reserve) {
+                          std::uint64_t wanted_bytes, Reserve reserve) {
   const bool wraps = start.commit < end.jump_commit;
   const std::uint64_t live_end = std::max(end.offset, wraps ? end.jumped_from : 0);
-  const std::uint64_t reserve = may_use_reserve ? 0 : reserve_after(live_end);
-  const std::uint64_t kept = (live_end + reserve + block_bytes - 1) / block_bytes * block_bytes;
+  const std::uint64_t reserved = reserve == Reserve::may_use ? 0 : reserve_after(live_end);
+  const std::uint64_t kept = (live_end + reserved + block_bytes - 1) / block_bytes * block_bytes;
   if (file.size() < kept + wanted_bytes) return false;
   file.try_truncate(kept);
   return file.size() == kept;

@@ -24,7 +24,8 @@ void split(BTreeNodeEditor left, BTreeNodeEditor right, const char* left_bytes, 
   const std::size_t half = (old.used_bytes() + BTreeNode::cost_of(key, value)) / 2;
   left.reset(old.level());
   const auto place = [&](std::string_view cell_key, std::string_view cell_value) {
-    (left.used_bytes() < half ? left : right).append(cell_key, cell_value);
+    BTreeNodeEditor& side = left.used_bytes() < half ? left : right;
+    side.append(cell_key, cell_value);
   };
   for (unsigned index = 0; index <= old.count(); ++index) {
     if (index == at) place(key, value);
@@ -137,6 +138,7 @@ void BTree::insert(BTreePath& path, std::string_view key, std::string_view value
   root_ = top;
 }
 
+// Moves the cells of child `left + 1` into child `left`. False if there is no such child, or they do not fit.
 bool BTree::merge_children(PageNo parent, unsigned left) {
   const BTreeNode above(pages_.read(parent, PageKind::btree));
   if (left + 1 >= above.count()) return false;
@@ -152,11 +154,14 @@ bool BTree::merge_children(PageNo parent, unsigned left) {
   return true;
 }
 
+// Removes a root that is an empty leaf or has one child.
 void BTree::shrink_root() {
   while (root_ != PageNo::none) {
     const BTreeNode top(pages_.read(root_, PageKind::btree));
     if (top.count() > (top.level() > 0 ? 1U : 0U)) return;
-    pages_.free(std::exchange(root_, top.level() > 0 ? top.child(0) : PageNo::none));
+    const PageNo old_root = root_;
+    root_ = top.level() > 0 ? top.child(0) : PageNo::none;
+    pages_.free(old_root);
   }
 }
 

@@ -16,6 +16,7 @@ void BulkWriter::add(PageNo page, const char* bytes) {
   char* const copy = filling_.bytes.data() + filling_.pages.size() * page_bytes;
   std::memcpy(copy, bytes, page_bytes);
   filling_.pages.push_back({page, copy});
+  const base::MutexLock lock(written_mutex_);
   written_.reset();
 }
 
@@ -45,10 +46,10 @@ void BulkWriter::flush() {
 }
 
 const MainFile::Snapshot& BulkWriter::written() {
-  const std::lock_guard lock(written_mutex_);
+  const base::MutexLock lock(written_mutex_);
   if (!written_) {
     flush();
-    written_ = store_.file_snapshot();
+    written_ = store_.main_file().snapshot();
   }
   return *written_;
 }

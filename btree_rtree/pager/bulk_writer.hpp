@@ -2,10 +2,10 @@
 #pragma once
 
 #include <atomic>
-#include <mutex>
 #include <optional>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "base/threads/background_task.hpp"
 #include "btree_rtree/pager/page_store.hpp"
 
@@ -41,8 +41,9 @@ class BulkWriter {
 
   PageStore& store_;
   std::vector<bool> added_;
-  std::optional<MainFile::Snapshot> written_;
-  std::mutex written_mutex_;  ///< The threads of a parallel query may call `written` at once.
+
+  base::Mutex written_mutex_;  ///< The threads of a parallel query may call `written` at once.
+  std::optional<MainFile::Snapshot> written_ HECTARE_GUARDED_BY(written_mutex_);
   Batch filling_;
   Batch writing_;
   std::atomic<std::uint32_t> abandonments_ = 0;  ///< Each interrupts a write that is waiting for its lock.

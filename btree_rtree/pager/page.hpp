@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <utility>
 
@@ -28,6 +29,20 @@ constexpr std::uint32_t number_of(PageNo page) { return static_cast<std::uint32_
 inline std::string name_of(PageNo page) { return "page " + std::to_string(number_of(page)); }
 
 enum class PageKind : std::uint8_t { header = 1, free_list, overflow, rows, btree, rtree };
+
+/// False for a byte that damage has put in a kind's place.
+constexpr bool is_known(PageKind kind) {
+  switch (kind) {
+    case PageKind::header:
+    case PageKind::free_list:
+    case PageKind::overflow:
+    case PageKind::rows:
+    case PageKind::btree:
+    case PageKind::rtree:
+      return true;
+  }
+  return false;
+}
 
 inline PageKind kind_of(const char* page) { return load<PageKind>(page + page_content_offset); }
 

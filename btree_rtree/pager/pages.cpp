@@ -185,7 +185,9 @@ void Pages::describe_changes(const DirtyPages& changed, wal::LogWriter& log) {
   std::ranges::sort(created_);
   RedoEncoder encoder;
   changed.changes_since(view_->version->dirty, [&](PageNo page, const char* before, const char* after) {
-    // A page that a bulk build wrote is logged whole too, so that every patch has a base of long standing.
+    // A page whose earlier content does not matter is logged whole. So is one that this transaction wrote in
+    // bulk
+    // and then changed, so that a patch only ever applies to a page that an earlier commit left.
     if (after == DirtyPages::freed() || std::ranges::binary_search(created_, page) ||
         (bulk_ && bulk_->holds(page))) {
       before = nullptr;
@@ -196,20 +198,22 @@ void Pages::describe_changes(const DirtyPages& changed, wal::LogWriter& log) {
   });
 }
 
-void Pages::commit(bool frees_space) {
+void Pages::commit(SpaceUse space_use) {
   await_bulk_writes();
-  std::function<void(wal::LogWriter&)> describe;
-  if (changed_) {
-    describe = [&](wal::LogWriter& log) {
-      describe_changes(uncommitted_, log);
-      // A checkpoint may follow, and it cannot delete what a live snapshot can see.
-      uncommitted_ = {};
-      bulk_.reset();
-      view_.reset();
-    };
+  if (!changed_) {
+    holds_write_lock_ = false;
+    store_->commit_nothing();
+    return;
   }
+  const RedoWriter write_redo = [&](wal::LogWriter& log) {
+    describe_changes(uncommitted_, log);
+    // A checkpoint may follow, and it cannot delete what a live snapshot can see.
+    uncommitted_ = {};
+    bulk_.reset();
+    view_.reset();
+  };
   holds_write_lock_ = false;
-  store_->commit(uncommitted_.successor(), describe, frees_space);
+  store_->commit(uncommitted_.successor(), write_redo, space_use);
 }
 
 }  // namespace hectare::btree_rtree

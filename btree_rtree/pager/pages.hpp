@@ -60,7 +60,7 @@ class Pages {
     return load<HeaderPage>(read(PageNo::header, PageKind::header) + page_content_offset);
   }
   /// Throws `corrupt` unless LMDB's own structure is sound.
-  void audit_file(Patience patience) const { store_->audit_file(patience); }
+  void audit_file(Patience patience) const { store_->main_file().audit(patience); }
   /// Visits the free list's own pages and those that it lists.
   void visit_free_pages(const PageVisitor& visit);
 
@@ -72,7 +72,7 @@ class Pages {
   }
   /// A page of zeros but for its kind.
   std::pair<PageNo, char*> allocate(PageKind kind);
-  /// A page that the caller must `create` or `fill` before it is read.
+  /// A page that the caller must `create` or `bulk_write` before it is read.
   PageNo reserve();
   /// A reserved page's buffer, all of which the caller must set.
   char* create(PageNo page);
@@ -89,9 +89,8 @@ class Pages {
   [[nodiscard]] Savepoint savepoint();
   void restore(Savepoint savepoint) noexcept;
 
-  /// Durable on return. Whether it returns or throws, the object can then only be destroyed. A transaction
-  /// that `frees_space` is accepted even while checkpoints are failing, and may use the log's reserve.
-  void commit(bool frees_space = false);
+  /// Durable on return. Whether it returns or throws, the object can then only be destroyed.
+  void commit(SpaceUse space_use = SpaceUse::may_grow);
 
  private:
   [[noreturn]] void refuse(PageNo page);

@@ -8,13 +8,12 @@
 namespace hectare::btree_rtree {
 namespace {
 
-/// Guarded by `process_mutex`.
 struct Registry {
   using Key = base::FileIdentity;
   base::ForkDetector fork_detector;
   base::ConditionVariable changed;
   /// An expired entry is a store that is opening or closing.
-  std::map<Key, std::weak_ptr<PageStore>> stores;
+  std::map<Key, std::weak_ptr<PageStore>> stores HECTARE_GUARDED_BY(base::process_mutex());
 
   void remove(const Key& key) {
     const base::MutexLock lock(base::process_mutex());
@@ -37,7 +36,8 @@ Registry& registry() {
 std::shared_ptr<PageStore> PageStore::open(const std::filesystem::path& path, const Options& options) {
   base::reserve_standard_descriptors();
   const auto resolved =
-      locate_database(path, options.mode == OpenMode::create, Patience(options.write_timeout));
+      locate_database(path, options.mode == OpenMode::create ? IfMissing::create : IfMissing::fail,
+                      Patience(options.write_timeout));
   const auto identity = base::FileIdentity::at(resolved.c_str());
   if (!identity) throw base::system_error(identity.error(), "open", path, ErrorCode::cannot_open);
   const Registry::Key key = *identity;
@@ -56,6 +56,7 @@ std::shared_ptr<PageStore> PageStore::open(const std::filesystem::path& path, co
     lock.unlock();
     try {
       store.reset(new PageStore(resolved, options), [&all, key](PageStore* closing) {
+        // A forked child must not close its parent's store, whose threads and locks it does not have.
         if (all.fork_detector.is_inherited()) return;
         delete closing;
         all.remove(key);

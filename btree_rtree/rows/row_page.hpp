@@ -63,7 +63,8 @@ class RowPageEditor : public RowPage {
 
   /// Formats a zeroed page.
   void initialise();
-  void set_free_space_flag(bool flagged) { page_[free_space_flag_offset] = flagged ? 1 : 0; }
+  void set_free_space_flag() { page_[free_space_flag_offset] = 1; }
+  void clear_free_space_flag() { page_[free_space_flag_offset] = 0; }
   /// Stores the cell in the first free slot, and returns that slot. The caller has checked `has_room`.
   unsigned insert(RowCell cell);
   /// Stores the cell in a new slot, without looking for a free one.

@@ -34,9 +34,9 @@ std::size_t cell_size(std::string_view row) {
 
 // Writes an overflow chain if the row needs one. The cell then points into `chain`, which must outlive it.
 RowCell cell_for(Pages& pages, std::string_view row, PageNo& chain, Writing writing = Writing::logged) {
-  if (row.size() <= RowPage::largest_row) return {row, false};
+  if (row.size() <= RowPage::largest_row) return {.bytes = row};
   chain = write_overflow(pages, row, writing);
-  return {base::bytes_of(chain), true};
+  return {.bytes = base::bytes_of(chain), .overflows = true};
 }
 
 }  // namespace
@@ -47,6 +47,8 @@ bool RowStore::has_room(PageNo page, std::size_t size) const {
   return RowPage(pages_.read(page, PageKind::rows)).has_room(size);
 }
 
+// Tries the pages of the newest few neighbours, then the first few of the free-space list, and then a new
+// page. A listed page that has no room for this row leaves the list.
 PageNo RowStore::page_with_room(std::size_t size, std::span<const PageNo> neighbours) {
   if (neighbours.empty() && roots_.newest != PageNo::none && has_room(roots_.newest, size))
     return roots_.newest;
@@ -64,7 +66,7 @@ PageNo RowStore::page_with_room(std::size_t size, std::span<const PageNo> neighb
                               List::free_space);
     if (!page) break;
     if (has_room(*page, size)) return *page;
-    RowPageEditor(pages_.write(*page, PageKind::rows)).set_free_space_flag(false);
+    RowPageEditor(pages_.write(*page, PageKind::rows)).clear_free_space_flag();
     directory.erase(key_of(List::free_space, *page));
   }
   const auto [page, bytes] = pages_.allocate(PageKind::rows);
@@ -87,7 +89,7 @@ void RowStore::free_chain_of(RowCell cell) {
 
 void RowStore::list_if_underfull(PageNo page, RowPageEditor rows) {
   if (rows.has_free_space_flag() || rows.used_bytes() >= free_space_threshold_bytes) return;
-  rows.set_free_space_flag(true);
+  rows.set_free_space_flag();
   BTree(pages_, roots_.directory).put(key_of(List::free_space, page), {});
 }
 

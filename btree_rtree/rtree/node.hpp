@@ -15,24 +15,24 @@ inline constexpr unsigned max_entries = 128;
 inline constexpr unsigned min_entries = 16;
 
 /// The range of row ids in a subtree, rounded to floats. It guides inserts and deletes among identical boxes.
-struct IdRange {
+struct IdBounds {
   float low, high;
-  friend bool operator==(const IdRange&, const IdRange&) = default;
+  friend bool operator==(const IdBounds&, const IdBounds&) = default;
 };
 
-inline IdRange unite(IdRange a, IdRange b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
+inline IdBounds unite(IdBounds a, IdBounds b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
 
 /// A leaf entry describes a row. In an inner node, `address.page` is a child and `id` holds the bits of its
-/// IdRange.
+/// IdBounds.
 struct RTreeEntry {
   Rect rect;
   std::int64_t id;
   RowAddress address;
 
-  [[nodiscard]] IdRange ids(unsigned level) const {
-    return level > 0 ? std::bit_cast<IdRange>(id) : IdRange{static_cast<float>(id), static_cast<float>(id)};
+  [[nodiscard]] IdBounds ids(unsigned level) const {
+    return level > 0 ? std::bit_cast<IdBounds>(id) : IdBounds{static_cast<float>(id), static_cast<float>(id)};
   }
-  static RTreeEntry of_child(PageNo page, const Rect& rect, IdRange ids) {
+  static RTreeEntry of_child(PageNo page, const Rect& rect, IdBounds ids) {
     return {rect, std::bit_cast<std::int64_t>(ids), {page, 0}};
   }
 };
@@ -59,7 +59,7 @@ struct [[gnu::may_alias]] RTreeNode {
   /// The parent's entry for this node: the union of its boxes and of its id ranges.
   [[nodiscard]] RTreeEntry summary(PageNo own_page) const {
     Rect all = rect(0);
-    IdRange ids = entry(0).ids(level);
+    IdBounds ids = entry(0).ids(level);
     for (unsigned at = 1; at < count; ++at) {
       all = unite(all, rect(at));
       ids = unite(ids, entry(at).ids(level));

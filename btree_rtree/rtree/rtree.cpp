@@ -13,16 +13,19 @@ bool same(const RTreeEntry& a, const RTreeEntry& b) { return a.rect == b.rect &&
 
 // Returns the entry whose area grows least. Ties go to the least growth of margin, then to the smallest box,
 // and last to the nearest range of ids.
-unsigned choose_subtree(const RTreeNode& node, const Rect& rect, IdRange ids) {
+unsigned choose_subtree(const RTreeNode& node, const Rect& rect, IdBounds ids) {
   unsigned best = 0;
   constexpr float infinite = std::numeric_limits<float>::infinity();
   auto least = std::tuple(infinite, infinite, infinite, infinite);
   simd::least_enlargement(node, rect).for_each([&](unsigned at) {
     const Rect own = node.rect(at);
-    const IdRange own_ids = node.entry(at).ids(node.level);
+    const IdBounds own_ids = node.entry(at).ids(node.level);
     const auto cost = std::tuple(margin(unite(own, rect)) - margin(own), area(own), margin(own),
                                  std::max({own_ids.low - ids.low, ids.high - own_ids.high, 0.0F}));
-    if (cost < least) std::tie(best, least) = std::pair(at, cost);
+    if (cost < least) {
+      best = at;
+      least = cost;
+    }
   });
   return best;
 }
@@ -45,7 +48,7 @@ std::pair<PageNo, RTreeNode*> RTree::new_node(unsigned level) {
   return {page, node};
 }
 
-RTree::Path RTree::choose_node(const Rect& rect, IdRange ids, unsigned level) {
+RTree::Path RTree::choose_node(const Rect& rect, IdBounds ids, unsigned level) {
   if (root_ == PageNo::none) root_ = new_node(0).first;
   Path path;
   for (PageNo page = root_;;) {
@@ -87,7 +90,10 @@ void RTree::add_or_split(Path& path, const RTreeEntry& entry) {
   const auto moves = quadratic_split(entries, node.level);
   const auto [sibling_page, sibling] = new_node(node.level);
   node.count = 0;
-  for (unsigned at = 0; at < entries.size(); ++at) (moves[at] ? *sibling : node).append(entries[at]);
+  for (unsigned at = 0; at < entries.size(); ++at) {
+    RTreeNode& side = moves[at] ? *sibling : node;
+    side.append(entries[at]);
+  }
   HECTARE_ASSERT(node.count >= min_entries && sibling->count >= min_entries);
 
   if (path.size == 0) {
@@ -100,7 +106,7 @@ void RTree::add_or_split(Path& path, const RTreeEntry& entry) {
   add_or_split(path, sibling->summary(sibling_page));
 }
 
-void RTree::enlarge_ancestors(const Path& path, const Rect& rect, IdRange ids) {
+void RTree::enlarge_ancestors(const Path& path, const Rect& rect, IdBounds ids) {
   for (unsigned depth = path.size; depth > 0; --depth) {
     const auto [page, index] = path.steps[depth - 1];
     const RTreeEntry old = read_node(pages_, page).entry(index);
@@ -115,7 +121,7 @@ bool RTree::find_leaf(Path& path, PageNo page, const Rect& point, std::int64_t i
   bool found = false;
   simd::intersecting(node, point).for_each([&](unsigned at) {
     if (found) return;
-    const IdRange ids = node.entry(at).ids(node.level);
+    const IdBounds ids = node.entry(at).ids(node.level);
     const auto wanted = static_cast<float>(id);
     if (node.level == 0 ? node.id[at] != id : wanted < ids.low || wanted > ids.high) return;
     path.push(pages_, {page, at});
@@ -157,13 +163,16 @@ void RTree::condense_tree(Path& path) {
   while (root_ != PageNo::none) {
     const RTreeNode& top = read_node(pages_, root_);
     if (top.count > (top.level > 0 ? 1 : 0)) break;
-    pages_.free(std::exchange(root_, top.level > 0 ? top.page[0] : PageNo::none));
+    const PageNo old_root = root_;
+    root_ = top.level > 0 ? top.page[0] : PageNo::none;
+    pages_.free(old_root);
   }
 }
 
 void RTree::walk_node(PageNo page, const NodeVisitor& visit, Usage& usage) const {
   const RTreeNode& node = read_node(pages_, page);
-  const unsigned least = page != root_ ? min_entries : node.level > 0 ? 2 : 1;
+  const unsigned least_in_root = node.level > 0 ? 2 : 1;
+  const unsigned least = page == root_ ? least_in_root : min_entries;
   if (node.count < least || node.count > max_entries) {
     throw pages_.damaged(page, "is an R-tree node with " + std::to_string(node.count) + " entries");
   }

@@ -57,10 +57,10 @@ class RTree {
 
   RTreeNode& write_node(PageNo page);
   std::pair<PageNo, RTreeNode*> new_node(unsigned level);
-  Path choose_node(const Rect& rect, IdRange ids, unsigned level);
+  Path choose_node(const Rect& rect, IdBounds ids, unsigned level);
   void insert(const RTreeEntry& entry, unsigned level);
   void add_or_split(Path& path, const RTreeEntry& entry);
-  void enlarge_ancestors(const Path& path, const Rect& rect, IdRange ids);
+  void enlarge_ancestors(const Path& path, const Rect& rect, IdBounds ids);
   bool find_leaf(Path& path, PageNo page, const Rect& point, std::int64_t id);
   void condense_tree(Path& path);
   void walk_node(PageNo page, const NodeVisitor& visit, Usage& usage) const;

@@ -39,11 +39,11 @@ struct BulkBuilder::State {
   const TableSchema* schema;
   TablePacker packer;
   RowId next_id;
-  bool finished = false;
+  bool has_ended = false;  ///< It has finished, or failed.
 
   void check_usable() const {
     std::ignore = table.pages();
-    if (finished || schema != table.schema) {
+    if (has_ended || schema != table.schema) {
       throw Error(ErrorCode::misuse, "The bulk build of '" + schema->name +
                                          "' has finished or failed, or its table was altered");
     }
@@ -77,7 +77,7 @@ void BulkBuilder::add(const RowBatch& batch) {
   state_->check_usable();
   state_->next_id = std::max(state_->next_id, state_->table.roots.next_id);
   // A failed sort has lost rows, so the build counts as ended until this batch has been added.
-  state_->finished = true;
+  state_->has_ended = true;
   std::size_t start = 0;
   for (const RowBatch::Entry& row : batch.rows_) {
     const RowId id = row.id.value_or(state_->next_id);
@@ -86,14 +86,14 @@ void BulkBuilder::add(const RowBatch& batch) {
                        row.box ? std::optional(btree_rtree::rect_around(*row.box)) : std::nullopt);
     start = row.end;
   }
-  state_->finished = false;
+  state_->has_ended = false;
 }
 
 RowId BulkBuilder::next_id() const { return state_->next_id; }
 
 void BulkBuilder::finish(const std::function<void(double)>& progress) {
   state_->check_usable();
-  state_->finished = true;
+  state_->has_ended = true;
   if (state_->packer.size() == 0) return;
   const auto report = [&](double share) {
     state_->transaction.state().poll();

@@ -97,7 +97,7 @@ class Packing {
       const Srid held = roots_.indexes[at].srid;
       const Srid given = geometry.geometry().srid();
       if (has_srid_[at] && given != held) throw wrong_srid(column, held, given);
-      roots_.indexes[at].hold(given);
+      roots_.indexes[at].record_srid(given);
       has_srid_[at] = true;
     }
     if (at != clustering_index_) entry.rect = rect_of_value(geometry).value_or(no_rect);

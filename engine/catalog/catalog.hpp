@@ -19,8 +19,8 @@ namespace hectare::engine {
 using btree_rtree::PageNo;
 using btree_rtree::Pages;
 
-/// The parameters of a reference system that index boxes depend on; zeros on the plane. The registry comes
-/// from the machine that built the library, so an index records the definition that it was built with.
+/// The parameters of a reference system that index boxes depend on; zeros on the plane. Another build of the
+/// library may define the system otherwise, so an index records the definition that it was built with.
 struct SrsParameters {
   double flattening = 0;
   double half_turn = 0;
@@ -29,7 +29,7 @@ struct SrsParameters {
 
 struct IndexRoots {
   /// Records the reference system of a row that is added to a spatial index.
-  void hold(Srid held);
+  void record_srid(Srid held);
 
   PageNo tree = PageNo::none;
   PageNo empties = PageNo::none;  ///< For a spatial index, the ids of rows that have no box.

@@ -110,6 +110,7 @@ class DescriptorReader {
     for (ColumnSchema& column : schema.columns) read(column);
     schema.indexes.resize(result.roots.indexes.size());
     for (IndexSchema& index : schema.indexes) read(index);
+    // Text has format 1's keys unless the trailer says otherwise.
     for (IndexSchema& index : schema.indexes) {
       for (IndexPart& part : index.parts)
         part.ascii_key = element(schema.columns, part.column).type == Type::text;
@@ -132,7 +133,9 @@ class DescriptorReader {
   }
   std::string_view take(std::size_t size) {
     if (size > rest_.size()) throw malformed();
-    return std::exchange(rest_, rest_.substr(size)).substr(0, size);
+    const std::string_view taken = rest_.substr(0, size);
+    rest_.remove_prefix(size);
+    return taken;
   }
   template <class T>
   T number() {
@@ -219,7 +222,7 @@ class DescriptorReader {
 
 }  // namespace
 
-void IndexRoots::hold(Srid held) {
+void IndexRoots::record_srid(Srid held) {
   if (held == srid && !outdated) return;
   srid = held;
   srs_parameters = srs_parameters_of(held);

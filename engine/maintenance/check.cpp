@@ -137,6 +137,7 @@ class ContentCheck {
 
 std::vector<std::string> check(const Engine& engine) {
   std::vector<std::string> faults;
+  // Runs one step, and notes what it throws as a fault. Returns whether it found none.
   const auto passes = [&](const std::string& subject, const std::function<void()>& step) {
     try {
       step();

@@ -1,6 +1,7 @@
 // Sizes and shapes. The checker is in check.cpp, and copying in backup.cpp.
 #include "engine/maintenance/maintenance.hpp"
 
+#include "btree_rtree/pager/lmdb/interface.hpp"
 #include "btree_rtree/rtree/rtree.hpp"
 #include "btree_rtree/rtree/simd.hpp"
 #include "engine/transactions/transaction_state.hpp"
@@ -8,8 +9,7 @@
 namespace hectare::engine {
 namespace {
 
-// With LMDB's header.
-constexpr std::uint64_t stored_page_bytes = 4096;
+constexpr std::uint64_t stored_page_bytes = btree_rtree::lmdb::file_page_bytes;
 
 double fill_of(const btree_rtree::Usage& usage) {
   return usage.pages == 0 ? 0
@@ -42,7 +42,7 @@ TableStatistics table_stats(const Table& table) {
 FileStatistics file_stats(const Engine& engine) {
   const auto snapshot = engine.read();
   Pages& pages = snapshot->state().pages();
-  const btree_rtree::FileState state = engine.store().file_state();
+  const btree_rtree::FileState state = engine.store().main_file().state();
   const btree_rtree::HeaderPage header = pages.header();
   const std::uint64_t file_bytes = engine.store().file_bytes();
   // Besides the pages in use, the file holds LMDB's tree and a little room to work in.

@@ -92,8 +92,10 @@ class Recovery {
     bool has_uncertain = !table.uncertain_pages.empty();
     bool all_uncertain = false;
     if (table.has_guessed_columns) {
-      result.rows = write_unconstrained(
-          result.name, table, [&](bool is_certain) { return has_uncertain |= !is_certain, is_certain; });
+      result.rows = write_unconstrained(result.name, table, [&](bool is_certain) {
+        if (!is_certain) has_uncertain = true;
+        return is_certain;
+      });
       report_.notes.push_back("The names and types of the columns of '" + result.name +
                               "' are guesses, and it has no index.");
     } else {
@@ -123,7 +125,7 @@ class Recovery {
     }
     if (table.is_certain)
       result.lost_rows = table.entry.roots.row_count - std::min(table.entry.roots.row_count, result.rows);
-    if (result.lost_rows > 0U) list_lost_ids(table);
+    if (result.lost_rows.value_or(0) > 0) list_lost_ids(table);
     report_.complete = report_.complete && result.lost_rows == 0U && !has_uncertain;
     if (!schema.view) report_.tables.push_back(std::move(result));
   }
@@ -161,10 +163,11 @@ RecoveryReport recover(const std::filesystem::path& damaged, const std::filesyst
                        const std::function<void()>& poll) {
   const std::function<void()> step = poll ? poll : [] {};
   RecoveryReport report;
-  write_new_database(btree_rtree::locate_database(damaged, false), target, [&](Transaction& copy) {
-    const btree_rtree::Salvage source(damaged, copy.state().pages().store().folder(), step);
-    report = Recovery(source, copy, step).run();
-  });
+  write_new_database(
+      btree_rtree::locate_database(damaged, btree_rtree::IfMissing::fail), target, [&](Transaction& copy) {
+        const btree_rtree::Salvage source(damaged, copy.state().pages().store().folder(), step);
+        report = Recovery(source, copy, step).run();
+      });
   return report;
 }
 

@@ -27,7 +27,7 @@ bool walk_salvaged_tree(const Salvage& source, PageNo page, bool is_certain, con
   if (!copy) return false;
   const btree_rtree::BTreeNode node(copy->bytes.data());
   if (!node.is_well_formed() || level.value_or(node.level()) != node.level()) return false;
-  is_certain = is_certain && copy->trust <= Trust::newest;
+  is_certain = is_certain && is_up_to_date(copy->trust);
   bool is_whole = is_certain;
   for (unsigned at = 0; at < node.count(); ++at) {
     if (node.level() == 0) {
@@ -52,7 +52,7 @@ std::optional<Trust> read_salvaged_chain(const Salvage& source, PageNo page, std
       return std::nullopt;
     }
     out.append(link.content);
-    trust = std::max(trust, copy->trust);
+    trust = weaker_of(trust, copy->trust);
     expected = link.remaining - link.content.size();
     page = link.next;
   }
@@ -87,7 +87,7 @@ class TableFinder {
   /// A table whose directory is damaged, and the pages that its id map points to.
   struct Incomplete {
     std::size_t table;
-    std::map<PageNo, bool> mapped = {};  ///< Whether for certain.
+    std::map<PageNo, bool> mapped = {};  ///< For each, whether the entry that points to it is certain.
     bool is_fully_mapped = false;
   };
 
@@ -102,10 +102,10 @@ class TableFinder {
     const auto copy = source_.find(PageNo::header, PageKind::header);
     if (!copy) return;
     header_ = base::load<btree_rtree::HeaderPage>(copy->bytes.data() + btree_rtree::page_content_offset);
-    knows_header_ = copy->trust <= Trust::newest;
+    knows_header_ = is_up_to_date(copy->trust);
     for (PageNo page = header_.free_list; page != PageNo::none;) {
       const auto list = source_.find(page, PageKind::free_list);
-      if (!list || list->trust > Trust::newest || !free_.insert(page).second) return;
+      if (!list || !is_up_to_date(list->trust) || !free_.insert(page).second) return;
       page =
           btree_rtree::read_free_list_page(list->bytes.data(), [&](PageNo listed) { free_.insert(listed); });
     }
@@ -131,7 +131,7 @@ class TableFinder {
           if (!is_certain) return;
           auto found = read_descriptor(base::load<PageNo>(value.data()));
           if (found && base::equals_ignoring_case(found->first.schema.name, name)) {
-            found_.tables.push_back({std::move(found->first), found->second <= Trust::newest});
+            found_.tables.push_back({std::move(found->first), is_up_to_date(found->second)});
           } else {
             found_.lost_names.emplace_back(name);
           }
@@ -158,11 +158,21 @@ class TableFinder {
     }
   }
 
-  void give(SalvagedTable& table, PageNo page, bool is_in_use) {
+  /// Whether it is certain that a page is one of a table's, and has not been freed.
+  enum class Ownership : std::uint8_t { certain, uncertain };
+  static Ownership certain_if(bool condition) {
+    return condition ? Ownership::certain : Ownership::uncertain;
+  }
+
+  void give(SalvagedTable& table, PageNo page, Ownership ownership) {
     listed_.insert(page);
     const auto copy = source_.find(page, PageKind::rows);
     if (!copy || copy->trust == Trust::outdated) return;
-    (is_in_use && copy->trust <= Trust::newest ? table.certain_pages : table.uncertain_pages).push_back(page);
+    if (ownership == Ownership::certain && is_up_to_date(copy->trust)) {
+      table.certain_pages.push_back(page);
+    } else {
+      table.uncertain_pages.push_back(page);
+    }
   }
 
   void read_directory(std::size_t at) {
@@ -171,7 +181,7 @@ class TableFinder {
         source_, table.entry.roots.rows.directory, table.is_certain, [&](auto key, auto, bool is_certain) {
           poll_();
           if (const auto page = btree_rtree::row_page_of_key(key); page && is_certain)
-            give(table, *page, true);
+            give(table, *page, Ownership::certain);
         });
     if (is_whole || table.entry.schema.view) return;
     Incomplete& hints = incomplete_.emplace_back(Incomplete{at});
@@ -186,14 +196,16 @@ class TableFinder {
     return all_fit;
   }
 
-  // Returns whether a known table took it.
-  bool place(PageNo page, bool is_in_use) {
+  // Gives a page that no directory lists to the table whose id map points to it, or else to the only one
+  // whose
+  // columns fit its rows. Returns whether there is such a table.
+  bool place(PageNo page) {
     std::vector<const Incomplete*> mapping;
     std::vector<const Incomplete*> fitting;
     for (const Incomplete& candidate : incomplete_) {
       const auto mapped = candidate.mapped.find(page);
       if (mapped != candidate.mapped.end() && mapped->second) {
-        give(found_.tables[candidate.table], page, true);
+        give(found_.tables[candidate.table], page, Ownership::certain);
         return true;
       }
       if (candidate.is_fully_mapped || !fits(page, found_.tables[candidate.table].entry.schema)) continue;
@@ -203,7 +215,8 @@ class TableFinder {
     const auto& owners = mapping.size() == 1 ? mapping : fitting;
     if (owners.size() != 1) return false;
     // Unless every table is known, it may be another's that has the same columns.
-    give(found_.tables[owners[0]->table], page, is_in_use && fitting.size() == 1 && knows_all_schemas());
+    give(found_.tables[owners[0]->table], page,
+         certain_if(knows_free_pages_ && fitting.size() == 1 && knows_all_schemas()));
     return true;
   }
 
@@ -214,7 +227,7 @@ class TableFinder {
       if (listed_.contains(page) || is_free(page) ||
           source_.find(page, PageKind::rows)->trust == Trust::outdated)
         continue;
-      if (place(page, knows_free_pages_)) continue;
+      if (place(page)) continue;
       std::optional<std::size_t> width;
       read_salvaged_rows(source_, page, [&](std::string_view row, bool) {
         const auto fields = split_fields(row);
@@ -222,7 +235,7 @@ class TableFinder {
         width = fields.size();
         unknown[*width].first.add(fields);
       });
-      if (width) give(unknown[*width].second, page, knows_free_pages_);
+      if (width) give(unknown[*width].second, page, certain_if(knows_free_pages_));
     }
     for (auto& [width, group] : unknown) {
       auto& [guesser, table] = group;
@@ -261,10 +274,10 @@ void read_salvaged_rows(const Salvage& source, PageNo page,
     if (!rows.holds(slot)) continue;
     const btree_rtree::RowCell cell = rows.cell(slot);
     if (!cell.overflows) {
-      visit(cell.bytes, true);
+      visit(cell.bytes, /*is_certain=*/true);
     } else if (const auto trust = read_salvaged_chain(source, base::load<PageNo>(cell.bytes.data()), large);
                trust && trust != Trust::outdated) {
-      visit(large, trust <= Trust::newest);
+      visit(large, is_up_to_date(*trust));
     }
   }
 }

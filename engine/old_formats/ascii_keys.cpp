@@ -11,9 +11,9 @@ namespace hectare::engine {
 namespace {
 
 /// Finds the prefixes under which the wanted rows may be filed. None of them begins with another.
-class SpellingSearch {
+class CaseVariantSearch {
  public:
-  SpellingSearch(const TableState& table, std::size_t index)
+  CaseVariantSearch(const TableState& table, std::size_t index)
       : table_(table), root_(table.roots.indexes[index].tree) {}
 
   void add_part(const IndexPart& part, ValueView value) {
@@ -28,7 +28,7 @@ class SpellingSearch {
 
  private:
   /// How a key may hold the first character of a text.
-  static std::set<std::string> spellings(std::string_view character, bool well_formed) {
+  static std::set<std::string> encodings_of(std::string_view character, bool well_formed) {
     std::set<std::string> all;
     for (const std::string& variant :
          well_formed ? base::case_variants(character) : std::vector{std::string(character)})
@@ -45,15 +45,17 @@ class SpellingSearch {
     const std::size_t most = part.prefix_bytes == 0
                                  ? kept_string_bytes
                                  : std::min<std::size_t>(part.prefix_bytes, kept_string_bytes);
-    // Each spelling, with the length at which the key cuts it short.
+    // Each variant so far, with the length at which the key cuts it short.
     std::vector<std::pair<std::string, std::size_t>> growing;
     for (const std::string& prefix : open_) growing.emplace_back(prefix + '\1', prefix.size() + 1 + most);
     while (!text.empty() && !growing.empty()) {
       const std::size_t size = base::utf8_length(text);
       const std::set<std::string> choices =
-          spellings(text.substr(0, std::max<std::size_t>(size, 1)), size != 0);
+          encodings_of(text.substr(0, std::max<std::size_t>(size, 1)), size != 0);
       text.remove_prefix(std::max<std::size_t>(size, 1));
-      for (const auto& [start, end] : std::exchange(growing, {})) {
+      const auto shorter = std::move(growing);
+      growing.clear();
+      for (const auto& [start, end] : shorter) {
         for (const std::string& choice : choices) {
           std::string longer = start + choice;
           if (longer.size() >= end) {
@@ -65,7 +67,7 @@ class SpellingSearch {
       }
     }
     open_.clear();
-    for (const auto& [spelling, end] : growing) open_.push_back(spelling + '\0');
+    for (const auto& [variant, end] : growing) open_.push_back(variant + '\0');
   }
 
   const TableState& table_;
@@ -106,7 +108,7 @@ bool has_ascii_keys(const IndexSchema& index, std::size_t parts) {
 
 std::unique_ptr<Cursor> open_ascii_lookup(const TableState& table, std::size_t index,
                                           std::span<const ValueView> values) {
-  SpellingSearch search(table, index);
+  CaseVariantSearch search(table, index);
   for (std::size_t at = 0; at < values.size(); ++at)
     search.add_part(table.schema->indexes[index].parts[at], values[at]);
   return std::make_unique<AsciiKeyLookup>(table, index, search.finish());

@@ -1,9 +1,9 @@
 // Equality look-ups in an index that was built in format 1. Its keys fold only ASCII letters, so texts that
 // now compare equal, such as 'Ålesund' and 'ålesund', are filed under different keys.
 //
-// The look-up walks the B-tree as if it were a trie. It spells the text one character at a time, in each
-// letter case, and drops a spelling as soon as no key begins with it. The work is therefore bounded by the
-// spellings that are stored, not by all that are possible. OPTIMIZE TABLE gives the index current keys.
+// The look-up walks the B-tree as if it were a trie. It builds the text's case variants one character at a
+// time, and drops a variant as soon as no key begins with it. The work is therefore bounded by the variants
+// that are stored, not by all that are possible. OPTIMIZE TABLE gives the index current keys.
 #pragma once
 
 #include <memory>

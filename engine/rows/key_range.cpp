@@ -23,10 +23,10 @@ ExactStart exact_start(std::string_view encoded) {
   return {size, stop != encoded.end() && *stop == '\0' && size < kept_string_bytes};
 }
 
-/// A start that the keys of all rows with this value share, and whether only those rows' keys have it.
+/// Where the rows that have one value lie in the index.
 struct BoundKey {
-  std::string prefix;
-  bool exact;
+  std::string prefix;  ///< The keys of all those rows start with it.
+  bool exact;          ///< No other row's key does.
 };
 
 BoundKey bound_key(const IndexSchema& index, const IndexRange& range, std::size_t equal_bytes,
@@ -34,7 +34,7 @@ BoundKey bound_key(const IndexSchema& index, const IndexRange& range, std::size_
   std::vector<ValueView> values(range.equal.begin(), range.equal.end());
   values.push_back(value);
   std::string key = index_prefix(index, values);
-  if (value.type() < Type::text) return {std::move(key), true};
+  if (!is_byte_string(value.type())) return {.prefix = std::move(key), .exact = true};
   const std::size_t string_at = equal_bytes + sizeof not_null_marker;
   const ExactStart start = exact_start(std::string_view(key).substr(string_at));
   const bool exact = start.whole && !range.text_prefix;
@@ -98,7 +98,7 @@ bool are_parts_exact(const TableSchema& table, const IndexSchema& index, std::st
     const bool is_null = key[0] != not_null_marker;
     key.remove_prefix(1);
     if (is_null) continue;
-    if (table.columns[part.column].type < Type::text) {
+    if (!is_byte_string(table.columns[part.column].type)) {
       key.remove_prefix(std::min(key.size(), sizeof(std::uint64_t)));
       continue;
     }

@@ -1,5 +1,8 @@
 #include "engine/rows/keys.hpp"
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <charconv>
 
 #include "base/checksum.hpp"
@@ -28,24 +31,6 @@ std::string_view indexed_bytes(const IndexPart& part, ValueView value) {
 std::string indexed_text(const IndexPart& part, ValueView value) {
   if (part.ascii_key) return base::lowercase(indexed_bytes(part, value));
   return std::string(indexed_bytes(part, base::collation_key(value.text(), part.collation)));
-}
-
-void append_part(std::string& out, const IndexPart& part, ValueView value) {
-  out += value.is_null() ? '\0' : '\1';
-  if (value.is_null()) return;
-  if (value.type() == Type::integer)
-    return append_ordered(out, static_cast<std::uint64_t>(value.integer()) ^ sign_bit);
-  if (value.type() == Type::real) {
-    const auto bits = std::bit_cast<std::uint64_t>(value.real() + 0.0);
-    return append_ordered(out, (bits & sign_bit) != 0 ? ~bits : bits | sign_bit);
-  }
-  std::string folded;
-  const std::string_view bytes = value.type() == Type::text
-                                     ? std::string_view(folded = indexed_text(part, value))
-                                     : indexed_bytes(part, value);
-  for (const char byte : bytes.substr(0, kept_string_bytes)) out += byte == '\0' ? '\1' : byte;
-  out += '\0';
-  if (bytes.size() >= kept_string_bytes) append<std::uint64_t>(out, base::checksum(bytes, 0));
 }
 
 std::string describe(ValueView value) {
@@ -100,19 +85,35 @@ std::optional<btree_rtree::Rect> rect_of(GeometryView geometry) {
   return box ? std::optional(btree_rtree::rect_around(*box)) : std::nullopt;
 }
 
+// docs/file-format.md gives these bytes under "Trees".
 void append_key_part(std::string& out, const IndexPart& part, ValueView value) {
-  append_part(out, part, value);
+  out += value.is_null() ? '\0' : '\1';
+  if (value.is_null()) return;
+  if (value.type() == Type::integer)
+    return append_ordered(out, static_cast<std::uint64_t>(value.integer()) ^ sign_bit);
+  if (value.type() == Type::real) {
+    // Adding zero turns -0 into 0.
+    const auto bits = std::bit_cast<std::uint64_t>(value.real() + 0.0);
+    return append_ordered(out, (bits & sign_bit) != 0 ? ~bits : bits | sign_bit);
+  }
+  const bool is_text = value.type() == Type::text;
+  const std::string folded = is_text ? indexed_text(part, value) : std::string();
+  const std::string_view bytes = is_text ? std::string_view(folded) : indexed_bytes(part, value);
+  // A zero ends the string, so a zero within it is stored as a one.
+  for (const char byte : bytes.substr(0, kept_string_bytes)) out += byte == '\0' ? '\1' : byte;
+  out += '\0';
+  if (bytes.size() >= kept_string_bytes) append<std::uint64_t>(out, base::checksum(bytes, 0));
 }
 
 std::string index_prefix(const IndexSchema& index, std::span<const ValueView> values) {
   std::string key;
-  for (std::size_t at = 0; at < values.size(); ++at) append_part(key, index.parts.at(at), values[at]);
+  for (std::size_t at = 0; at < values.size(); ++at) append_key_part(key, index.parts.at(at), values[at]);
   return key;
 }
 
 std::string index_key(const IndexSchema& index, const Record& row) {
   std::string key;
-  for (const IndexPart& part : index.parts) append_part(key, part, row.value(part.column));
+  for (const IndexPart& part : index.parts) append_key_part(key, part, row.value(part.column));
   append_ordered(key, static_cast<std::uint64_t>(row.id()) ^ sign_bit);
   return key;
 }
@@ -129,7 +130,7 @@ bool has_null_part(const IndexSchema& index, const Record& row) {
 
 bool is_same_unique_value(const TableSchema& table, const IndexPart& part, ValueView a, ValueView b) {
   if (a.is_null() || b.is_null()) return false;
-  if (a.type() < Type::text) return a.type() == Type::real ? a.real() == b.real() : a == b;
+  if (!is_byte_string(a.type())) return a.type() == Type::real ? a.real() == b.real() : a == b;
   if (table.columns[part.column].collation_name.empty())
     return indexed_bytes(part, a) == indexed_bytes(part, b);
   return indexed_text(part, a) == indexed_text(part, b);

@@ -43,7 +43,7 @@ RowId id_of_index_key(std::string_view key);
 
 bool has_null_part(const IndexSchema& index, const Record& row);
 /// Whether a unique index takes two values as one. Text goes by its column's collation if one is declared,
-/// and otherwise byte for byte. NULL is the same as nothing.
+/// and otherwise byte for byte. NULL equals no value, not even NULL.
 bool is_same_unique_value(const TableSchema& table, const IndexPart& part, ValueView a, ValueView b);
 /// Throws `duplicate_key` if a unique index cannot hold both rows.
 void refuse_if_duplicate(const TableSchema& table, const IndexSchema& index, const Record& a,

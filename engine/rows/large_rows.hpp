@@ -6,11 +6,11 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <unordered_map>
 
+#include "base/mutex.hpp"
 #include "btree_rtree/rows/overflow.hpp"
 
 namespace hectare::engine {
@@ -27,7 +27,7 @@ class LargeRowCache {
       const Entry* const entry = (*shortcuts_)[slot].load(std::memory_order_acquire);
       if (entry != nullptr && entry->first == first) return entry->second;
     }
-    std::unique_lock lock(mutex_);
+    base::MutexLock lock(mutex_);
     if (table_changes != table_changes_) {
       shortcuts_ = std::make_unique<Shortcuts>();
       rows_ = {};
@@ -61,12 +61,13 @@ class LargeRowCache {
   using Entry = std::pair<const btree_rtree::PageNo, std::string>;
   using Shortcuts = std::array<std::atomic<const Entry*>, shortcut_count>;
 
-  /// Direct-mapped pointers to kept rows, which are read without the lock, since the threads would queue for
-  /// it.
+  /// Direct-mapped pointers to kept rows. They are set under the mutex but read without it, since the threads
+  /// would queue for it. The array is replaced only before `table_changes_` takes the value that readers
+  /// test.
   std::unique_ptr<Shortcuts> shortcuts_;
-  std::mutex mutex_;
-  std::unordered_map<btree_rtree::PageNo, std::string> rows_;
-  std::size_t bytes_ = 0;
+  base::Mutex mutex_;
+  std::unordered_map<btree_rtree::PageNo, std::string> rows_ HECTARE_GUARDED_BY(mutex_);
+  std::size_t bytes_ HECTARE_GUARDED_BY(mutex_) = 0;
   std::atomic<std::uint64_t> table_changes_ = UINT64_MAX;
 };
 

@@ -15,10 +15,15 @@ void append_sized(std::string& out, std::string_view bytes) {
   out.append(bytes);
 }
 
+bool is_multi_type(GeometryType type) {
+  return type == GeometryType::multi_point || type == GeometryType::multi_line_string ||
+         type == GeometryType::multi_polygon;
+}
+
 void check_geometry(const ColumnSchema& column, GeometryView geometry) {
   const auto wanted = column.geometry_type;
   if (wanted && wanted != geometry.type() &&
-      !(wanted == GeometryType::collection && geometry.type() >= GeometryType::multi_point)) {
+      !(wanted == GeometryType::collection && is_multi_type(geometry.type()))) {
     throw Error(ErrorCode::wrong_geometry_type, "Column '" + column.name + "' takes a " +
                                                     std::string(geom::type_name(*wanted)) + ", not a " +
                                                     std::string(geom::type_name(geometry.type())));
@@ -44,8 +49,10 @@ ValueView checked(const ColumnSchema& column, ValueView value) {
                   std::string(type_name(value.type())));
 }
 
+enum class Nulls : std::uint8_t { allowed, refused };
+
 // Removes one field from the front of `bytes`. Returns false if it is malformed.
-bool take_field(std::string_view& bytes, Type type, bool not_null) {
+bool take_field(std::string_view& bytes, Type type, Nulls nulls) {
   std::uint64_t head = 0;
   for (unsigned shift = 0;; shift += 7) {
     if (bytes.empty() || shift > 28) return false;
@@ -54,7 +61,7 @@ bool take_field(std::string_view& bytes, Type type, bool not_null) {
     head |= std::uint64_t{byte & 0x7FU} << shift;
     if (byte < 0x80) break;
   }
-  if (head == 0) return !not_null;
+  if (head == 0) return nulls == Nulls::allowed;
   if (head - 1 > bytes.size()) return false;
   const std::string_view field = bytes.substr(0, head - 1);
   bytes.remove_prefix(field.size());
@@ -113,7 +120,7 @@ void append_columns(std::string& out, const TableSchema& schema, std::span<const
         continue;
       }
       const ValueView value = checked(schema.columns[column], values[column]);
-      if (value.type() >= Type::text && out.size() - start + bytes_of(value).size() > max_row_bytes) {
+      if (is_byte_string(value.type()) && out.size() - start + bytes_of(value).size() > max_row_bytes) {
         throw Error(ErrorCode::too_large,
                     "Column '" + schema.columns[column].name + "' takes its row past 1 GiB");
       }
@@ -126,10 +133,11 @@ void append_columns(std::string& out, const TableSchema& schema, std::span<const
 }
 
 bool is_well_formed(const TableSchema& schema, std::string_view bytes) {
-  if (!take_field(bytes, Type::integer, true)) return false;
+  if (!take_field(bytes, Type::integer, Nulls::refused)) return false;
   for (std::size_t column = 0; column < schema.columns.size(); ++column) {
     const ColumnSchema& declared = schema.columns[column];
-    if (!take_field(bytes, declared.type, declared.not_null && column != schema.id_column)) return false;
+    const Nulls nulls = declared.not_null && column != schema.id_column ? Nulls::refused : Nulls::allowed;
+    if (!take_field(bytes, declared.type, nulls)) return false;
   }
   return bytes.empty();
 }

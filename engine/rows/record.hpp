@@ -21,6 +21,11 @@ namespace hectare::engine {
 
 using RowId = std::int64_t;
 
+/// Whether values of a type are strings of bytes, which vary in length.
+constexpr bool is_byte_string(Type type) {
+  return type == Type::text || type == Type::blob || type == Type::geometry;
+}
+
 /// A set of columns: bit i stands for column i, and the last bit for all the columns from 63 on.
 using ColumnMask = std::uint64_t;
 inline constexpr ColumnMask column_bit(std::size_t column) {
@@ -40,7 +45,7 @@ class Record {
     const char* at = bytes_.data();
     for (std::size_t field = 0; field <= column; ++field) {
       const std::size_t head = read_head(at);
-      at += head - (head != 0);
+      at += content_bytes(head);
     }
     return read_field(at, schema_->columns[column].type);
   }
@@ -56,6 +61,7 @@ class Record {
 
   /// Decodes the columns in `wanted` into their places in `out`, in one pass, and returns the row id.
   RowId decode(ColumnMask wanted, std::span<ValueView> out) const {
+    // The id's header is one byte, so its value, the length plus one, is the size of the whole field.
     const char* at = bytes_.data() + static_cast<std::size_t>(bytes_[0]);
     const RowId row_id = id();
     ColumnMask rest = wanted;
@@ -66,7 +72,7 @@ class Record {
         out[column] = read_field(at, schema_->columns[column].type);
       } else {
         const std::size_t head = read_head(at);
-        at += head - (head != 0);
+        at += content_bytes(head);
       }
     }
     if (schema_->id_column) out[*schema_->id_column] = row_id;
@@ -100,6 +106,8 @@ class Record {
   }
 
  private:
+  /// The count of bytes that follow a field's header.
+  static std::size_t content_bytes(std::size_t head) { return head - static_cast<std::size_t>(head != 0); }
   /// Reads a field's header, and moves past it.
   static std::size_t read_head(const char*& at) {
     std::size_t head = 0;

@@ -7,6 +7,8 @@
 namespace hectare::engine {
 namespace {
 
+constexpr std::array column_types = {Type::integer, Type::real, Type::text, Type::blob, Type::geometry};
+
 template <class Named>
 std::optional<std::size_t> position_of(const std::vector<Named>& all, std::string_view wanted) {
   for (std::size_t at = 0; at < all.size(); ++at) {
@@ -114,7 +116,7 @@ void TableSchema::validate() const {
   check_names(columns, "column", ErrorCode::duplicate_column);
   check_names(indexes, "index", ErrorCode::duplicate_index);
   for (const ColumnSchema& column : columns) {
-    if (column.type < Type::integer || column.type > Type::geometry) {
+    if (std::ranges::find(column_types, column.type) == column_types.end()) {
       throw Error(ErrorCode::wrong_arguments, "Column '" + column.name + "' needs a type");
     }
     if (column.type != Type::geometry && (column.srid || column.geometry_type)) {

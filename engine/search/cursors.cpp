@@ -37,12 +37,16 @@ class TableScanCursor final : public Cursor {
 };
 
 void step(BTreeCursor& cursor, Direction direction) {
-  direction == Direction::ascending ? cursor.next() : cursor.previous();
+  if (direction == Direction::ascending) {
+    cursor.next();
+  } else {
+    cursor.previous();
+  }
 }
 
-class IdRangeCursor final : public Cursor {
+class IdMapCursor final : public Cursor {
  public:
-  IdRangeCursor(const TableState& table, RowId first, RowId last, Direction direction)
+  IdMapCursor(const TableState& table, RowId first, RowId last, Direction direction)
       : reader_(table),
         ids_(direction == Direction::ascending
                  ? BTreeCursor(reader_.pages, table.roots.id_map, id_key(first))
@@ -76,7 +80,7 @@ bool holds_negative_nan(const TableState& table, std::size_t index, std::span<co
       table.schema->columns[definition.parts[equal.size()].column].type != Type::real) {
     return false;
   }
-  const ValueBound least_number = {-std::numeric_limits<double>::infinity(), false};
+  const ValueBound least_number = {.value = -std::numeric_limits<double>::infinity(), .inclusive = false};
   const KeyRange below = key_range(definition, {.equal = equal, .high = least_number});
   const BTreeCursor cursor(table.pages(), table.roots.indexes[index].tree, below.first);
   return cursor.valid() && cursor.key() < below.end;
@@ -114,7 +118,7 @@ class IndexRangeCursor final : public IndexCursor {
   const IndexSchema& index_;
   std::size_t equal_parts_;
   Direction direction_;
-  bool misordered_;
+  bool misordered_;  ///< The index holds a negative NaN, so the range's bounds are not used.
   KeyRange range_;
   BTreeCursor keys_;
   std::string_view key_;  ///< That of the row last returned.
@@ -134,7 +138,7 @@ std::unique_ptr<Cursor> open_table_scan(const TableState& table) {
 }
 
 std::unique_ptr<Cursor> open_id_range(const TableState& table, RowId first, RowId last, Direction direction) {
-  return std::make_unique<IdRangeCursor>(table, first, last, direction);
+  return std::make_unique<IdMapCursor>(table, first, last, direction);
 }
 
 std::unique_ptr<IndexCursor> open_index_range(const TableState& table, std::size_t index,

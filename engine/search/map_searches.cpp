@@ -201,10 +201,11 @@ SampledRows sample_from_index(const Table& table, std::size_t index, const MapWi
   btree_rtree::WindowSearch search(pages, root, window.windows);
   std::size_t count = 0;
   while (count <= most_rows && search.next() != nullptr) count += search.hits().size();
-  if (count <= most_rows) return {open_window_query(table.state(), index, window.windows), false};
+  if (count <= most_rows)
+    return {.rows = open_window_query(table.state(), index, window.windows), .thinned = false};
   ThinningGrid grid(window, side);
   thin_subtree(pages, btree_rtree::read_node(pages, root), window, grid);
-  return {std::make_unique<FoundRowCursor>(table, grid.rows()), true};
+  return {.rows = std::make_unique<FoundRowCursor>(table, grid.rows()), .thinned = true};
 }
 
 SampledRows sample_from_scan(const Table& table, std::size_t column, const Box& box, std::size_t most_rows,

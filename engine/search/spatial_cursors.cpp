@@ -124,6 +124,7 @@ class FilteredWindowCursor final : public WindowCursor {
   const Record* next() override {
     while (const Record* const row = WindowCursor::next()) {
       const btree_rtree::Rect own = rect();
+      // `&` rather than `&&`, so that the four comparisons make one branch.
       const bool inside = (own.min_x > accepting_.min_x) & (own.min_y > accepting_.min_y) &
                           (own.max_x < accepting_.max_x) & (own.max_y < accepting_.max_y);
       if (inside || predicate_.test(row->value(column_).geometry()).value_or(false)) return row;

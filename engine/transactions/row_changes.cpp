@@ -49,7 +49,7 @@ void add_to_index(Pages& pages, const IndexSchema& index, IndexRoots& roots, con
                   RowAddress address) {
   if (index.kind != IndexKind::spatial) return BTree(pages, roots.tree).put(index_key(index, row), {});
   const ValueView geometry = geometry_of(index, row);
-  if (!geometry.is_null()) roots.hold(geometry.geometry().srid());
+  if (!geometry.is_null()) roots.record_srid(geometry.geometry().srid());
   if (const auto rect = rect_of_value(geometry))
     return RTree(pages, roots.tree).insert({*rect, row.id(), address});
   BTree(pages, roots.empties).put(id_key(row.id()), {});
@@ -84,10 +84,11 @@ std::optional<std::size_t> place(Pages& pages, TableState& table, const Record& 
     const ValueView geometry = geometry_of(table.schema->indexes[*cluster], row);
     if (const auto rect = rect_of_value(geometry)) {
       const auto store = [&](std::span<const PageNo> neighbours) {
-        return address = RowStore(pages, table.roots.rows).insert(row.bytes(), neighbours);
+        address = RowStore(pages, table.roots.rows).insert(row.bytes(), neighbours);
+        return address;
       };
       IndexRoots& roots = table.roots.indexes[*cluster];
-      roots.hold(geometry.geometry().srid());
+      roots.record_srid(geometry.geometry().srid());
       RTree(pages, roots.tree).insert(*rect, row.id(), std::cref(store));
       return cluster;
     }
@@ -98,9 +99,10 @@ std::optional<std::size_t> place(Pages& pages, TableState& table, const Record& 
 
 void add(Pages& pages, TableState& table, const Record& row) {
   RowAddress address;
-  const auto done = place(pages, table, row, address);
+  const auto clustering_index = place(pages, table, row, address);
   for (std::size_t at = 0; at < table.schema->indexes.size(); ++at) {
-    if (at != done) add_to_index(pages, table.schema->indexes[at], table.roots.indexes[at], row, address);
+    if (at != clustering_index)
+      add_to_index(pages, table.schema->indexes[at], table.roots.indexes[at], row, address);
   }
   BTree(pages, table.roots.id_map).put(id_key(row.id()), address_value(address));
   ++table.roots.row_count;
@@ -151,6 +153,7 @@ bool replace_row(TableState& table, RowId id, const Record& row) {
   if (!address) return false;
   check_constraints(table, row, id);
   Pages& pages = table.begin_change();
+  // The old row is copied, since its index entries are removed after it has been overwritten.
   std::string copy;
   copy = btree_rtree::read_row(pages, *address, copy);
   const Record old(*table.schema, copy);

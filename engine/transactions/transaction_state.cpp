@@ -86,6 +86,7 @@ Pages& TableState::begin_change() {
 }
 
 void TableState::restore(TableVersion version) {
+  // The count must never return to a value that a cursor of an undone state has seen.
   if (version.changes != changes || version.descriptor != descriptor) version.changes = changes + 1;
   static_cast<TableVersion&>(*this) = std::move(version);
 }

@@ -22,7 +22,7 @@ struct TableVersion {
   PageNo descriptor = PageNo::none;  ///< None once the table is dropped.
   TableRoots roots;
   bool roots_changed = false;
-  std::uint64_t changes = 0;
+  std::uint64_t changes = 0;  ///< Rises with each change. A cursor compares it with the count at its opening.
 };
 
 using TableVersions = std::vector<std::pair<Table*, TableVersion>>;
@@ -70,7 +70,7 @@ struct TransactionState {
 
   std::optional<Pages> open_pages;
   bool writable = false;
-  bool broken = false;
+  bool broken = false;  ///< A change failed part-way.
   std::size_t sort_bytes = 0;
   std::function<void()> on_progress;
   std::vector<std::unique_ptr<Table>> tables;

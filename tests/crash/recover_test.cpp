@@ -4,7 +4,7 @@
 #include <hectare/database.hpp>
 
 #include "base/bytes.hpp"
-#include "btree_rtree/pager/lmdb/tree.hpp"
+#include "btree_rtree/pager/lmdb/interface.hpp"
 #include "engine/maintenance/maintenance.hpp"
 #include "tests/crash/disk.hpp"
 #include "tests/crash/workload.hpp"
@@ -36,6 +36,7 @@ class Recover : public testing::Test {
   std::mt19937_64 random = seeded_random();
 };
 
+#ifndef HECTARE_STORE_ONLY
 // A table whose file still holds older and deleted rows, which have a negative `v`.
 class RecoverTable : public Recover {
  protected:
@@ -135,10 +136,12 @@ TEST_F(RecoverTable, NamesTheLostRowsAndRefusesAnExistingTarget) {
 
 TEST_F(RecoverTable, PointerToAnEarlierCopyOfALeafGivesNoOlderRow) {
   namespace lmdb = btree_rtree::lmdb;
+  constexpr std::size_t page_head_bytes = 16;
   const auto leaves = [&] {
     const base::File file(path, base::Open::read);
     const lmdb::Meta meta = lmdb::read_newest_meta(file);
-    return std::pair(meta.main.root, lmdb::TreeReader(file, meta).read_node(meta.main.root, false));
+    return std::pair(meta.main.root,
+                     lmdb::TreeReader(file, meta).read_node(meta.main.root, lmdb::NodeKind::branch));
   };
   Database::open(path).execute("UPDATE t SET v = -1 WHERE id % 100 = 0");
   const auto old_leaves = leaves().second;
@@ -148,8 +151,7 @@ TEST_F(RecoverTable, PointerToAnEarlierCopyOfALeafGivesNoOlderRow) {
   for (std::size_t child = 1; child < new_leaves.size(); ++child) {
     for (const auto& old_leaf : old_leaves) {
       std::string bytes = sound;
-      const std::size_t node =
-          base::load<std::uint16_t>(&bytes[root * block + sizeof(lmdb::PageHead) + 2 * child]);
+      const std::size_t node = base::load<std::uint16_t>(&bytes[root * block + page_head_bytes + 2 * child]);
       base::store<std::uint32_t>(&bytes[root * block + node], static_cast<std::uint32_t>(old_leaf.page));
       EXPECT_EQ(recover_from(bytes), 6000);
       try {
@@ -180,6 +182,7 @@ TEST_F(RecoverTable, DamagedTableCanBeDropped) {
     EXPECT_EQ(database.query("SELECT n FROM other").next()->integer(0), 7);
   }
 }
+#endif
 
 TEST_F(Recover, Format1WithAnyOnePageLost) {
   const Image sound = format_1_image();

@@ -220,7 +220,8 @@ class Step {
 }  // namespace
 
 engine::Engine open_separately(const std::filesystem::path& path, const Options& options) {
-  return {std::make_shared<btree_rtree::PageStore>(btree_rtree::locate_database(path, true), options),
+  return {std::make_shared<btree_rtree::PageStore>(
+              btree_rtree::locate_database(path, btree_rtree::IfMissing::create), options),
           options};
 }
 

@@ -25,6 +25,9 @@ LIBRARY_USERS = {
     "protozero/": ("sql/functions/spatial/",),
 }
 
+# Folders that the rest of the tree may use only through one header.
+INTERFACES = {"btree_rtree/pager/lmdb/": "interface.hpp"}
+
 
 def entry_of(folder, path):
     """The entry of ORDER[folder] that holds `path`, or None."""
@@ -46,6 +49,11 @@ def is_allowed(source, target):
     """Whether the file `source` may include `target`. Both are relative to the project's root."""
     for library, users in LIBRARY_USERS.items():
         if target.startswith(library) and not source.startswith(users):
+            return False
+    for folder, header in INTERFACES.items():
+        if target.startswith(folder) and not source.startswith(folder) and target != folder + header:
+            return False
+        if source == folder + header and (target.startswith(folder) or LIBRARY_USERS.get(target) == (folder,)):
             return False
     layer, target_layer = (path.split("/")[0] + "/" for path in (source, target))
     if target_layer == layer:
@@ -111,6 +119,9 @@ class Layers(unittest.TestCase):
                                ("tools/a.cpp", "engine/b.hpp"), ("io/a.cpp", "tools/b.hpp"),
                                ("include/hectare/a.hpp", "base/b.hpp"), ("engine/a.cpp", "lmdb.h"),
                                ("btree_rtree/pager/files/a.cpp", "lmdb.h"), ("base/text/a.cpp", "simdjson.h"),
+                               ("btree_rtree/pager/files/a.cpp", "btree_rtree/pager/lmdb/layout.hpp"),
+                               ("btree_rtree/pager/lmdb/interface.hpp", "btree_rtree/pager/lmdb/layout.hpp"),
+                               ("btree_rtree/pager/lmdb/interface.hpp", "lmdb.h"),
                                ("include/hectare/a.hpp", "boost/optional.hpp")]:
             self.assertFalse(is_allowed(source, target), f"{source} -> {target}")
 

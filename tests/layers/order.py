@@ -19,8 +19,8 @@ ORDER = {
               "relate/", "search/", "overlay/", "operations/", "tiles/", "geometry"],
 
     "btree_rtree/": ["pager/", "btree/", "rows/", "rtree/"],
-    "btree_rtree/pager/": ["page", "locks/", "lmdb/", "files/", "versions/", "page_store", "checkpoint",
-                           "recovery", "registry", "bulk_writer", "pages", "salvage/"],
+    "btree_rtree/pager/": ["page", "locks/", "lmdb/", "files/", "versions/", "checkpoints/", "writer/",
+                           "page_store", "registry", "bulk_writer", "pages", "salvage/"],
 
     "engine/": ["schema/", "rows/", "catalog/", "table.hpp", "transaction.hpp", "transactions/", "search/",
                 "old_formats/", "bulk/", "table.cpp", "transaction.cpp", "definition", "maintenance/"],

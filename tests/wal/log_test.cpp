@@ -16,7 +16,7 @@ class Log : public testing::Test {
     ends.push_back(writer.finish());
   }
 
-  std::string recover(const Generation& as) {
+  std::string recover(const LogGeneration& as) {
     LogReader reader(file, as);
     reader.check_header();
     const Position end = reader.find_end(Position::start_of(as));
@@ -35,7 +35,7 @@ class Log : public testing::Test {
 
   test::TempDir folder;
   base::File file{folder / "log", base::Open::create_or_truncate};
-  Generation generation = {77, 0x1234567890ABCDEF, 40};
+  LogGeneration generation = {77, 0x1234567890ABCDEF, 40};
   std::vector<Position> ends = {Position::start_of(generation)};
 };
 
@@ -58,10 +58,10 @@ TEST_F(Log, CommitOfSeveralFramesIsAllOrNothing) {
 
 TEST_F(Log, ReleasingSpaceKeepsTheReserveUnlessItMayBeUsed) {
   commit({"kept"});
-  EXPECT_TRUE(release_unused_space(file, ends.front(), ends.back(), 1, false));
+  EXPECT_TRUE(release_unused_space(file, ends.front(), ends.back(), 1, Reserve::keep));
   EXPECT_GE(file.size(), ends.back().offset + (64 << 10));
-  EXPECT_FALSE(release_unused_space(file, ends.front(), ends.back(), 1, false));
-  EXPECT_TRUE(release_unused_space(file, ends.front(), ends.back(), 1, true));
+  EXPECT_FALSE(release_unused_space(file, ends.front(), ends.back(), 1, Reserve::keep));
+  EXPECT_TRUE(release_unused_space(file, ends.front(), ends.back(), 1, Reserve::may_use));
   EXPECT_EQ(file.size(), 4096U);
   EXPECT_EQ(recover(), "kept");
 }

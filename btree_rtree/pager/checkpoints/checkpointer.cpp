@@ -1,22 +1,16 @@
-// A checkpoint copies the dirty pages of one version (the database as of one commit) to the main file, in
-// several LMDB transactions of bounded size. Until the last of them the file is part old and part new, so
-// each records the commit up to which recovery must replay the log. The last records that the log now starts
-// after that commit.
-//
-// Normally a thread does this in the background once there are 8 MiB of log or 12 MiB of dirty pages, while
-// commits go on. That keeps the log short, so that other processes open the database quickly. Afterwards the
-// writer drops the dirty pages that have not changed again. If commits outrun that thread and reach
-// `checkpoint_bytes`, the writer waits for it, and if need be makes a checkpoint itself. That one, like the
-// one at closing, leaves the log empty, and so starts a new generation of the log, whose new salt voids the
-// old frames.
+#include "btree_rtree/pager/checkpoints/checkpointer.hpp"
 
 #include <algorithm>
-#include <optional>
+#include <span>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "base/logging.hpp"
 #include "base/os/threads.hpp"
-#include "btree_rtree/pager/page_store.hpp"
+#include "base/scope_exit.hpp"
+#include "btree_rtree/pager/checkpoints/disk_room.hpp"
+#include "wal/log_writer.hpp"
 
 namespace hectare::btree_rtree {
 namespace {
@@ -28,301 +22,210 @@ constexpr std::uint64_t dirty_bytes_for_checkpoint = 12 << 20;
 // A commit's sync may queue behind the sync of one background step.
 constexpr std::size_t background_step_pages = 256;
 constexpr std::size_t writer_step_pages = 2048;
-constexpr std::size_t full_disk_step_pages = 16;
-constexpr std::chrono::seconds retry_interval(1);
+constexpr std::chrono::seconds pause_after_failure(1);
+constexpr std::chrono::milliseconds pause_when_busy(10);
 
-std::uint64_t pages_available_on_disk(const base::File& file) {
-  const std::optional<std::uint64_t> bytes = base::available_disk_bytes(file);
-  return bytes ? *bytes / lmdb::file_page_bytes : UINT64_MAX;
-}
-
-// A checkpoint that fills the disk and then fails would take the room that the user needs to delete rows, so
-// one that cannot fit does not start. `make_room` is asked for the bytes that are lacking, and told whether
-// it may take the log's reserve. Returns the size of step that fits.
-std::size_t fit_to_disk(const MainFile& main, const base::File& file, std::span<const PageChange> changes,
-                        std::size_t step_pages, const std::function<bool(std::uint64_t, bool)>& make_room) {
-  const std::uint64_t available = pages_available_on_disk(file);
-  if (available > changes.size() + changes.size() / 16 + 256) return step_pages;
-  const MainFile::Snapshot stored = main.snapshot();
-  std::uint64_t added = 0;
-  std::uint64_t replaced = 0;
-  std::uint64_t reusable = main.free_pages() + stored.state().old_versions;
-  for (const auto& [page, bytes] : changes) {
-    if (stored.has(page)) {
-      ++(bytes != nullptr ? replaced : reusable);
-    } else if (bytes != nullptr) {
-      ++added;
-    }
-  }
-  // The space of a replaced page can be used again four steps later.
-  const std::uint64_t needed =
-      added + added / 64 + std::min<std::uint64_t>(replaced, 4 * full_disk_step_pages);
-  const std::uint64_t lacking_bytes =
-      (needed - std::min(needed, reusable + available)) * lmdb::file_page_bytes;
-  constexpr std::uint64_t tree_pages = 8;  // What LMDB copies of its own tree in one step.
-  // Even a removal first copies part of that tree, so the log gives up its reserve to let one start. No other
-  // checkpoint may take the reserve, since a deletion would need it if that checkpoint failed.
-  const bool removes = !changes.empty() && changes.front().bytes == nullptr;
-  if (lacking_bytes == 0 && removes && available < tree_pages) make_room(lmdb::file_page_bytes, true);
-  if (lacking_bytes == 0 || make_room(lacking_bytes + tree_pages * lmdb::file_page_bytes, removes))
-    return std::min(step_pages, full_disk_step_pages);
-  throw Error(ErrorCode::disk_full, "Cannot move the log into '" + file.path() + "': the disk needs " +
-                                        std::to_string(lacking_bytes / 1024) + " KiB more room");
+// Removals go first, to make room.
+std::vector<PageChange> changes_in(const DirtyPages& dirty) {
+  std::vector<PageChange> changes;
+  changes.reserve(dirty.size());
+  dirty.changes_since({}, [&](PageNo page, const char*, const char* bytes) {
+    changes.push_back({page, bytes == DirtyPages::freed() ? nullptr : bytes});
+  });
+  std::ranges::stable_partition(changes, [](const PageChange& change) { return change.bytes == nullptr; });
+  return changes;
 }
 
 }  // namespace
 
-std::shared_ptr<const Version> Version::after_checkpoint_of(const Version& stored) const {
-  const wal::Generation next = {generation.database_id, generation.salt, stored.position.commit};
-  return std::make_shared<Version>(
-      Version{next, log, stored.position, position, dirty.rebased(stored.dirty, {})});
+Checkpointer::Checkpointer(const DatabaseFiles& files, MainFile& main, PublishedVersions& versions,
+                           LogReplayer& replayer, GroupCommit& group_commit, std::size_t limit_bytes)
+    : files_(files),
+      main_(main),
+      versions_(versions),
+      replayer_(replayer),
+      group_commit_(group_commit),
+      limit_bytes_(limit_bytes),
+      checkpoint_lock_(files.main(), lock_byte::checkpoint) {}
+
+bool Checkpointer::is_over_limit(const Version& version) const {
+  return std::max(version.log_bytes(), version.dirty_bytes()) > limit_bytes_;
 }
 
-bool PageStore::is_over_limit(const Version& version) const {
-  return std::max<std::uint64_t>(version.log_bytes(), version.dirty.size() * page_bytes) > checkpoint_bytes_;
+std::uint64_t Checkpointer::background_log_bytes() const {
+  return std::min<std::uint64_t>(limit_bytes_ / 4, log_bytes_for_checkpoint);
 }
 
 // A log that grew until the disk was full could never be moved into the main file. So once the dirty pages
 // would take half of the room that is left, the commit makes a checkpoint, after which the log is reused.
-bool PageStore::crowds_disk(const Version& before, const Version& after) const {
+std::optional<Checkpointer::When> Checkpointer::due_after_commit(const Version& before,
+                                                                 const Version& after) const noexcept {
   constexpr std::uint64_t log_bytes_between_checks = 128 << 10;
-  return before.position.lsn / log_bytes_between_checks != after.position.lsn / log_bytes_between_checks &&
-         pages_available_on_disk(files_.main()) < 2 * after.dirty.size();
+  const bool is_time_to_check =
+      before.position.lsn / log_bytes_between_checks != after.position.lsn / log_bytes_between_checks;
+  const bool is_disk_nearly_full =
+      is_time_to_check && pages_available_on_disk(files_.main()) < 2 * after.dirty.size();
+  if (is_disk_nearly_full) return When::if_log_is_used;
+  if (is_over_limit(after)) return When::if_over_limit;
+  return std::nullopt;
 }
 
-std::uint64_t PageStore::background_log_bytes() const {
-  return std::min<std::uint64_t>(checkpoint_bytes_ / 4, log_bytes_for_checkpoint);
-}
-
-// Null if the patience runs out.
-Guard PageStore::lock_for_checkpoint(Patience patience) {
-  if (!patience.try_lock(checkpoint_mutex_, files_.main(), lock_byte::checkpoint, base::Lock::exclusive))
-    return nullptr;
-  return {this, [this](const void*) {
-            file_.end_writes();
-            base::unlock_byte(files_.main(), lock_byte::checkpoint);
-            checkpoint_mutex_.unlock();
-          }};
-}
-
-void PageStore::note_checkpoint(std::optional<Error> failure) {
-  const std::scoped_lock lock(mutex_);
-  if (failure) {
-    std::ignore = base::try_lock_byte(files_.main(), lock_byte::checkpoint_failed, base::Lock::shared);
-    next_checkpoint_ = deadline_after(retry_interval);
-  } else if (checkpoint_failure_) {
-    base::unlock_byte(files_.main(), lock_byte::checkpoint_failed);
-  }
-  checkpoint_failure_ = std::move(failure);
-}
-
-std::string PageStore::checkpoint_error() {
-  const FileState state = file_.state();
-  const std::scoped_lock lock(mutex_);
-  if (durable_->position.commit <= state.generation.base_commit) return {};
-  if (checkpoint_failure_) return checkpoint_failure_->what();
-  if (base::is_byte_locked(files_.main(), lock_byte::checkpoint_failed))
-    return "The last checkpoint failed, in another process; the usual cause is a full disk";
-  if (state.generation.base_commit < left_in_log_up_to_)
-    return "The last process ended without a checkpoint, through a crash or a full disk";
-  return {};
-}
-
-// The caller holds the checkpoint lock, and `version` is durable and has the main file's base.
-void PageStore::store_version(const VersionPtr& version, const wal::Generation& next, std::size_t step_pages,
-                              Patience patience) {
-  std::vector<PageChange> changes;
-  changes.reserve(version->dirty.size());
-  version->dirty.changes_since({}, [&](PageNo page, const char*, const char* bytes) {
-    changes.push_back({page, bytes == DirtyPages::freed() ? nullptr : bytes});
-  });
-  // Removals go first, to make room.
-  std::ranges::stable_partition(changes, [](const PageChange& change) { return change.bytes == nullptr; });
+// `version` is durable and has the main file's base. `next` is the generation that the last step records.
+void Checkpointer::store_version(const Version& version, const wal::LogGeneration& next,
+                                 std::size_t step_pages, Patience patience) {
+  const std::vector<PageChange> changes = changes_in(version.dirty);
   try {
-    step_pages = std::clamp<std::size_t>(checkpoint_bytes_ / page_bytes / 4, 8, step_pages);
     // Only the writer starts a new generation, and only the writer may cut the log.
-    const bool may_cut_log = next.salt != version->generation.salt && version->log;
+    const bool may_cut_log = next.salt != version.generation.salt && version.log;
     step_pages =
-        fit_to_disk(file_, files_.main(), changes, step_pages, [&](std::uint64_t bytes, bool from_reserve) {
-          return may_cut_log && wal::release_unused_space(version->log->file, version->start,
-                                                          version->position, bytes, from_reserve);
-        });
+        std::min(std::clamp<std::size_t>(limit_bytes_ / page_bytes / 4, 8, step_pages),
+                 step_pages_that_fit(main_, files_.main(), changes, may_cut_log ? &version : nullptr));
     std::span<const PageChange> rest = changes;
     do {
       const auto step = rest.first(std::min(rest.size(), step_pages));
       rest = rest.subspan(step.size());
-      file_.write(step, patience, [&](FileState& state) {
-        state.needed_commit = std::max(state.needed_commit, version->position.commit);
+      main_.write(step, patience, [&](FileState& state) {
+        state.needed_commit = std::max(state.needed_commit, version.position.commit);
         if (!rest.empty()) return;
         state.log_start =
-            next.salt == state.generation.salt ? version->position : wal::Position::start_of(next);
+            next.salt == state.generation.salt ? version.position : wal::Position::start_of(next);
         state.generation = next;
         state.base_transaction = state.transaction;
       });
     } while (!rest.empty());
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::interrupted) note_checkpoint(error);
+  } catch (const Error& failure) {
+    if (failure.code() != ErrorCode::interrupted) note_failure(failure);
     throw;
   }
-  note_checkpoint(std::nullopt);
-  base::report(base::Severity::debug, path(), "checkpoint of " + std::to_string(changes.size()) + " pages");
+  note_success();
+  base::report(base::Severity::debug, files_.main().path(),
+               "checkpoint of " + std::to_string(changes.size()) + " pages");
 }
 
-void PageStore::start_checkpoint_if_due() {
-  const std::uint64_t dirty_limit =
-      std::min<std::uint64_t>(checkpoint_bytes_ / 2, dirty_bytes_for_checkpoint);
-  const std::scoped_lock lock(mutex_);
-  const bool is_due =
-      durable_->log_bytes() > background_log_bytes() || durable_->dirty.size() * page_bytes > dirty_limit;
-  if (!is_due || checkpointing_ || std::chrono::steady_clock::now() < next_checkpoint_) return;
-  if (checkpointer_.joinable()) checkpointer_.join();
-  checkpointer_ = base::start_thread([this] { checkpoint_in_background(); });
-  checkpointing_ = true;
-}
-
-void PageStore::checkpoint_in_background() noexcept {
-  try {
-    const Guard guard = lock_for_checkpoint(Patience::none());
-    const wal::Generation stored = file_.state().generation;
-    std::unique_lock lock(mutex_);
-    if (!guard) next_checkpoint_ = deadline_after(std::chrono::milliseconds(10));
-    if (const VersionPtr version = durable_;
-        guard && version->generation == stored && version->log_bytes() > 0) {
-      checkpointed_ = version;
-      lock.unlock();
-      store_version(version, {stored.database_id, stored.salt, version->position.commit},
-                    background_step_pages, Patience());
-    }
-  } catch (const std::exception& error) {
-    base::report_failure(path(), "checkpoint postponed", error);
+void Checkpointer::start_background_if_due() {
+  const std::uint64_t dirty_limit = std::min<std::uint64_t>(limit_bytes_ / 2, dirty_bytes_for_checkpoint);
+  if (const VersionPtr durable = versions_.durable();
+      durable->log_bytes() <= background_log_bytes() && durable->dirty_bytes() <= dirty_limit) {
+    return;
   }
-  const std::scoped_lock lock(mutex_);
-  checkpointing_ = false;
+  const base::MutexLock lock(mutex_);
+  if (is_thread_working_ || std::chrono::steady_clock::now() < earliest_start_) return;
+  if (thread_.joinable()) thread_.join();
+  thread_ = base::start_thread([this] { run_in_background(); });
+  is_thread_working_ = true;
 }
 
-void PageStore::adopt_background_checkpoint() {
-  std::unique_lock lock(mutex_);
-  const VersionPtr stored = checkpointed_;
-  const VersionPtr version = newest_;
+void Checkpointer::wait_for_background() {
+  base::MutexLock lock(mutex_);
+  std::thread thread = std::move(thread_);
   lock.unlock();
+  if (thread.joinable()) thread.join();
+}
+
+void Checkpointer::run_in_background() noexcept {
+  try {
+    if (checkpoint_lock_.try_lock(base::Lock::exclusive, Patience::none())) {
+      const CrossProcessLock checkpointing(checkpoint_lock_, std::adopt_lock);
+      const base::ScopeExit end_writes([this] { main_.end_writes(); });
+      store_durable_version();
+    } else {
+      const base::MutexLock lock(mutex_);
+      earliest_start_ = deadline_after(pause_when_busy);
+    }
+  } catch (const std::exception& failure) {
+    base::report_failure(files_.main().path(), "checkpoint postponed", failure);
+  }
+  const base::MutexLock lock(mutex_);
+  is_thread_working_ = false;
+}
+
+// It keeps the salt, since the writer may be appending. If the main file has moved on from the version's
+// base, another checkpoint has been made that this process has yet to adopt, and there is nothing to do.
+void Checkpointer::store_durable_version() {
+  const wal::LogGeneration stored = main_.state().generation;
+  const VersionPtr version = versions_.durable();
+  if (version->generation != stored || version->log_bytes() == 0) return;
+  versions_.set_checkpointed(version);
+  store_version(*version, {stored.database_id, stored.salt, version->position.commit}, background_step_pages,
+                Patience());
+}
+
+void Checkpointer::adopt_background_checkpoint() {
+  const VersionPtr stored = versions_.checkpointed();
   if (!stored) return;
-  const wal::Generation now = file_.state().generation;
-  if (now == stored->generation) return;
+  const wal::LogGeneration now = main_.state().generation;
+  if (now == stored->generation) return;  // It is still under way, or it failed.
+  const VersionPtr version = versions_.newest();
+  // It does not apply if catching up has already adopted it, or if another checkpoint has followed it.
   const bool applies = version->generation == stored->generation && now.salt == stored->generation.salt &&
                        now.base_commit == stored->position.commit;
-  const VersionPtr rebased = applies ? version->after_checkpoint_of(*stored) : version;
-  lock.lock();
-  if (checkpointed_ == stored) checkpointed_.reset();
-  if (durable_ == version) durable_ = rebased;
-  newest_ = rebased;
+  versions_.rebase_newest(applies ? version->after_checkpoint_of(*stored) : version, stored);
 }
 
-// `lock_patience` is for another's checkpoint to end.
-void PageStore::checkpoint_as_writer(Checkpoint when, Patience lock_patience) {
-  wait_until_durable(newest()->position.commit);
-  if (when == Checkpoint::if_log_is_used && newest()->position.lsn == 0) return;
-  const Guard guard = lock_for_checkpoint(lock_patience);
-  if (!guard) throw lock_patience.timed_out(path());
+void Checkpointer::run_as_writer(When when, Patience patience, IfBusy if_busy) {
+  const wal::Position end = versions_.newest()->position;
+  group_commit_.wait_until_durable(end.commit);
+  if (when == When::if_log_is_used && end.lsn == 0) return;
+  const CrossProcessLock checkpointing(checkpoint_lock_, base::Lock::exclusive,
+                                       if_busy == IfBusy::wait ? patience : Patience::none());
+  const base::ScopeExit end_writes([this] { main_.end_writes(); });
   adopt_background_checkpoint();
-  if (newest()->generation != file_.state().generation) {
-    // Another process has finished a checkpoint since we took the write lock.
-    const std::scoped_lock serial(catch_up_mutex_);
-    publish(replay_log(newest()));
-  }
-  const VersionPtr version = newest();
-  if (when == Checkpoint::if_over_limit && !is_over_limit(*version)) return;
+  // Another process may have finished a background checkpoint since we took the write lock.
+  if (versions_.newest()->generation != main_.state().generation) replayer_.catch_up_as_writer();
+  const VersionPtr version = versions_.newest();
+  if (when == When::if_over_limit && !is_over_limit(*version)) return;
 
-  const wal::Generation next = {version->generation.database_id, MainFile::random_word(),
-                                version->position.commit};
+  const wal::LogGeneration next = {version->generation.database_id, MainFile::random_word(),
+                                   version->position.commit};
   const wal::Position start = wal::Position::start_of(next);
   const auto empty = std::make_shared<Version>(Version{next, version->log, start, start, {}});
   try {
-    store_version(version, next, writer_step_pages, writer_patience_);
+    store_version(*version, next, writer_step_pages, patience);
   } catch (...) {
     // If only the last sync failed, the new generation is what every process now sees.
-    if (file_.state().generation == next) publish(empty);
+    if (main_.state().generation == next) versions_.publish(empty);
     throw;
   }
-  publish(empty);
-  doubtful_log_ = false;
+  versions_.publish(empty);
+  replayer_.mark_log_rewritten();
   if (version->log) wal::shrink_log(version->log->file);
-  const std::scoped_lock lock(mutex_);
-  checkpointed_.reset();
+  versions_.set_checkpointed(nullptr);
 }
 
-void PageStore::checkpoint(std::chrono::milliseconds timeout, WriterId writer) {
-  const Guard writing = hold_write_lock(timeout, writer);
-  checkpoint_as_writer(Checkpoint::if_log_is_used, writer_patience_);
+void Checkpointer::exclude_checkpoints(Patience patience, const std::function<void()>& work) {
+  const CrossProcessLock checkpointing(checkpoint_lock_, base::Lock::exclusive, patience);
+  const base::ScopeExit end_writes([this] { main_.end_writes(); });
+  work();
 }
 
-void PageStore::compact(std::chrono::milliseconds timeout, WriterId writer,
-                        const std::function<void()>& poll) {
-  constexpr std::chrono::milliseconds longest_wait_for_readers(1000);
-  std::ignore = begin_write(timeout, writer);
-  const Guard writing(this, [this](const void*) { end_write(); });
-  checkpoint_as_writer(Checkpoint::if_log_is_used, writer_patience_);
-  const Guard guard = lock_for_checkpoint(writer_patience_);
-  if (!guard) throw writer_patience_.timed_out(path());
-  wants_compaction_ = !file_.compact(writer_patience_, std::min(timeout, longest_wait_for_readers), poll);
-  if (wants_compaction_)
-    base::report(base::Severity::warning, path(), "a reader keeps the file from shrinking");
-  if (const Log log = newest()->log) wal::shrink_log(log->file);
+void Checkpointer::note_success() {
+  const base::MutexLock lock(mutex_);
+  if (failure_) base::unlock_byte(files_.main(), lock_byte::checkpoint_failed);
+  failure_.reset();
 }
 
-// Those that an abandoned bulk build left past the last page.
-void PageStore::remove_unreferenced_pages(const View& view) {
-  const char* header = view.version->dirty.find(PageNo::header);
-  if (header == nullptr) header = view.file.find(PageNo::header);
-  if (header == nullptr || header == DirtyPages::freed()) throw base::damage(path(), "page 1 is missing");
-  const std::uint32_t referenced = load<HeaderPage>(header + page_content_offset).page_limit;
-  std::uint32_t stored = view.file.state().page_limit;
-  if (stored <= referenced) return;
-  try {
-    while (stored > referenced) {
-      std::vector<PageChange> changes;
-      while (stored > referenced && changes.size() < writer_step_pages)
-        changes.push_back({PageNo{--stored}, nullptr});
-      file_.write(changes, writer_patience_, [&](FileState& state) { state.page_limit = stored; });
-    }
-    wants_compaction_ = true;
-  } catch (const Error& error) {
-    // They only take space, and this writer may be about to free some.
-    if (error.code() != ErrorCode::disk_full && error.code() != ErrorCode::io) throw;
-  }
-  file_.end_writes();
+void Checkpointer::note_failure(const Error& failure) {
+  const base::MutexLock lock(mutex_);
+  std::ignore = base::try_lock_byte(files_.main(), lock_byte::checkpoint_failed, base::Lock::shared);
+  earliest_start_ = deadline_after(pause_after_failure);
+  failure_ = failure;
 }
 
-void PageStore::close() {
-  if (checkpointer_.joinable()) checkpointer_.join();
-  // A file that is still in format 1 has only been read, and stays as it was found.
-  if (failure_ || !files_.is_writable() || file_.state().format == 1) return;
-  const bool has_moved = !files_.is_in_place();
-  if (has_written_ || has_moved) {
-    // The last process to close may be one that cannot write, or that does not know the log.
-    try {
-      const Guard writing = hold_write_lock({}, writer_id_of_this_thread());
-      checkpoint_as_writer(Checkpoint::if_log_is_used, Patience::none());
-      // No process can add to the log of a file that has moved, and its name is another's to use.
-      if (has_moved && durable_->log) {
-        file_.make_durable(durable_->generation, writer_patience_);
-        files_.remove_log(*durable_->log);
-      }
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::lock_timeout) throw;
-    }
-  }
-  if (!files_.become_last()) return;
-  acquire_write_lock({}, writer_id_of_this_thread());
-  if (opened_for_writing_) checkpoint_as_writer(Checkpoint::if_log_is_used, Patience::none());
-  if (durable_->log && durable_->position.lsn == 0) {
-    if (durable_->log->file.size() > 0) file_.make_durable(durable_->generation, writer_patience_);
-    files_.remove_log(*durable_->log);
-  }
-  if (!opened_for_writing_) return;
-  if (!has_moved) files_.remove_format_1_lock_file();
-  remove_unreferenced_pages({newest(), file_.snapshot()});
-  if (wants_compaction_) file_.compact(writer_patience_, {}, [] {});
-  file_.cut_unfinished_write(writer_patience_);
+void Checkpointer::note_abandoned_log(std::uint64_t last_commit) {
+  const base::MutexLock lock(mutex_);
+  last_abandoned_commit_ = last_commit;
+}
+
+std::string Checkpointer::error() const {
+  const std::uint64_t stored_commit = main_.state().generation.base_commit;
+  if (versions_.durable_commit() <= stored_commit) return {};
+  const base::MutexLock lock(mutex_);
+  if (failure_) return failure_->what();
+  if (base::is_byte_locked(files_.main(), lock_byte::checkpoint_failed))
+    return "The last checkpoint failed, in another process; the usual cause is a full disk";
+  if (stored_commit < last_abandoned_commit_)
+    return "The last process ended without a checkpoint, through a crash or a full disk";
+  return {};
 }
 
 }  // namespace hectare::btree_rtree

@@ -5,7 +5,9 @@
 #include "base/os/extended_attributes.hpp"
 #include "base/os/paths.hpp"
 #include "base/os/permissions.hpp"
+#include "base/scope_exit.hpp"
 #include "btree_rtree/pager/files/main_file.hpp"
+#include "btree_rtree/pager/lmdb/interface.hpp"
 #include "wal/log_reader.hpp"
 
 namespace hectare::btree_rtree {
@@ -20,6 +22,7 @@ using base::Open;
 constexpr const char* log_attribute = "user.hectare.log";
 constexpr const char* orphan_suffix = ".orphan";
 
+// None if there is no such file. Anything but a plain file counts as not empty, so that it is never replaced.
 std::optional<std::uint64_t> size_of(const std::string& path) {
   const auto status = base::status_of(path);
   if (!status) return std::nullopt;
@@ -69,7 +72,7 @@ void set_log_aside(const std::string& log, const std::string& reason) {
 void create_database(const std::filesystem::path& path, Patience patience) {
   const FolderLock lock(path, patience.duration());
   const auto size = size_of(path);
-  if (size > 0U) return;
+  if (size.value_or(0) > 0) return;
   // Two processes that both went ahead would each replace the other's new file.
   if (lock.timed_out()) {
     throw Error(ErrorCode::lock_timeout, "Cannot create '" + path.string() +
@@ -78,7 +81,7 @@ void create_database(const std::filesystem::path& path, Patience patience) {
   }
 
   const std::string log = path.string() + "-wal";
-  if (size_of(log) > 0U) {
+  if (size_of(log).value_or(0) > 0) {
     if (size) throw base::damage(path, "it is truncated at byte 0, yet it has a log");
     set_log_aside(log, "its database is gone");
   }
@@ -113,8 +116,8 @@ bool may_write_log(const std::filesystem::path& log) {
 }
 
 // Null if there is none, or if it is in use with another main file.
-Log open_log(const std::string& path, const FileIdentity& owner, bool writable) {
-  auto file = File::try_open(path, writable ? Open::read_write : Open::read);
+Log open_log(const std::string& path, const FileIdentity& owner, Open mode) {
+  auto file = File::try_open(path, mode);
   if (file.error() == std::errc::no_such_file_or_directory || file.error() == std::errc::not_a_directory)
     return nullptr;
   if (!file) throw base::system_error(file.error(), "open", path, ErrorCode::cannot_open);
@@ -133,12 +136,15 @@ std::string recorded_log_path(const File& main, const FileIdentity& identity) {
 
 }  // namespace
 
-std::filesystem::path locate_database(const std::filesystem::path& path, bool create, Patience patience) {
+std::filesystem::path locate_database(const std::filesystem::path& path, IfMissing if_missing,
+                                      Patience patience) {
+  lmdb::require_known_library();
   std::error_code failure;
   auto resolved = std::filesystem::weakly_canonical(std::filesystem::absolute(path, failure), failure);
   if (!failure && resolved.empty()) failure = std::make_error_code(std::errc::no_such_file_or_directory);
   if (failure) throw base::system_error(failure.value(), "open", path, ErrorCode::cannot_open);
-  if (create && !(size_of(resolved) > 0U)) create_database(resolved, patience);
+  if (if_missing == IfMissing::create && size_of(resolved).value_or(0) == 0)
+    create_database(resolved, patience);
   const auto status = base::status_of(resolved);
   if (!status) throw base::system_error(status.error(), "open", path, ErrorCode::cannot_open);
   if (status->kind != base::FileKind::regular) {
@@ -154,7 +160,7 @@ bool is_at(const FileIdentity& file, const std::string& path) {
   return named ? *named == file : named.error() == std::errc::permission_denied;
 }
 
-Log find_log(const File& main, const wal::Generation& generation, bool writable, Log current) {
+Log find_log(const File& main, const wal::LogGeneration& generation, Open mode, Log current) {
   const FileIdentity identity = FileIdentity::of(main);
   const auto continues_file = [&](const Log& log) {
     const auto header = log ? wal::read_header(log->file) : std::nullopt;
@@ -164,7 +170,7 @@ Log find_log(const File& main, const wal::Generation& generation, bool writable,
   const std::string name = main.path() + "-wal";
   if (current && is_at(current->identity, name)) return current;
   if (is_at(identity, main.path())) {
-    if (Log named = open_log(name, identity, writable)) return named;
+    if (Log named = open_log(name, identity, mode)) return named;
   }
   const std::string recorded = recorded_log_path(main, identity);
   if (recorded.empty()) return current;
@@ -172,7 +178,7 @@ Log find_log(const File& main, const wal::Generation& generation, bool writable,
     // Marking the log of another database, even for a moment, could hide it from that one.
     auto candidate = File::try_open(path, Open::read);
     if (!candidate || !continues_file(std::make_shared<LogFile>(std::move(*candidate)))) continue;
-    if (Log moved = open_log(path, identity, writable)) return moved;
+    if (Log moved = open_log(path, identity, mode)) return moved;
   }
   return current;
 }
@@ -208,7 +214,7 @@ bool DatabaseFiles::is_open_in_format_1_release() const {
 // A waiter holds the turnstile, so a process that commits in a tight loop cannot starve it.
 bool DatabaseFiles::lock_writer(Deadline deadline) const {
   if (!poll_lock(main_, lock_byte::turnstile, Lock::exclusive, deadline)) return false;
-  const Guard turnstile(this, [this](const void*) { base::unlock_byte(main_, lock_byte::turnstile); });
+  const base::ScopeExit leave_turnstile([this] { base::unlock_byte(main_, lock_byte::turnstile); });
   return poll_lock(main_, lock_byte::writer, Lock::exclusive, deadline);
 }
 
@@ -223,7 +229,7 @@ Log DatabaseFiles::create_log() const {
   const auto status = base::status_of(main_);
   if (!status) throw base::system_error(status.error(), "create", log_path_, ErrorCode::cannot_open);
   const FolderLock lock(log_path_);
-  if (size_of(log_path_) >= wal::first_frame_offset) {
+  if (size_of(log_path_).value_or(0) >= wal::first_frame_offset) {
     set_log_aside(log_path_, "it is not the log of the file that has this name");
   } else {
     base::try_remove_file(log_path_);

@@ -14,7 +14,7 @@
 
 #include <filesystem>
 #include <memory>
-#include <mutex>
+#include <string>
 
 #include "base/os/file_status.hpp"
 #include "btree_rtree/pager/locks/file_locks.hpp"
@@ -22,9 +22,12 @@
 
 namespace hectare::btree_rtree {
 
-/// Creates an empty database, whole or not at all, unless one is there. Returns the path without links,
-/// so that all processes agree on where its log is. Throws `cannot_open` if there is no such file.
-std::filesystem::path locate_database(const std::filesystem::path& path, bool create, Patience patience = {});
+enum class IfMissing : std::uint8_t { fail, create };
+
+/// Returns the path without links, so that all processes agree on where the log is. A new database is created
+/// whole or not at all. Throws `cannot_open`, or `not_supported` as lmdb::require_known_library does.
+std::filesystem::path locate_database(const std::filesystem::path& path, IfMissing if_missing,
+                                      Patience patience = {});
 
 /// Whether the path leads to the file. False if the name is gone, or leads to another.
 [[nodiscard]] bool is_at(const base::FileIdentity& file, const std::string& path);
@@ -40,7 +43,8 @@ using Log = std::shared_ptr<const LogFile>;
 
 /// Opens the log that goes with a main file: the one under its name, or else the one that it had before it
 /// was renamed. Keeps `current` if there is no other. `generation` is what the main file expects.
-Log find_log(const base::File& main, const wal::Generation& generation, bool writable, Log current = nullptr);
+Log find_log(const base::File& main, const wal::LogGeneration& generation, base::Open mode,
+             Log current = nullptr);
 
 /// One process has one of these for each database.
 class DatabaseFiles {
@@ -51,6 +55,7 @@ class DatabaseFiles {
 
   [[nodiscard]] const base::File& main() const { return main_; }
   [[nodiscard]] bool is_writable() const { return writable_; }
+  [[nodiscard]] base::Open log_mode() const { return writable_ ? base::Open::read_write : base::Open::read; }
   [[nodiscard]] const std::string& log_path() const { return log_path_; }
   [[nodiscard]] bool is_in_place() const { return is_at(identity_, main_.path()); }
   /// Whether another process has the database open.
@@ -76,7 +81,7 @@ class DatabaseFiles {
 
  private:
   base::File main_;
-  base::PrivateDescriptor private_{main_.descriptor()};
+  base::PrivateDescriptor not_inherited_{main_.descriptor()};
   base::FileIdentity identity_ = base::FileIdentity::of(main_);
   std::string log_path_;
   bool writable_ = false;

@@ -1,18 +1,18 @@
 #include "btree_rtree/pager/files/file_records.hpp"
 
+#include <array>
+
 #include "base/checksum.hpp"
 
 namespace hectare::btree_rtree {
 namespace {
-
-constexpr std::string_view state_magic = "HECTARE\n";
 
 /// A checksum follows it. In format 1 it ends after `transaction`.
 struct StateRecord {
   std::uint64_t magic;
   std::uint32_t format;
   std::uint32_t page_limit;
-  wal::Generation generation;
+  wal::LogGeneration generation;
   std::uint64_t needed_commit, transaction;
   std::uint64_t log_offset, log_checksum, log_lsn, old_versions, base_transaction, rows_replaced_in;
 };

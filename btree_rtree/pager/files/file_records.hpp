@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "btree_rtree/pager/lmdb/tree.hpp"
+#include "btree_rtree/pager/lmdb/interface.hpp"
 #include "btree_rtree/pager/page.hpp"
 #include "wal/format.hpp"
 
@@ -16,7 +16,7 @@ struct FileState {
   std::uint32_t format = format_version;
   /// One more than the highest page stored.
   std::uint32_t page_limit = 0;
-  wal::Generation generation;
+  wal::LogGeneration generation;
   /// Where the log continues after the base commit.
   wal::Position log_start;
   /// Part-way through a checkpoint, the pages are whole only with the log up to this commit laid over them.
@@ -36,8 +36,8 @@ struct PageChange {
   const char* bytes;
 };
 
-/// Each meta page has a spare copy of its transaction's state record at this offset, for salvage.
-inline constexpr std::uint64_t spare_state_offset = 512;
+/// The first bytes of a state record.
+inline constexpr std::string_view state_magic = "HECTARE\n";
 
 std::string encode_state(const FileState& state);
 /// The record at the start of `bytes`, or none if they do not begin with a sound one.

@@ -1,7 +1,10 @@
 #include "btree_rtree/pager/files/main_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <random>
+#include <thread>
+#include <utility>
 
 #include "btree_rtree/pager/files/page_table.hpp"
 #include "btree_rtree/pager/files/version_writer.hpp"
@@ -30,7 +33,8 @@ void MainFile::create(const base::File& file) {
       .commit(std::array{PageChange{PageNo::header, header.data()}}, {}, state);
 }
 
-MainFile::MainFile(const base::File& file) : file_(file), readers_(file) {
+MainFile::MainFile(const base::File& file)
+    : file_(file), readers_(file), change_lock_(file, lock_byte::change) {
   for (int attempts = meta_read_attempts;; std::this_thread::yield()) {
     try {
       check_metas();
@@ -50,20 +54,14 @@ Error MainFile::metas_disagree() const {
 // The meta page with the higher number counts, so damage to either number would silently bring back the
 // state before the last checkpoint.
 void MainFile::check_metas() {
-  const auto metas = lmdb::read_metas(file_);
-  const bool second_is_newer = metas[1].transaction > metas[0].transaction;
-  const lmdb::Meta& newer = metas[second_is_newer ? 1 : 0];
-  const lmdb::Meta& older = metas[second_is_newer ? 0 : 1];
-  if (newer.transaction != 0 &&
-      (newer.transaction != older.transaction + 1 || newer.transaction % 2 != (second_is_newer ? 1 : 0))) {
-    throw metas_disagree();
-  }
+  const lmdb::Metas metas = lmdb::read_metas(file_);
+  if (!metas.are_in_sequence) throw metas_disagree();
   try {
     // After a failed write of a meta page LMDB puts the old number back, which looks like such damage. It
     // is harmless if the log still has the commits.
-    lmdb::TreeReader tree(file_, older);
+    lmdb::TreeReader tree(file_, metas.older);
     const FileState state = read_state(tree, file_.path());
-    if (state.transaction > newer.transaction) abandoned_commit_ = state.generation.base_commit;
+    if (state.transaction > metas.newer.transaction) abandoned_commit_ = state.generation.base_commit;
   } catch (const Error&) {
     // Nothing depends on the older tree.
   }
@@ -73,13 +71,15 @@ void MainFile::expect_nothing_after(std::uint64_t commit) const {
   if (abandoned_commit_ > commit) throw metas_disagree();
 }
 
+// A transaction is pinned first, and only then shown to be the newest. The writer never deletes what the
+// newest transaction sees, and looks at the pins before each later one, so it cannot miss this pin.
 std::shared_ptr<PageTable> MainFile::newest_table(ReaderTable::Pin* pin) const {
-  std::unique_lock lock(mutex_);
+  base::MutexLock lock(mutex_);
   std::shared_ptr<PageTable> table = newest_;
   lock.unlock();
   std::uint64_t failed_transaction = 0;
   for (int attempts = meta_read_attempts;;) {
-    if (table && pin != nullptr) *pin = readers_.pin(table->state().transaction, table->state().format == 1);
+    if (table && pin != nullptr) *pin = readers_.pin(table->state().transaction, table->state().format);
     if (table && table->is_newest()) return table;
     std::uint64_t transaction = failed_transaction;
     try {
@@ -88,11 +88,14 @@ std::shared_ptr<PageTable> MainFile::newest_table(ReaderTable::Pin* pin) const {
       if (table && transaction <= table->state().transaction) throw metas_disagree();
       table = std::make_shared<PageTable>(file_, meta, table.get());
     } catch (const Error&) {
-      // Later transactions may have overwritten the tree as it was read.
-      if (std::exchange(failed_transaction, transaction) == transaction && --attempts == 0) throw;
+      // Later transactions may have overwritten the tree as it was read. It is damaged only if the same one
+      // keeps failing.
+      if (transaction == failed_transaction) --attempts;
+      if (attempts == 0) throw;
+      failed_transaction = transaction;
       continue;
     }
-    const std::scoped_lock update(mutex_);
+    const base::MutexLock update(mutex_);
     if (!newest_ || newest_->state().transaction < transaction) newest_ = table;
   }
 }
@@ -117,46 +120,38 @@ bool MainFile::Snapshot::has(PageNo page) const { return table_->has(page); }
 
 std::uint64_t MainFile::free_pages() const {
   const lmdb::Meta meta = lmdb::read_newest_meta(file_);
-  const std::uint64_t pages = file_.size() / meta.page_size();
-  return pages - std::min(pages, 2 + meta.main.pages() + meta.free.pages());
-}
-
-Guard MainFile::lock_for_change(base::Lock kind, Patience patience) const {
-  if (!patience.try_lock(change_mutex_, file_, lock_byte::change, kind))
-    throw patience.timed_out(file_.path());
-  return {this, [this](const void*) {
-            base::unlock_byte(file_, lock_byte::change);
-            change_mutex_.unlock();
-          }};
+  const std::uint64_t pages = file_.size() / meta.page_size;
+  return pages - std::min(pages, meta.used_pages());
 }
 
 void MainFile::audit(Patience patience) const {
   const Snapshot pinned = snapshot();  // In format 1, this is what keeps the earlier release from writing.
-  const Guard guard = lock_for_change(base::Lock::shared, patience);
+  const CrossProcessLock changing(change_lock_, base::Lock::shared, patience);
   lmdb::TreeReader(file_, lmdb::read_newest_meta(file_)).check_all();
 }
 
 // After a failed sync the system takes its cached copy for clean, so the page is written again first.
 void MainFile::sync_newest_meta() {
-  const lmdb::Meta meta = lmdb::read_newest_meta(file_);
-  const wal::Generation generation = state().generation;
-  file_.write(meta.offset(), base::bytes_of(meta));
+  const wal::LogGeneration generation = state().generation;
+  lmdb::rewrite_newest_meta(file_);
   file_.sync();
-  const std::scoped_lock lock(mutex_);
+  const base::MutexLock lock(mutex_);
   durable_generation_ = generation;
 }
 
-void MainFile::make_durable(const wal::Generation& generation, Patience patience) {
+void MainFile::make_durable(const wal::LogGeneration& generation, Patience patience) {
   const auto is_durable = [&] {
-    const std::scoped_lock lock(mutex_);
+    const base::MutexLock lock(mutex_);
     return durable_generation_.salt == generation.salt &&
            durable_generation_.base_commit >= generation.base_commit;
   };
   if (is_durable()) return;
-  const Guard guard = lock_for_change(base::Lock::exclusive, patience);
+  const CrossProcessLock changing(change_lock_, base::Lock::exclusive, patience);
   if (!is_durable()) sync_newest_meta();
 }
 
+// If another process has written since, the file is audited afresh. That process may have died before its
+// sync, so its meta page is made durable before LMDB reuses pages that only the one before still needs.
 VersionWriter& MainFile::writer() {
   if (!writer_ || writer_->transaction() != state().transaction) {
     writer_.reset();
@@ -184,19 +179,19 @@ void MainFile::write_locked(std::span<const PageChange> changes, const StateUpda
     }
     throw;
   }
-  const std::scoped_lock lock(mutex_);
+  const base::MutexLock lock(mutex_);
   durable_generation_ = next.generation;
 }
 
 void MainFile::write(std::span<const PageChange> changes, Patience patience, const StateUpdate& update) {
-  const Guard guard = lock_for_change(base::Lock::exclusive, patience);
+  const CrossProcessLock changing(change_lock_, base::Lock::exclusive, patience);
   // Garbage goes faster than it can arise, but in amounts that keep a small write small.
   write_locked(changes, update, 2 * changes.size() + 64);
 }
 
 void MainFile::collect_garbage(Patience patience) {
   for (;;) {
-    const Guard guard = lock_for_change(base::Lock::exclusive, patience);
+    const CrossProcessLock changing(change_lock_, base::Lock::exclusive, patience);
     if (writer().garbage(readers_.pinned(), 1).empty()) return;
     write_locked({}, {}, 8192);
   }
@@ -204,7 +199,7 @@ void MainFile::collect_garbage(Patience patience) {
 
 void MainFile::truncate_to_last_page() {
   const lmdb::Meta meta = lmdb::read_newest_meta(file_);
-  const std::uint64_t end = (meta.last_page + 1) * meta.page_size();
+  const std::uint64_t end = meta.end_offset();
   if (file_.size() <= end) return;
   lmdb::TreeReader(file_, meta).check_all();  // Damage to the recorded size must not cost the pages past it.
   file_.sync();                               // The disk may still hold a meta page that LMDB has taken back.
@@ -212,14 +207,15 @@ void MainFile::truncate_to_last_page() {
 }
 
 void MainFile::cut_unfinished_write(Patience patience) {
-  const Guard guard = lock_for_change(base::Lock::exclusive, patience);
+  const CrossProcessLock changing(change_lock_, base::Lock::exclusive, patience);
   truncate_to_last_page();
 }
 
 void MainFile::end_writes() noexcept {
   // If the lock is taken, its holder has writes to end later.
-  const std::unique_lock lock(change_mutex_, std::try_to_lock);
-  if (lock && writer_) writer_->close_environment();
+  if (!change_lock_.try_lock_among_threads()) return;
+  if (writer_) writer_->close_environment();
+  change_lock_.unlock_among_threads();
 }
 
 }  // namespace hectare::btree_rtree

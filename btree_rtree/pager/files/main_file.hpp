@@ -13,10 +13,11 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <span>
 
+#include "base/mutex.hpp"
 #include "btree_rtree/pager/files/file_records.hpp"
+#include "btree_rtree/pager/locks/cross_process_mutex.hpp"
 #include "btree_rtree/pager/locks/file_locks.hpp"
 
 namespace hectare::btree_rtree {
@@ -52,6 +53,7 @@ class MainFile {
 
   /// Writes an empty database, durably, to an empty file that no one else knows of.
   static void create(const base::File& file);
+  /// For a database's identity or a log's salt. Never 0.
   static std::uint64_t random_word();
 
   /// `file` must outlive this.
@@ -76,7 +78,7 @@ class MainFile {
   void write(std::span<const PageChange> changes, Patience patience, const StateUpdate& update = {});
   /// Makes sure that a state with this generation, which the caller has seen, is durable. Its writer may have
   /// died before its sync, or the sync may have failed.
-  void make_durable(const wal::Generation& generation, Patience patience);
+  void make_durable(const wal::LogGeneration& generation, Patience patience);
   /// Deletes the old page versions that no reader needs.
   void collect_garbage(Patience patience);
   /// Moves pages from the end of the file into its free space, and truncates it (compaction.cpp). No one else
@@ -89,26 +91,30 @@ class MainFile {
   void end_writes() noexcept;
 
  private:
+  /// Pins its transaction in `*pin`, unless that is null.
   [[nodiscard]] std::shared_ptr<PageTable> newest_table(ReaderTable::Pin* pin) const;
-  [[nodiscard]] Guard lock_for_change(base::Lock kind, Patience patience) const;
+
   void check_metas();
   [[nodiscard]] Error metas_disagree() const;
 
-  // For the holder of the change lock.
-  VersionWriter& writer();
-  void write_locked(std::span<const PageChange> changes, const StateUpdate& update,
-                    std::size_t garbage_limit);
-  void sync_newest_meta();
-  void truncate_to_last_page();
+  VersionWriter& writer() HECTARE_REQUIRES(change_lock_);
+  void write_locked(std::span<const PageChange> changes, const StateUpdate& update, std::size_t garbage_limit)
+      HECTARE_REQUIRES(change_lock_);
+  void sync_newest_meta() HECTARE_REQUIRES(change_lock_);
+  void truncate_to_last_page() HECTARE_REQUIRES(change_lock_);
 
   const base::File& file_;
   mutable ReaderTable readers_;
+  /// The base commit of a transaction that the meta pages had taken back when the file was opened, or 0.
   std::uint64_t abandoned_commit_ = 0;
-  mutable std::mutex mutex_;  ///< Guards the next two.
-  mutable std::shared_ptr<PageTable> newest_;
-  wal::Generation durable_generation_;
-  mutable std::mutex change_mutex_;  ///< The change lock among threads. It guards `writer_`.
-  std::unique_ptr<VersionWriter> writer_;
+
+  mutable CrossProcessMutex change_lock_ HECTARE_ACQUIRED_BEFORE(mutex_);
+  std::unique_ptr<VersionWriter> writer_ HECTARE_GUARDED_BY(change_lock_);
+
+  mutable base::Mutex mutex_;
+  mutable std::shared_ptr<PageTable> newest_ HECTARE_GUARDED_BY(mutex_);
+  /// The newest that this process has itself made durable.
+  wal::LogGeneration durable_generation_ HECTARE_GUARDED_BY(mutex_);
 };
 
 }  // namespace hectare::btree_rtree

@@ -4,8 +4,9 @@
 
 #include <atomic>
 #include <memory>
-#include <mutex>
+#include <optional>
 
+#include "base/mutex.hpp"
 #include "base/os/mapping.hpp"
 #include "btree_rtree/pager/files/file_records.hpp"
 
@@ -28,21 +29,25 @@ class PageTable {
 
  private:
   struct Location {
-    std::uint64_t offset;  ///< 0 until it is known.
+    std::uint64_t offset;  ///< In the file; or one of the three below.
     std::uint64_t version;
   };
+  static constexpr std::uint64_t not_looked_up = 0;
   static constexpr std::uint64_t absent = 1;
+  static constexpr std::uint64_t wrong_size = 2;
+
+  static Location location_of(const lmdb::Entry& entry);
 
   Location locate(PageNo page);
-  void read_leaf_of(std::uint64_t page);
-  lmdb::TreeReader::Leaf read_leaf(const lmdb::Key& key);
-  [[nodiscard]] Location* locations() const;
+  void read_leaf_of(std::uint64_t page) HECTARE_REQUIRES(mutex_);
+  lmdb::TreeReader::Leaf read_leaf(const lmdb::Key& key) HECTARE_REQUIRES(mutex_);
+  [[nodiscard]] Location* locations() const HECTARE_REQUIRES(mutex_);
 
   const base::File& file_;
-  std::mutex mutex_;  ///< Guards the tree and the locations.
-  std::optional<lmdb::TreeReader> tree_;
+  base::Mutex mutex_;  ///< It also guards the locations in `arrays_`.
+  std::optional<lmdb::TreeReader> tree_ HECTARE_GUARDED_BY(mutex_);
   const FileState state_;
-  const std::uint64_t page_size_;
+  const lmdb::Meta meta_;
   const std::uint64_t file_bytes_;
   base::Mapping arrays_;
   std::shared_ptr<const base::Mapping> map_;

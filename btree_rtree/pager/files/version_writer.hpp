@@ -11,9 +11,10 @@
 
 #include <map>
 #include <span>
+#include <vector>
 
 #include "btree_rtree/pager/files/file_records.hpp"
-#include "btree_rtree/pager/lmdb/environment.hpp"
+#include "btree_rtree/pager/lmdb/interface.hpp"
 
 namespace hectare::btree_rtree {
 
@@ -32,26 +33,25 @@ class VersionWriter {
   /// One durable transaction. It fills in those fields of `state` that describe the versions.
   void commit(std::span<const PageChange> changes, std::span<const lmdb::Key> garbage, FileState& state);
   /// Gives back LMDB's descriptors, map and buffers until the next commit.
-  void close_environment() noexcept { environment_.reset(); }
+  void close_environment() noexcept { environment_.close(); }
 
  private:
+  /// A key that can be deleted once no reader needs it: a superseded version, or a tombstone.
   struct OldVersion {
     std::uint64_t superseded_in = 0;  ///< 0 for a tombstone that is still current.
     bool is_tombstone = false;
   };
 
   void note(const lmdb::Key& key, OldVersion old);
-  void erase(MDB_cursor* cursor, const lmdb::Key& key);
-  void put(MDB_cursor* cursor, const PageChange& change, FileState& state);
-  bool supersede(MDB_cursor* cursor, const lmdb::Key& key, FileState& state);
+  void erase(lmdb::WriteTransaction& tree, const lmdb::Key& key);
+  void put(lmdb::WriteTransaction& tree, const PageChange& change, FileState& state);
+  bool supersede(lmdb::WriteTransaction& tree, const lmdb::Key& key, FileState& state);
 
-  const base::File& file_;
+  lmdb::Environment environment_;
   std::uint64_t transaction_;
   std::uint64_t highest_page_ = 0;  ///< No key has a higher one.
   std::map<lmdb::Key, OldVersion> old_;
   std::uint64_t old_pages_ = 0;  ///< The entries of `old_` that are not tombstones.
-  Environment environment_{nullptr, nullptr};
-  std::uint64_t map_bytes_ = 0;
 };
 
 }  // namespace hectare::btree_rtree

@@ -1,10 +1,27 @@
-#include "btree_rtree/pager/lmdb/tree.hpp"
-
+// TreeReader: LMDB's trees, read with pread and checked node by node.
 #include <algorithm>
+#include <array>
+#include <iterator>
+#include <utility>
 
+#include "btree_rtree/pager/lmdb/layout.hpp"
 #include "btree_rtree/pager/page.hpp"
 
 namespace hectare::btree_rtree::lmdb {
+
+namespace {
+
+/// What a node must be that has this many levels at and below it.
+NodeKind kind_at(unsigned levels) { return levels == 1 ? NodeKind::leaf : NodeKind::branch; }
+
+/// The tree of free lists is keyed by transaction numbers, in the machine's byte order.
+std::optional<Key> decode_key_of(TreeKind tree, std::string_view bytes) {
+  if (tree == TreeKind::main) return decode_key(bytes);
+  if (bytes.size() != sizeof(std::uint64_t)) return std::nullopt;
+  return Key{load<std::uint64_t>(bytes.data())};
+}
+
+}  // namespace
 
 TreeReader::TreeReader(const base::File& file, const Meta& meta)
     : file_(file), meta_(meta), file_bytes_(file.size()) {}
@@ -18,7 +35,7 @@ std::uint64_t TreeReader::pages_for(std::uint32_t value_bytes) const {
 }
 
 void TreeReader::check_extent(std::uint64_t first, std::uint64_t count, std::uint64_t referrer) const {
-  if (first < 2 || first > meta_.last_page || count > meta_.last_page - first + 1) {
+  if (first < first_tree_page || first > meta_.last_page || count > meta_.last_page - first + 1) {
     throw damaged(referrer, "points outside the database");
   }
   if ((first + count) * page_size() > file_bytes_) {
@@ -26,15 +43,17 @@ void TreeReader::check_extent(std::uint64_t first, std::uint64_t count, std::uin
   }
 }
 
-std::vector<TreeReader::Entry> TreeReader::read_node(std::uint64_t page, bool leaf, bool free_tree) const {
-  check_extent(page, 1, meta_.transaction % 2);
+std::vector<Entry> TreeReader::read_node(std::uint64_t page, NodeKind kind, TreeKind tree) const {
+  const bool leaf = kind == NodeKind::leaf;
+  check_extent(page, 1, meta_page_of(meta_.transaction));
   std::string bytes(page_size(), '\0');
   file_.read(page * page_size(), bytes);
   const auto head = load<PageHead>(bytes.data());
   // LMDB asserts that a branch of the main tree has two children.
-  const std::size_t fewest = leaf || free_tree ? 1 : 2;
-  if (head.number != page || head.flags != (leaf ? leaf_flag : branch_flag) || head.lower % 2 != 0 ||
-      head.lower < sizeof head + 2 * fewest || head.lower > head.upper || head.upper > bytes.size()) {
+  const std::size_t fewest = leaf || tree == TreeKind::free_lists ? 1 : 2;
+  if (head.number != page || head.flags != (leaf ? PageHead::leaf : PageHead::branch) ||
+      head.lower % 2 != 0 || head.lower < sizeof head + 2 * fewest || head.lower > head.upper ||
+      head.upper > bytes.size()) {
     throw damaged(page, "has a malformed header");
   }
 
@@ -46,20 +65,19 @@ std::vector<TreeReader::Entry> TreeReader::read_node(std::uint64_t page, bool le
     if (at < head.upper || at % 2 != 0 || at + sizeof(NodeHead) > bytes.size()) throw malformed();
     const auto node = load<NodeHead>(bytes.data() + at);
     const bool keyless = !leaf && i == 0;
-    const bool large = leaf && node.flags_or_child == large_value_flag;
+    const bool large = leaf && node.flags_or_child == NodeHead::large_value;
     const std::size_t value_at = at + sizeof node + node.key_bytes;
-    const std::size_t end = value_at + (!leaf ? 0 : large ? 8 : node.size_or_child);
-    if (end > bytes.size() || (leaf && node.flags_or_child > large_value_flag)) {
+    std::size_t end = value_at;
+    if (leaf) end += large ? sizeof(std::uint64_t) : node.size_or_child;
+    if (end > bytes.size() || (leaf && node.flags_or_child > NodeHead::large_value)) {
       throw malformed();
     }
-    used += end - at + (end - at) % 2;
+    used += end - at + (end - at) % 2;  // Entries are padded to an even size.
 
     Entry& entry = entries[i];
     const std::string_view key(bytes.data() + at + sizeof node, node.key_bytes);
     if (!keyless) {
-      const auto decoded = !free_tree        ? Key::decode(key)
-                           : key.size() == 8 ? std::optional(Key{load<std::uint64_t>(key.data())})
-                                             : std::nullopt;
+      const auto decoded = decode_key_of(tree, key);
       if (!decoded) throw malformed();
       entry.key = *decoded;
     }
@@ -70,7 +88,7 @@ std::vector<TreeReader::Entry> TreeReader::read_node(std::uint64_t page, bool le
     }
     entry.value_bytes = node.size_or_child;
     entry.page = large ? load<std::uint64_t>(bytes.data() + value_at) : 0;
-    if (large && entry.page < 2) throw malformed();
+    if (large && entry.page < first_tree_page) throw malformed();
     entry.value_offset = large ? entry.page * page_size() + sizeof head : page * page_size() + value_at;
   }
   if (head.upper + used != bytes.size()) throw damaged(page, "does not add up to its size");
@@ -83,18 +101,19 @@ std::string TreeReader::read_value(const Entry& entry) const {
   return value;
 }
 
+std::vector<std::uint64_t> TreeReader::read_free_list(std::uint64_t leaf, const Entry& entry) const {
+  auto pages = entry.value_bytes <= file_bytes_ ? decode_free_list(read_value(entry)) : std::nullopt;
+  if (!pages) throw damaged(leaf, "holds a malformed free list");
+  return std::move(*pages);
+}
+
 void TreeReader::read_free_lists(std::uint64_t page, unsigned levels) {
-  for (const Entry& entry : read_node(page, levels == 1, true)) {
+  for (const Entry& entry : read_node(page, kind_at(levels), TreeKind::free_lists)) {
     if (levels > 1) {
       read_free_lists(entry.page, levels - 1);
       continue;
     }
-    if (entry.value_bytes > file_bytes_) throw damaged(page, "holds a malformed free list");
-    const std::string list = read_value(entry);
-    if (list.size() < 8 || load<std::uint64_t>(list.data()) >= list.size() / 8)
-      throw damaged(page, "holds a malformed free list");
-    for (auto i = load<std::uint64_t>(list.data()); i > 0; --i)
-      free_pages_.push_back(load<std::uint64_t>(list.data() + 8 * i));
+    for (const std::uint64_t free_page : read_free_list(page, entry)) free_pages_.push_back(free_page);
   }
 }
 
@@ -102,8 +121,8 @@ void TreeReader::refuse_free_leaves() {
   try {
     if (meta_.free.root != no_root) read_free_lists(meta_.free.root, meta_.free.depth);
     // Compaction replaces the lists of a transaction, and their pages may then be reused.
-    const Meta now = read_metas(file_)[meta_.transaction % 2];
-    if (base::bytes_of(now) != base::bytes_of(meta_)) free_pages_.clear();
+    const Metas now = read_metas(file_);
+    if (meta_ != now.newer && meta_ != now.older) free_pages_.clear();
   } catch (const Error&) {
     free_pages_.clear();
   }
@@ -111,18 +130,18 @@ void TreeReader::refuse_free_leaves() {
 }
 
 TreeReader::Leaf TreeReader::leaf_for(const Key& key) {
-  Leaf leaf = {{}, {}, {no_root}};
+  Leaf leaf = {{}, {}, above_all_keys};
   std::uint64_t page = meta_.main.root;
   for (unsigned levels = meta_.main.depth; levels > 1; --levels) {
     auto found = branches_.find(page);
-    if (found == branches_.end()) found = branches_.emplace(page, read_node(page, false)).first;
+    if (found == branches_.end()) found = branches_.emplace(page, read_node(page, NodeKind::branch)).first;
     const auto after = std::ranges::upper_bound(found->second, key, {}, &Entry::key);
     leaf.low = std::max(leaf.low, std::prev(after)->key);
     if (after != found->second.end()) leaf.high = std::min(leaf.high, after->key);
     page = std::prev(after)->page;
   }
   if (std::ranges::binary_search(free_pages_, page)) throw damaged(page, "is both in use and free");
-  leaf.entries = read_node(page, true);
+  leaf.entries = read_node(page, NodeKind::leaf);
   if (leaf.entries.front().key < leaf.low || leaf.entries.back().key >= leaf.high)
     throw damaged(page, "has a key outside its parent's range");
   return leaf;
@@ -137,7 +156,7 @@ std::optional<std::string> TreeReader::first_value() {
 
 struct TreeReader::Walk {
   const Visitor& visit;
-  bool free_tree = false;
+  TreeKind tree = TreeKind::main;
   std::uint64_t entries = 0;
   std::vector<bool> used;
   std::vector<bool> claimed;  ///< Used, or listed as free.
@@ -146,20 +165,20 @@ struct TreeReader::Walk {
 
 void TreeReader::visit_value(Walk& state, std::uint64_t leaf, const Entry& entry) const {
   const auto claim = [&](std::uint64_t page) {
-    if (page < 2 || page > meta_.last_page) throw damaged(leaf, "points outside the database");
+    if (page < first_tree_page || page > meta_.last_page) throw damaged(leaf, "points outside the database");
     if (state.claimed[page]) throw damaged(leaf, "claims a page that has another owner");
     state.claimed[page] = true;
   };
   ++state.entries;
   std::uint64_t length = entry.page != 0 ? pages_for(entry.value_bytes) : 0;
   if (length != 0) check_extent(entry.page, length, leaf);
-  if (length != 0 && state.free_tree) {
+  if (length != 0 && state.tree == TreeKind::free_lists) {
     std::array<char, sizeof(PageHead)> bytes = {};
     file_.read(entry.page * page_size(), bytes);
     const auto head = load<PageHead>(bytes.data());
     const std::uint64_t stated = head.run_pages();
     // LMDB shortens a free list in place.
-    if (head.number != entry.page || head.flags != overflow_flag || stated < length) {
+    if (head.number != entry.page || head.flags != PageHead::overflow || stated < length) {
       throw damaged(entry.page, "has a malformed header");
     }
     length = stated;
@@ -168,7 +187,7 @@ void TreeReader::visit_value(Walk& state, std::uint64_t leaf, const Entry& entry
     claim(page);
     state.used[page] = true;
   }
-  if (!state.free_tree) {
+  if (state.tree == TreeKind::main) {
     // LMDB may later move a small value, so only the state record and a removal may be one.
     const bool is_page =
         entry.value_bytes == page_bytes && (entry.page != 0 || page_size() != file_page_bytes);
@@ -178,15 +197,11 @@ void TreeReader::visit_value(Walk& state, std::uint64_t leaf, const Entry& entry
     if (state.visit) state.visit(entry, state.path);
     return;
   }
-  const std::string list = read_value(entry);
-  if (list.size() < 8 || load<std::uint64_t>(list.data()) >= list.size() / 8) {
-    throw damaged(leaf, "holds a malformed free list");
-  }
-  for (auto i = load<std::uint64_t>(list.data()); i > 0; --i) claim(load<std::uint64_t>(list.data() + 8 * i));
+  for (const std::uint64_t free_page : read_free_list(leaf, entry)) claim(free_page);
 }
 
 void TreeReader::walk(Walk& state, std::uint64_t page, unsigned levels, Key low, Key high) const {
-  const auto entries = read_node(page, levels == 1, state.free_tree);
+  const auto entries = read_node(page, kind_at(levels), state.tree);
   if (state.claimed[page]) throw damaged(page, "has two owners");
   state.claimed[page] = state.used[page] = true;
   state.path.push_back(page);
@@ -204,22 +219,24 @@ void TreeReader::walk(Walk& state, std::uint64_t page, unsigned levels, Key low,
 
 std::vector<bool> TreeReader::check_all(const Visitor& visit, Scope scope) const {
   // Damage to the size must not become a huge allocation. Only free pages can lie past the file's end.
-  if (meta_.last_page > file_bytes_ / 8) throw damaged(meta_.transaction % 2, "overstates the file's size");
-  Walk state = {visit, false, 0, std::vector<bool>(meta_.last_page + 1),
+  if (meta_.last_page > file_bytes_ / 8)
+    throw damaged(meta_page_of(meta_.transaction), "overstates the file's size");
+  Walk state = {visit, TreeKind::main, 0, std::vector<bool>(meta_.last_page + 1),
                 std::vector<bool>(meta_.last_page + 1)};
   state.used[0] = state.used[1] = true;
   for (const Meta::Tree* tree : {&meta_.main, &meta_.free}) {
-    state.free_tree = tree == &meta_.free;
-    if (state.free_tree && scope == Scope::main_tree) return std::move(state.used);
+    state.tree = tree == &meta_.free ? TreeKind::free_lists : TreeKind::main;
+    if (state.tree == TreeKind::free_lists && scope == Scope::main_tree) return std::move(state.used);
     state.entries = 0;
-    if (tree->root != no_root) walk(state, tree->root, tree->depth, {}, {no_root});
-    if (state.entries != tree->entries) throw damaged(meta_.transaction % 2, "miscounts its entries");
+    if (tree->root != no_root) walk(state, tree->root, tree->depth, {}, above_all_keys);
+    if (state.entries != tree->entries)
+      throw damaged(meta_page_of(meta_.transaction), "miscounts its entries");
   }
   // A few pages that nothing accounts for are a leak, which does no harm. Most of them is a wrong size.
   const auto claimed =
       static_cast<std::uint64_t>(std::count(state.claimed.begin(), state.claimed.end(), true));
   if (meta_.last_page > 2 * claimed + 1024)
-    throw damaged(meta_.transaction % 2, "overstates the file's size");
+    throw damaged(meta_page_of(meta_.transaction), "overstates the file's size");
   return std::move(state.used);
 }
 

@@ -53,17 +53,17 @@ void LockedNumbers::list(std::vector<std::uint64_t>& out) const {
 
 ReaderTable::~ReaderTable() {
   {
-    const std::scoped_lock lock(mutex_);
+    const base::MutexLock lock(mutex_);
     closing_ = true;
   }
   closed_.notify_all();
   if (timer_.joinable()) timer_.join();
 }
 
-ReaderTable::Pin ReaderTable::pin(std::uint64_t transaction, bool format_1) {
-  const std::scoped_lock lock(mutex_);
+ReaderTable::Pin ReaderTable::pin(std::uint64_t transaction, std::uint32_t format) {
+  const base::MutexLock lock(mutex_);
   try {
-    if (format_1 && !holds_format_1_lock_) {
+    if (format == 1 && !holds_format_1_lock_) {
       const base::WaitPollScope unpolled(nullptr);  // A callback that began a read would need `mutex_`.
       Patience().lock(file_, lock_byte::format_1_reader, base::Lock::shared);
       holds_format_1_lock_ = true;
@@ -83,10 +83,11 @@ void ReaderTable::Release::operator()(ReaderTable* table) const noexcept {
 }
 
 void ReaderTable::release(std::uint64_t transaction) noexcept {
-  const std::scoped_lock lock(mutex_);
+  const base::MutexLock lock(mutex_);
   if (--readers_[transaction] == 0 && !lingering_ && !start_lingering()) unlock_unused();
 }
 
+// Counts a read that has ended. If it completes a burst, starts the thread that will release the locks later.
 bool ReaderTable::start_lingering() noexcept {
   if (const Deadline now = std::chrono::steady_clock::now(); now > burst_end_) {
     burst_end_ = now + linger_time / 4;
@@ -96,15 +97,17 @@ bool ReaderTable::start_lingering() noexcept {
   try {
     if (timer_.joinable()) timer_.join();
     timer_ = base::start_thread([this] {
-      std::unique_lock lock(mutex_);
-      closed_.wait_for(lock, linger_time, [&] { return closing_; });
+      base::MutexLock lock(mutex_);
+      const Deadline end = deadline_after(linger_time);
+      while (!closing_ && std::chrono::steady_clock::now() < end) closed_.wait_until(lock, end);
       unlock_unused();
       lingering_ = false;
     });
   } catch (const std::exception&) {
     return false;  // Without a thread, locks are released at once.
   }
-  return lingering_ = true;
+  lingering_ = true;
+  return true;
 }
 
 void ReaderTable::unlock_unused() noexcept {
@@ -112,14 +115,16 @@ void ReaderTable::unlock_unused() noexcept {
     if (entry.second == 0) locks_.remove(entry.first);
     return entry.second == 0;
   });
-  if (readers_.empty() && std::exchange(holds_format_1_lock_, false))
+  if (readers_.empty() && holds_format_1_lock_) {
     base::unlock_byte(file_, lock_byte::format_1_reader);
+    holds_format_1_lock_ = false;
+  }
 }
 
 std::vector<std::uint64_t> ReaderTable::pinned() const {
   std::vector<std::uint64_t> all;
   locks_.list(all);
-  const std::scoped_lock lock(mutex_);
+  const base::MutexLock lock(mutex_);
   for (const auto& [transaction, count] : readers_) {
     if (count > 0) all.push_back(transaction);
   }

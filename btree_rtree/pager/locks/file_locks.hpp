@@ -1,4 +1,5 @@
-// How processes share a database: advisory locks on bytes of the main file (docs/file-format.md lists them).
+// How processes share a database: advisory locks on bytes of the main file (docs/commit-protocol.md lists
+// them).
 //
 // The locks belong to the open file and end with the process. They depend on no file name, no process id and
 // no disk space, so they survive a rename, work between containers, and work on a full or read-only disk.
@@ -6,22 +7,20 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
+#include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <thread>
+#include <utility>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "base/os/file.hpp"
 #include "base/os/forks.hpp"
 #include "btree_rtree/pager/locks/lock_waits.hpp"
 
 namespace hectare::btree_rtree {
-
-/// Releases a lock when its last copy goes.
-using Guard = std::shared_ptr<const void>;
 
 namespace lock_byte {
 inline constexpr unsigned presence = 0;
@@ -80,28 +79,29 @@ class ReaderTable {
   };
   using Pin = std::unique_ptr<ReaderTable, Release>;
 
-  /// The pin protects the transaction's pages only if that is still the newest afterwards. With `format_1` it
-  /// also keeps the release that wrote that format from changing the file.
-  [[nodiscard]] Pin pin(std::uint64_t transaction, bool format_1);
+  /// The pin protects the transaction's pages only if that is still the newest afterwards. If the file's
+  /// `format` is 1, it also keeps the release that wrote that format from changing the file.
+  [[nodiscard]] Pin pin(std::uint64_t transaction, std::uint32_t format);
   /// Ascending.
   [[nodiscard]] std::vector<std::uint64_t> pinned() const;
 
  private:
   void release(std::uint64_t transaction) noexcept;
-  bool start_lingering() noexcept;
-  void unlock_unused() noexcept;
+  bool start_lingering() noexcept HECTARE_REQUIRES(mutex_);
+  void unlock_unused() noexcept HECTARE_REQUIRES(mutex_);
 
   const base::File& file_;
   LockedNumbers locks_;
-  mutable std::mutex mutex_;
-  std::map<std::uint64_t, std::size_t> readers_;  ///< Of this process, for each lock that it holds.
-  bool holds_format_1_lock_ = false;
-  Deadline burst_end_;
-  unsigned burst_reads_ = 0;
-  bool lingering_ = false;
-  bool closing_ = false;
-  std::condition_variable closed_;
-  std::thread timer_;
+  mutable base::Mutex mutex_;
+  /// For each transaction that this process has locked, the count of its pins.
+  std::map<std::uint64_t, std::size_t> readers_ HECTARE_GUARDED_BY(mutex_);
+  bool holds_format_1_lock_ HECTARE_GUARDED_BY(mutex_) = false;
+  Deadline burst_end_ HECTARE_GUARDED_BY(mutex_);
+  unsigned burst_reads_ HECTARE_GUARDED_BY(mutex_) = 0;
+  bool lingering_ HECTARE_GUARDED_BY(mutex_) = false;
+  bool closing_ HECTARE_GUARDED_BY(mutex_) = false;
+  base::ConditionVariable closed_;
+  std::thread timer_ HECTARE_GUARDED_BY(mutex_);
 };
 
 }  // namespace hectare::btree_rtree

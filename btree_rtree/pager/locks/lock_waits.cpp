@@ -47,7 +47,7 @@ Patience Patience::none() {
   return patience;
 }
 
-bool Patience::wait(const base::File& main, const std::function<bool()>& attempt) const {
+bool Patience::retry(const base::File& main, const std::function<bool()>& attempt) const {
   if (attempt()) return true;
   if (duration_.count() == 0) return false;
   constexpr std::chrono::milliseconds between_looks(100);
@@ -66,16 +66,7 @@ bool Patience::wait(const base::File& main, const std::function<bool()>& attempt
 
 void Patience::lock(const base::File& main, unsigned byte, base::Lock kind) const {
   if (base::try_lock_byte(main, byte, kind)) return;
-  if (!wait(main, [&] { return base::try_lock_byte(main, byte, kind); })) throw timed_out(main.path());
-}
-
-bool Patience::try_lock(std::mutex& mutex, const base::File& main, unsigned byte, base::Lock kind) const {
-  std::unique_lock held(mutex, std::defer_lock);
-  if (!wait(main,
-            [&] { return (held.owns_lock() || held.try_lock()) && base::try_lock_byte(main, byte, kind); }))
-    return false;
-  held.release();
-  return true;
+  if (!retry(main, [&] { return base::try_lock_byte(main, byte, kind); })) throw timed_out(main.path());
 }
 
 Error Patience::timed_out(const std::string& path) const {

@@ -10,7 +10,7 @@
 
 #include <chrono>
 #include <functional>
-#include <mutex>
+#include <string>
 
 #include "base/os/file.hpp"
 #include "base/os/locks.hpp"
@@ -42,19 +42,14 @@ class Patience {
 
   /// Waits for a lock on a byte of the main file. Throws `timed_out`.
   void lock(const base::File& main, unsigned byte, base::Lock kind) const;
-  /// For a lock that threads compete for too. They share the byte's lock, so `mutex` excludes them. If it
-  /// returns true, the caller holds both, and otherwise neither.
-  [[nodiscard]] bool try_lock(std::mutex& mutex, const base::File& main, unsigned byte,
-                              base::Lock kind) const;
+  /// Calls `attempt` until it returns true. False if `main` first stays unchanged for this long.
+  [[nodiscard]] bool retry(const base::File& main, const std::function<bool()>& attempt) const;
   /// The `lock_timeout` error for a wait that has given up.
   [[nodiscard]] Error timed_out(const std::string& path) const;
 
   [[nodiscard]] std::chrono::milliseconds duration() const { return duration_; }
 
  private:
-  /// Calls `attempt` until it returns true. False if `main` first stays unchanged for this long.
-  [[nodiscard]] bool wait(const base::File& main, const std::function<bool()>& attempt) const;
-
   std::chrono::milliseconds duration_ = std::chrono::seconds(5);
 };
 

@@ -1,12 +1,19 @@
 #include "btree_rtree/pager/salvage/file_scan.hpp"
 
 #include <algorithm>
+#include <array>
+#include <tuple>
+#include <utility>
 
 namespace hectare::btree_rtree {
 namespace {
 
 using lmdb::file_page_bytes;
-using TreeEntry = lmdb::TreeReader::Entry;
+using lmdb::first_tree_page;
+using lmdb::max_tree_depth;
+using lmdb::NodeKind;
+using lmdb::TreeKind;
+using lmdb::UncheckedPage;
 
 // Bounds the search for the numbers of format 1's pages to some seconds.
 constexpr std::uint64_t max_checksums_tried = 30'000'000;
@@ -27,10 +34,10 @@ class FileScanner {
       : file_(file), poll_(poll), blocks_(file.size() / file_page_bytes), tree_(file, whole_file()) {}
 
   FileScan run() {
-    for (std::uint64_t at = 2; at < blocks_.size(); ++at) classify(at);
+    for (std::uint64_t at = first_tree_page; at < blocks_.size(); ++at) classify(at);
     read_metas();
     identify_pages_by_checksum();
-    if (meta_) read_free_tree(meta_->free.root, max_depth);
+    if (meta_) read_free_tree(meta_->free.root, max_tree_depth);
     find_tree();
     if (!gaps_.empty()) identify_format_1_pages();
     choose_copies();
@@ -42,31 +49,19 @@ class FileScanner {
   }
 
  private:
-  static constexpr unsigned max_depth = 16;
-
+  // A description under which any page of the file may be read as a node.
   [[nodiscard]] lmdb::Meta whole_file() const {
     lmdb::Meta meta = {};
-    meta.free.page_size = file_page_bytes;
+    meta.page_size = file_page_bytes;
     meta.last_page = blocks_.size();
     return meta;
   }
 
-  // A sector that cannot be read counts as zeros.
-  [[nodiscard]] std::string read(std::uint64_t block) const {
-    std::string bytes(file_page_bytes, '\0');
-    try {
-      file_.read(block * file_page_bytes, bytes);
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::io) throw;
-    }
-    return bytes;
-  }
-  static const char* page_in(const std::string& block) { return block.data() + sizeof(lmdb::PageHead); }
-
   // Empty if it is not a sound node.
-  [[nodiscard]] std::vector<TreeEntry> node(std::uint64_t at, bool leaf, bool free_tree = false) const {
+  [[nodiscard]] std::vector<lmdb::Entry> node(std::uint64_t at, NodeKind kind,
+                                              TreeKind tree = TreeKind::main) const {
     try {
-      return tree_.read_node(at, leaf, free_tree);
+      return tree_.read_node(at, kind, tree);
     } catch (const Error&) {
       return {};
     }
@@ -77,32 +72,34 @@ class FileScanner {
 
   void classify(std::uint64_t at) {
     if (at % 1024 == 0) poll_();
-    const std::string bytes = read(at);
+    const UncheckedPage page(file_, at);
     Block& block = blocks_[at];
-    block.key = key_from_checksum(page_in(bytes));
-    block.kind = kind_of(page_in(bytes));
-    const auto flags = load<lmdb::PageHead>(bytes.data()).flags;
-    if (flags == lmdb::leaf_flag || flags == lmdb::branch_flag) {
-      const bool leaf = flags == lmdb::leaf_flag;
-      if (!node(at, leaf).empty() || !node(at, leaf, true).empty())
-        block.role = leaf ? Block::Role::leaf : Block::Role::branch;
-      for (auto found = bytes.find("HECTARE\n"); found != std::string::npos;
-           found = bytes.find("HECTARE\n", found + 1)) {
-        if (const auto state = decode_state(std::string_view(bytes).substr(found)))
-          states_[state->transaction] = *state;
-      }
-    } else if (const auto word = load<std::uint64_t>(page_in(bytes)); word != 0 && word >> 32 == 0) {
-      block.role = Block::Role::free_list;  // A count or a page number, where a value has its keyed checksum.
+    block.key = key_from_checksum(page.value());
+    block.kind = kind_of(page.value());
+    if (const std::optional<NodeKind> kind = page.node_kind()) {
+      if (!node(at, *kind).empty() || !node(at, *kind, TreeKind::free_lists).empty())
+        block.role = kind == NodeKind::leaf ? Block::Role::leaf : Block::Role::branch;
+      collect_state_records(page.bytes());
+    } else if (page.resembles_free_list()) {
+      block.role = Block::Role::free_list;
+    }
+  }
+
+  // A record has its own checksum, so it is of use even in a node that is damaged.
+  void collect_state_records(std::string_view bytes) {
+    for (auto at = bytes.find(state_magic); at != std::string_view::npos;
+         at = bytes.find(state_magic, at + 1)) {
+      if (const auto state = decode_state(bytes.substr(at))) states_[state->transaction] = *state;
     }
   }
 
   // The transaction in the state record to which a root leads, or 0.
   [[nodiscard]] std::uint64_t transaction_under(std::uint64_t at) const {
-    for (unsigned depth = 0; depth < max_depth && is(at, Block::Role::branch); ++depth) {
-      const auto entries = node(at, false);
+    for (unsigned depth = 0; depth < max_tree_depth && is(at, Block::Role::branch); ++depth) {
+      const auto entries = node(at, NodeKind::branch);
       at = entries.empty() ? 0 : entries[0].page;
     }
-    const auto entries = node(at, true);
+    const auto entries = node(at, NodeKind::leaf);
     if (entries.empty() || entries[0].key != lmdb::Key{} || entries[0].page != 0) return 0;
     const auto state = decode_state(tree_.read_value(entries[0]));
     return state ? state->transaction : 0;
@@ -122,19 +119,20 @@ class FileScanner {
   void read_metas() {
     std::array<lmdb::Meta, 2> metas = {};
     std::array<std::uint64_t, 2> numbers = {};
+    bool both_have_magic = true;
     for (const std::size_t at : {0, 1}) {
-      const std::string bytes = read(at);
-      metas[at] = load<lmdb::Meta>(page_in(bytes));
+      const UncheckedPage page(file_, at);
+      metas[at] = page.meta();
+      if (!page.has_meta_magic()) both_have_magic = false;
       numbers[at] = transaction_under(metas[at].main.root);
-      const auto spare = decode_state(std::string_view(bytes).substr(spare_state_offset));
+      const auto spare = decode_state(page.meta_note());
       if (!spare || spare->transaction != metas[at].transaction) continue;
       numbers[at] = std::max(numbers[at], spare->transaction);
       states_[spare->transaction] = *spare;
     }
     refuse_newer_format();
     const auto are_consecutive = [](std::uint64_t a, std::uint64_t b) { return a + 1 == b || b + 1 == a; };
-    if (metas[0].magic == lmdb::magic && metas[1].magic == lmdb::magic &&
-        are_consecutive(metas[0].transaction, metas[1].transaction)) {
+    if (both_have_magic && are_consecutive(metas[0].transaction, metas[1].transaction)) {
       for (const std::size_t at : {0, 1}) {
         if (numbers[at] == 0) numbers[at] = metas[at].transaction;
       }
@@ -173,15 +171,16 @@ class FileScanner {
   void read_free_tree(std::uint64_t at, unsigned depth) {
     if (at == lmdb::no_root) return;
     const bool leaf = is(at, Block::Role::leaf);
-    const auto entries = node(at, leaf, true);
-    if (entries.empty() || depth == 0 || std::exchange(blocks_[at].is_referenced, true)) {
+    const auto entries = node(at, leaf ? NodeKind::leaf : NodeKind::branch, TreeKind::free_lists);
+    if (entries.empty() || depth == 0 || blocks_[at].is_referenced) {
       knows_free_list_ = false;
       return;
     }
-    for (const TreeEntry& entry : entries) {
+    blocks_[at].is_referenced = true;
+    for (const lmdb::Entry& entry : entries) {
       if (!leaf) {
         read_free_tree(entry.page, depth - 1);
-      } else if (entry.page >= blocks_.size() || entry.value_bytes / 8 > 512 * blocks_.size()) {
+      } else if (entry.page >= blocks_.size() || entry.value_bytes > file_page_bytes * blocks_.size()) {
         knows_free_list_ = false;
       } else {
         read_free_list(tree_.read_value(entry));
@@ -190,20 +189,20 @@ class FileScanner {
   }
 
   void read_free_list(std::string_view list) {
-    const std::uint64_t count = list.size() >= 8 ? load<std::uint64_t>(list.data()) : 0;
-    if (count >= list.size() / 8) {
+    const auto pages = lmdb::decode_free_list(list);
+    if (!pages) {
       knows_free_list_ = false;
       return;
     }
-    for (std::uint64_t i = 1; i <= count; ++i) {
-      if (const auto page = load<std::uint64_t>(list.data() + 8 * i); page < blocks_.size())
-        blocks_[page].is_free = true;
+    for (const std::uint64_t page : *pages) {
+      if (page < blocks_.size()) blocks_[page].is_free = true;
     }
   }
 
+  // Lists the entries under a node of the main tree, and notes a gap for each node that is not sound.
   void walk(std::uint64_t at, lmdb::Key low, lmdb::Key high, unsigned depth) {
     const bool leaf = is(at, Block::Role::leaf);
-    const auto entries = node(at, leaf);
+    const auto entries = node(at, leaf ? NodeKind::leaf : NodeKind::branch);
     // A damaged pointer may lead to an earlier copy of the right node.
     const bool is_sound = !entries.empty() && depth > 0 && !blocks_[at].is_free &&
                           entries.back().key < high && entries[leaf ? 0 : 1].key >= low;
@@ -230,14 +229,14 @@ class FileScanner {
     gaps_.clear();
     walked_.clear();
     entries_walked_ = 0;
-    walk(root, {}, {lmdb::no_root}, max_depth);
+    walk(root, {}, lmdb::above_all_keys, max_tree_depth);
   }
 
   // Format 1 has nothing but the tree to tell a page's copies apart. Its root is the one node above all
   // others that leads to the newest state record.
   void search_for_root() {
     std::vector<std::pair<std::uint64_t, std::uint64_t>> roots;  // The count of entries, and the node.
-    for (std::uint64_t at = 2; at < blocks_.size(); ++at) {
+    for (std::uint64_t at = first_tree_page; at < blocks_.size(); ++at) {
       if ((!is(at, Block::Role::branch) && !is(at, Block::Role::leaf)) || transaction_under(at) != newest_)
         continue;
       walk_from(at);
@@ -247,6 +246,8 @@ class FileScanner {
     walk_from(roots.size() == 1 ? roots[0].second : 0);
   }
 
+  // Walks the newest main tree as far as it is sound. Page 0 is never a node, so a walk from there leaves one
+  // gap that covers every page.
   void find_tree() {
     knows_free_list_ = knows_free_list_ && meta_;
     const std::uint64_t under = meta_ ? transaction_under(meta_->main.root) : 0;
@@ -259,41 +260,43 @@ class FileScanner {
 
     listed_.erase(0);
     for (const auto& [page, entry] : listed_) {
-      if (entry.key.version != 0 || entry.page < 2 || entry.page >= blocks_.size()) continue;
-      if (!try_format_1_number(entry.page, read(entry.page), page)) gaps_.emplace_back(page, page);
+      if (entry.key.version != 0 || entry.page < first_tree_page || entry.page >= blocks_.size()) continue;
+      if (!try_format_1_number(entry.page, UncheckedPage(file_, entry.page), page))
+        gaps_.emplace_back(page, page);
     }
   }
 
-  bool try_format_1_number(std::uint64_t at, const std::string& bytes, std::uint64_t page) {
-    if (load<std::uint64_t>(page_in(bytes)) != keyed_checksum({page, 0}, page_in(bytes))) return false;
+  bool try_format_1_number(std::uint64_t at, const UncheckedPage& stored, std::uint64_t page) {
+    if (load<std::uint64_t>(stored.value()) != keyed_checksum({page, 0}, stored.value())) return false;
     blocks_[at].role = Block::Role::value;
     blocks_[at].key = {page, 0};
     return true;
   }
 
+  // For each page that is still unknown, tries the number after the last one found, then those that any leaf
+  // gives it, and then every number in the gaps.
   void identify_format_1_pages() {
     std::multimap<std::uint64_t, std::uint64_t> claims;  // By any leaf, old ones included.
-    for (std::uint64_t at = 2; at < blocks_.size(); ++at) {
+    for (std::uint64_t at = first_tree_page; at < blocks_.size(); ++at) {
       if (!is(at, Block::Role::leaf)) continue;
-      for (const TreeEntry& entry : node(at, true)) {
+      for (const lmdb::Entry& entry : node(at, NodeKind::leaf)) {
         if (entry.key.version == 0 && is(entry.page, Block::Role::unknown))
           claims.emplace(entry.page, entry.key.page);
       }
     }
     std::uint64_t budget = max_checksums_tried;
     std::uint64_t previous = 0;
-    for (std::uint64_t at = 2; at < blocks_.size(); ++at) {
+    for (std::uint64_t at = first_tree_page; at < blocks_.size(); ++at) {
       const Block& block = blocks_[at];
-      if (block.role != Block::Role::unknown || block.kind < PageKind::header || block.kind > PageKind::rtree)
-        continue;
+      if (block.role != Block::Role::unknown || !is_known(block.kind)) continue;
       poll_();
-      const std::string bytes = read(at);
-      bool found = try_format_1_number(at, bytes, previous + 1);
+      const UncheckedPage stored(file_, at);
+      bool found = try_format_1_number(at, stored, previous + 1);
       for (auto [claim, end] = claims.equal_range(at); !found && claim != end; ++claim)
-        found = try_format_1_number(at, bytes, claim->second);
+        found = try_format_1_number(at, stored, claim->second);
       for (const auto& [first, last] : gaps_) {
         for (auto page = first; !found && budget > 0 && page <= std::min(last, page_bound_); ++page, --budget)
-          found = try_format_1_number(at, bytes, page);
+          found = try_format_1_number(at, stored, page);
       }
       if (found) previous = block.key.page;
     }
@@ -303,6 +306,7 @@ class FileScanner {
     return block.role != Block::Role::unknown || block.is_referenced || (block.is_free && knows_newest_);
   }
 
+  // `has_rival` says that another copy has the same key, and is not free either.
   [[nodiscard]] Trust trust_in(std::uint64_t page, const Block& best, bool has_rival,
                                bool file_is_whole) const {
     if (const auto entry = listed_.find(page); entry != listed_.end()) {
@@ -321,16 +325,18 @@ class FileScanner {
                                                                                   : Trust::doubtful;
   }
 
+  // Of each page's copies, takes the one that the tree lists, else one that is not free, else the newest.
   void choose_copies() {
     const bool is_truncated = meta_ && meta_->last_page >= blocks_.size();
     const bool file_is_whole =
         !is_truncated &&
-        std::all_of(blocks_.begin() + std::min<std::ptrdiff_t>(2, std::ssize(blocks_)), blocks_.end(),
-                    [&](const Block& block) { return is_accounted_for(block); });
+        std::all_of(blocks_.begin() + std::min<std::ptrdiff_t>(first_tree_page, std::ssize(blocks_)),
+                    blocks_.end(), [&](const Block& block) { return is_accounted_for(block); });
     if (is_truncated && !gaps_.empty())
       result_.notes.push_back("The file is truncated at byte " + std::to_string(file_.size()) + ".");
     // Damage that runs on from a meta page may have taken a whole transaction with it.
-    const bool may_lack_transaction = !knows_newest_ && blocks_.size() > 2 && !is_accounted_for(blocks_[2]);
+    const bool may_lack_transaction =
+        !knows_newest_ && blocks_.size() > first_tree_page && !is_accounted_for(blocks_[first_tree_page]);
 
     std::map<std::uint64_t, std::vector<const Block*>> copies;
     for (const Block& block : blocks_) {
@@ -354,10 +360,10 @@ class FileScanner {
       const Block& best = *blocks[0];
       const bool has_rival = blocks.size() > 1 && blocks[1]->key == best.key && !blocks[1]->is_free;
       Trust trust = trust_in(page, best, has_rival, file_is_whole);
-      if (may_lack_transaction) trust = std::max(trust, Trust::doubtful);
+      if (may_lack_transaction) trust = weaker_of(trust, Trust::doubtful);
       const auto at = static_cast<std::uint64_t>(&best - blocks_.data());
-      result_.pages[PageNo{static_cast<std::uint32_t>(page)}] = {
-          at * file_page_bytes + sizeof(lmdb::PageHead), best.key.version, best.kind, trust};
+      result_.pages[PageNo{static_cast<std::uint32_t>(page)}] = {UncheckedPage::value_offset(at),
+                                                                 best.key.version, best.kind, trust};
     }
   }
 
@@ -374,9 +380,9 @@ class FileScanner {
   bool knows_free_list_ = true;
 
   // From walking the main tree.
-  std::map<std::uint64_t, TreeEntry> listed_;  ///< Each page's newest entry.
-  std::vector<std::pair<std::uint64_t, std::uint64_t>>
-      gaps_;  ///< The first and last page under a damaged node.
+  std::map<std::uint64_t, lmdb::Entry> listed_;  ///< Each page's newest entry.
+  /// The first and last page under each damaged node.
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> gaps_;
   std::vector<std::uint64_t> walked_;
   std::uint64_t entries_walked_ = 0;
 

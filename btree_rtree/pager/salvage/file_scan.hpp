@@ -10,8 +10,10 @@
 // Pages of format 1 do not name themselves. Their numbers are found by trying candidates in their checksum.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,6 +28,10 @@ enum class Trust : std::uint8_t {
   doubtful,  ///< A newer copy may have been destroyed.
   outdated,  ///< There was a newer copy. This one is only a hint.
 };
+
+/// Whether no newer copy of the page was ever written.
+constexpr bool is_up_to_date(Trust trust) { return trust == Trust::current || trust == Trust::newest; }
+constexpr Trust weaker_of(Trust a, Trust b) { return std::max(a, b); }
 
 struct PageCopy {
   std::uint64_t offset;

@@ -12,7 +12,8 @@ namespace hectare::btree_rtree {
 
 Salvage::Salvage(const std::filesystem::path& path, const std::filesystem::path& folder,
                  const std::function<void()>& poll)
-    : file_(locate_database(path, false), base::Open::read), pool_(folder, Options().checkpoint_bytes) {
+    : file_(locate_database(path, IfMissing::fail), base::Open::read),
+      pool_(folder, Options().checkpoint_bytes) {
   const base::WaitPollScope polled(poll);
   const Deadline deadline = deadline_after(Options().write_timeout);
   for (const unsigned byte :
@@ -25,14 +26,16 @@ Salvage::Salvage(const std::filesystem::path& path, const std::filesystem::path&
   read_log();
 }
 
+// 0 stands for all pages, even those of format 1, whose version is 0.
 void Salvage::doubt_versions_after(std::uint64_t transaction) {
   for (auto& [page, copy] : scan_.pages) {
-    if (transaction == 0 || copy.version > transaction) copy.trust = std::max(copy.trust, Trust::doubtful);
+    if (transaction == 0 || copy.version > transaction) copy.trust = weaker_of(copy.trust, Trust::doubtful);
   }
 }
 
 void Salvage::read_log() {
-  const Log log = find_log(file_, scan_.state ? scan_.state->generation : wal::Generation(), false);
+  const Log log =
+      find_log(file_, scan_.state ? scan_.state->generation : wal::LogGeneration(), base::Open::read);
   const auto header = log ? wal::read_header(log->file) : std::nullopt;
   if (!scan_.state) {
     scan_.notes.emplace_back("The state record is damaged.");
@@ -82,8 +85,11 @@ void Salvage::replay(const base::File& log, const FileState& state, const wal::P
   const auto base_of = [&](PageNo page) -> const char* {
     const auto copy = scan_.pages.find(page);
     if (copy == scan_.pages.end()) return nullptr;
-    // Changes laid over the wrong version would make rows that never existed.
-    if (std::exchange(copy->second.trust, Trust::outdated) > Trust::newest) return nullptr;
+    // The log changes this page, so the main file's copy is outdated whatever happens. Changes laid over the
+    // wrong version would make rows that never existed.
+    const bool is_usable = is_up_to_date(copy->second.trust);
+    copy->second.trust = Trust::outdated;
+    if (!is_usable) return nullptr;
     file_.read(copy->second.offset, buffer);
     return buffer.data();
   };

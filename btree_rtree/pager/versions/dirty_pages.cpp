@@ -38,7 +38,8 @@ DirtyPages::Node& DirtyPages::own(std::shared_ptr<void>& link) const {
   return *static_cast<Node*>(link.get());
 }
 
-void DirtyPages::set(PageNo page, std::shared_ptr<void> buffer, bool is_own) {
+void DirtyPages::set(PageNo page, std::shared_ptr<void> buffer, Buffer kind) {
+  const bool is_own = kind == Buffer::own;
   const std::uint64_t number = number_of(page);
   while (number >> top_shift_ >= fan_out) {
     std::shared_ptr<void> parent;
@@ -59,11 +60,12 @@ void DirtyPages::set(PageNo page, std::shared_ptr<void> buffer, bool is_own) {
 
 char* DirtyPages::put(PageNo page, std::shared_ptr<void> buffer) {
   char* const bytes = static_cast<char*>(buffer.get());
-  set(page, std::move(buffer), true);
+  set(page, std::move(buffer), Buffer::own);
   return bytes;
 }
 
-void DirtyPages::discard(PageNo page) { set(page, {std::shared_ptr<void>(), &freed_mark}, false); }
+// The pointer owns nothing, and only has the address of the mark.
+void DirtyPages::discard(PageNo page) { set(page, {std::shared_ptr<void>(), &freed_mark}, Buffer::shared); }
 
 void DirtyPages::changes_since(const DirtyPages& ancestor, const Visitor& visit) const {
   if (root_) visit_changes(*static_cast<const Node*>(root_.get()), 0, top_shift_, ancestor, visit);
@@ -72,7 +74,7 @@ void DirtyPages::changes_since(const DirtyPages& ancestor, const Visitor& visit)
 DirtyPages DirtyPages::rebased(const DirtyPages& ancestor, const DirtyPages& base) const {
   DirtyPages rest = base.successor();
   changes_since(ancestor, [&](PageNo page, const char*, const char*) {
-    rest.set(page, leaf_of(page)->slots[number_of(page) % fan_out], false);
+    rest.set(page, leaf_of(page)->slots[number_of(page) % fan_out], Buffer::shared);
   });
   return rest;
 }

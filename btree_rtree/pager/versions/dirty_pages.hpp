@@ -61,8 +61,8 @@ class DirtyPages {
   static inline char freed_mark = 0;
 
   struct Node {
-    std::uint64_t owner = 0;
-    std::uint64_t own_slots = 0;
+    std::uint64_t owner = 0;      ///< The identity of the version that may change it in place.
+    std::uint64_t own_slots = 0;  ///< In a leaf, a bit for each page that is the owner's alone.
     std::array<std::shared_ptr<void>, fan_out> slots;
   };
 
@@ -76,7 +76,8 @@ class DirtyPages {
   }
   [[nodiscard]] const Node* leaf_of(PageNo page) const { return node_at(number_of(page), 0); }
   Node& own(std::shared_ptr<void>& link) const;
-  void set(PageNo page, std::shared_ptr<void> buffer, bool is_own);
+  enum class Buffer : std::uint8_t { own, shared };
+  void set(PageNo page, std::shared_ptr<void> buffer, Buffer kind);
   void visit_changes(const Node& node, std::uint64_t first, unsigned shift, const DirtyPages& ancestor,
                      const Visitor& visit) const;
 

@@ -36,7 +36,7 @@ void PagePool::grow(Area& area) {
 }
 
 std::shared_ptr<void> PagePool::take() {
-  std::unique_lock lock(mutex_);
+  base::MutexLock lock(mutex_);
   Area& area = !memory_.spare.empty() || memory_.bytes < budget_bytes_ ? memory_ : disk_;
   if (area.spare.empty()) grow(area);
   char* const buffer = area.spare.back();
@@ -46,8 +46,9 @@ std::shared_ptr<void> PagePool::take() {
 }
 
 void PagePool::give_back(Area& area, char* buffer) noexcept {
-  const std::scoped_lock lock(mutex_);
+  const base::MutexLock lock(mutex_);
   area.spare.push_back(buffer);
+  // An area is released once all its buffers are back, except that one small block of memory is kept.
   if (area.spare.size() < area.slots || (&area == &memory_ && area.blocks.size() == 1)) return;
   area = {};
   if (&area == &disk_) file_.reset();

@@ -3,10 +3,10 @@
 
 #include <filesystem>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "base/os/mapping.hpp"
 
 namespace hectare::btree_rtree {
@@ -29,15 +29,15 @@ class PagePool {
     std::size_t bytes = 0;
   };
 
-  void grow(Area& area);
+  void grow(Area& area) HECTARE_REQUIRES(mutex_);
   void give_back(Area& area, char* buffer) noexcept;
 
   std::filesystem::path folder_;
   std::size_t budget_bytes_;
-  std::mutex mutex_;
-  Area memory_;
-  Area disk_;
-  std::optional<base::File> file_;
+  base::Mutex mutex_;
+  Area memory_ HECTARE_GUARDED_BY(mutex_);
+  Area disk_ HECTARE_GUARDED_BY(mutex_);
+  std::optional<base::File> file_ HECTARE_GUARDED_BY(mutex_);
 };
 
 }  // namespace hectare::btree_rtree

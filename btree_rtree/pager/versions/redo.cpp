@@ -85,7 +85,9 @@ void RedoApplier::apply(std::string_view records) {
     const auto malformed = [&] {
       return base::damage(log_path_, "the record of " + name_of(page) + " is malformed");
     };
-    if (page == PageNo::none || action < Action::patch || action > Action::discard) throw malformed();
+    const bool is_known_action =
+        action == Action::patch || action == Action::create || action == Action::discard;
+    if (page == PageNo::none || !is_known_action) throw malformed();
     if (action != Action::patch) missing_.erase(page);
     if (action == Action::discard) {
       if (ranges != 0) throw malformed();

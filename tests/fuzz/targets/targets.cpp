@@ -102,7 +102,7 @@ void fuzz_log(std::string_view input) {
   static const base::File main = base::File::temporary(path.parent_path());
   static const btree_rtree::MainFile file((btree_rtree::MainFile::create(main), main));
   static btree_rtree::PagePool pool(path.parent_path(), std::size_t{1} << 28);
-  const wal::Generation generation = {1, 0x746C61732D656874, 0};
+  const wal::LogGeneration generation = {1, 0x746C61732D656874, 0};
   const base::File log = base::File::temporary(path.parent_path());
 
   const auto take_line = [&] {
