@@ -1,0 +1,1 @@
+hectare_test(engine hectare_engine)
