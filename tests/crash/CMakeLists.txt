@@ -5,6 +5,8 @@ if(CMAKE_CXX_FLAGS MATCHES -fsanitize)
 endif()
 # system_calls.cpp stands in for the C library's file calls, LMDB's included.
 set_target_properties(test_crash PROPERTIES ENABLE_EXPORTS ON)
+# It sets macros of its own before it includes any header.
+set_source_files_properties(system_calls.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # These loop over every sector and row of thousands of images.
 set_source_files_properties(disk.cpp workload.cpp PROPERTIES COMPILE_OPTIONS -O1)
 

@@ -7,6 +7,7 @@
 #include <hectare/recovery.hpp>
 
 #include "tests/crash/child.hpp"
+#include "tests/crash/plain_table.hpp"
 #include "tests/crash/system_calls.hpp"
 #include "tests/support/support.hpp"
 
@@ -30,14 +31,11 @@ class FullDisk : public testing::Test {
   }
   void fill_disk() const { write_file(folder / "filler", std::string(8 << 20, 'f')); }
 
-  static std::int64_t rows(const Database& database) {
-    return database.query("SELECT COUNT(*) FROM t").next()->integer(0);
-  }
   /// Returns the error that ends it.
   static Error insert_until_refused(const Database& database) {
     for (int n = 0;; ++n) {
       try {
-        database.execute("INSERT INTO t VALUES (?, REPEAT('x', 30000))", n);
+        insert_into_t(database, n, std::string(30000, 'x'));
       } catch (const Error& error) {
         return error;
       }
@@ -49,13 +47,14 @@ class FullDisk : public testing::Test {
   const std::filesystem::path path = folder / "db";
 };
 
+#ifndef HECTARE_STORE_ONLY
 TEST_F(FullDisk, CanBeReadCheckedAndCopiedElsewhere) {
   on_a_small_disk([&] {
     Database::open(path).execute(
         "CREATE TABLE t AS SELECT value AS n FROM generate_series(1, 1000) AS value");
     fill_disk();
     const auto database = Database::open(path);
-    EXPECT_EQ(rows(database), 1000);
+    EXPECT_EQ(rows_in_t(database), 1000);
     EXPECT_TRUE(database.check().empty());
     database.backup(roomy / "copy");
     EXPECT_TRUE(recover(path, roomy / "saved").complete);
@@ -73,13 +72,13 @@ TEST_F(FullDisk, FailedCheckpointIsVisibleAndDeletingOrDroppingEndsIt) {
         std::int64_t stored = 0;
         {
           const auto database = Database::open(path, {.checkpoint_bytes = limit});
-          database.execute("CREATE TABLE t (n INT, s TEXT)");
+          create_t(database);
           EXPECT_EQ(insert_until_refused(database).code(), ErrorCode::disk_full);
-          stored = rows(database);
+          stored = rows_in_t(database);
         }
         const auto database = Database::open(path, {.checkpoint_bytes = limit});
         EXPECT_NE(database.statistics().checkpoint_error, "");
-        EXPECT_EQ(rows(database), stored);
+        EXPECT_EQ(rows_in_t(database), stored);
         database.execute(way_out);
         database.vacuum();
         EXPECT_EQ(database.statistics().checkpoint_error, "");
@@ -95,8 +94,8 @@ TEST_F(FullDisk, FailedCheckpointIsVisibleAndDeletingOrDroppingEndsIt) {
 TEST_F(FullDisk, DroppingEndsItWhenAnotherProgramTookTheRoom) {
   on_a_small_disk([&] {
     const auto database = Database::open(path);
-    database.execute("CREATE TABLE t (n INT, s TEXT)");
-    for (int n = 0; n < 30; ++n) database.execute("INSERT INTO t VALUES (?, REPEAT('x', 30000))", n);
+    create_t(database);
+    for (int n = 0; n < 30; ++n) insert_into_t(database, n, std::string(30000, 'x'));
     fill_disk();
     EXPECT_EQ(insert_until_refused(database).code(), ErrorCode::disk_full);
     database.execute("DROP TABLE t");
@@ -106,10 +105,11 @@ TEST_F(FullDisk, DroppingEndsItWhenAnotherProgramTookTheRoom) {
     EXPECT_TRUE(database.check().empty());
   });
 }
+#endif
 
 TEST_F(FullDisk, LogStopsAtItsLimitWhileCheckpointsFail) {
   const NoSyncs no_syncs;
-  Database::open(path).execute("CREATE TABLE t (n INT, s TEXT)");
+  create_t(Database::open(path));
   EXPECT_TRUE(
       Child([&] {
         // The main file is to outgrow the limit on a file's size, and the log is not.
@@ -122,13 +122,13 @@ TEST_F(FullDisk, LogStopsAtItsLimitWhileCheckpointsFail) {
         EXPECT_NE(database.statistics().checkpoint_error.find(path), std::string::npos);
         EXPECT_TRUE(
             Child([&] { return !Database::open(path).statistics().checkpoint_error.empty(); }).succeeds());
-        database.execute("DELETE FROM t");
-        database.execute("INSERT INTO t VALUES (1, 'room again')");
+        empty_t(database);
+        insert_into_t(database, 1, "room again");
         EXPECT_EQ(database.statistics().checkpoint_error, "");
         std::cout.flush();
         return !HasFailure();
       }).succeeds());
-  EXPECT_EQ(rows(Database::open(path)), 1);
+  EXPECT_EQ(rows_in_t(Database::open(path)), 1);
 }
 
 }  // namespace

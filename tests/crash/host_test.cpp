@@ -9,6 +9,7 @@
 
 #include "tests/crash/child.hpp"
 #include "tests/crash/disk.hpp"
+#include "tests/crash/plain_table.hpp"
 #include "tests/crash/workload.hpp"
 #include "tests/support/support.hpp"
 
@@ -17,11 +18,9 @@ namespace {
 
 class Host : public testing::Test {
  protected:
-  Host() { Database::open(path).execute("CREATE TABLE t (n INT, s TEXT)"); }
+  Host() { create_t(Database::open(path)); }
 
-  [[nodiscard]] std::int64_t rows() const {
-    return Database::open(path).query("SELECT COUNT(*) FROM t").next()->integer(0);
-  }
+  [[nodiscard]] std::int64_t rows() const { return rows_in_t(Database::open(path)); }
   [[nodiscard]] bool another_process_can_write() const {
     return Child([&] {
              return !throws(ErrorCode::lock_timeout,
@@ -38,10 +37,10 @@ class Host : public testing::Test {
 
 TEST_F(Host, ForkedChildCannotUseOrReleaseWhatItInherits) {
   std::optional database = Database::open(path, {.checkpoint_bytes = 0});
-  database->execute("INSERT INTO t VALUES (1, REPEAT('a', 50000))");
+  insert_into_t(*database, 1, std::string(50000, 'a'));
   std::optional read = database->read();
   std::optional write = database->write();
-  write->execute("UPDATE t SET s = 'b'");
+  set_every_s(*write, "b");
   EXPECT_TRUE(Child([&] {
                 const bool refused = throws(
                                          ErrorCode::misuse, [&] { return database->read(); }, "forked") &&
@@ -53,7 +52,8 @@ TEST_F(Host, ForkedChildCannotUseOrReleaseWhatItInherits) {
               }).succeeds());
   EXPECT_FALSE(another_process_can_write());
   write->commit();
-  for (int round = 0; round < 10; ++round) database->execute("UPDATE t SET s = REPEAT(?, 50000)", round);
+  for (int round = 0; round < 10; ++round)
+    set_every_s(*database, std::string(50000, static_cast<char>('0' + round)));
   EXPECT_EQ(read->table("t").get(1)->text("s"), std::string(50000, 'a'));
 }
 
@@ -79,7 +79,7 @@ TEST_F(Host, PrintingToClosedStreamsDoesNotReachTheFiles) {
   EXPECT_TRUE(Child([&] {
                 for (const int stream : {0, 1, 2}) close(stream);
                 const auto database = Database::open(path);
-                database.execute("INSERT INTO t VALUES (1, 'a')");
+                insert_into_t(database, 1, "a");
                 const std::string noise(8192, 'x');
                 return std::ranges::all_of(std::array{0, 1, 2}, [&](int stream) {
                   return write(stream, noise.data(), noise.size()) < 0;
@@ -141,7 +141,7 @@ TEST_F(Host, ProcessesWithOneIdInTwoPidNamespacesShareADatabase) {
   };
   if (!Child([&] { return as_process_1([] { return true; }); }).succeeds())
     GTEST_SKIP() << "it needs CAP_SYS_ADMIN";
-  Database::open(path).execute("INSERT INTO t VALUES (1, REPEAT('a', 50000))");
+  insert_into_t(Database::open(path), 1, std::string(50000, 'a'));
   Child reader([&] {
     return as_process_1([&] {
       const auto snapshot = Database::open(path).read();
@@ -154,7 +154,7 @@ TEST_F(Host, ProcessesWithOneIdInTwoPidNamespacesShareADatabase) {
   EXPECT_TRUE(Child([&] {
                 return as_process_1([&] {
                   for (int round = 0; round < 10; ++round)
-                    Database::open(path).execute("UPDATE t SET s = REPEAT(?, 50000)", round);
+                    set_every_s(Database::open(path), std::string(50000, static_cast<char>('0' + round)));
                   return true;
                 });
               }).succeeds());
@@ -171,8 +171,8 @@ TEST_F(Host, ReaderInAnotherProcessNeitherSyncsNorSeesACommitBeforeItsSync) {
                     }});
   const auto writer = Database::open(path);
   // The first two commits also create the log, and make sure that the main file is durable.
-  writer.execute("INSERT INTO t VALUES (1, 'a')");
-  writer.execute("UPDATE t SET s = 'A'");
+  insert_into_t(writer, 1, "a");
+  set_every_s(writer, "A");
   syncs = 0;
   const engine::Engine reader = open_separately(path);
   for (std::uint64_t count = 1; count < 4; ++count) {
@@ -180,7 +180,7 @@ TEST_F(Host, ReaderInAnotherProcessNeitherSyncsNorSeesACommitBeforeItsSync) {
       EXPECT_EQ(reader.read()->table("t").row_count(), count);
       EXPECT_EQ(open_separately(path).read()->table("t").row_count(), count);
     };
-    writer.execute("INSERT INTO t VALUES (2, 'b')");
+    insert_into_t(writer, 2, "b");
     EXPECT_EQ(reader.read()->table("t").row_count(), count + 1);
   }
   EXPECT_EQ(syncs, 3);
@@ -188,7 +188,7 @@ TEST_F(Host, ReaderInAnotherProcessNeitherSyncsNorSeesACommitBeforeItsSync) {
 
 TEST_F(Host, TornTailIsReadOnceAndItsReplacementIsSeen) {
   const auto reader = Database::open(path);
-  reader.execute("INSERT INTO t VALUES (1, 'a')");
+  insert_into_t(reader, 1, "a");
   const auto write_8_mb = [&](bool dies) {
     return Child([&] {
              const Watch watch(folder.path(), {.before = [&](Call call) {
@@ -197,7 +197,7 @@ TEST_F(Host, TornTailIsReadOnceAndItsReplacementIsSeen) {
                                                                                         : proceed;
                                }});
              const auto database = Database::open(path);
-             database.execute("INSERT INTO t VALUES (2, REPEAT('x', 8000000))");
+             insert_into_t(database, 2, std::string(8000000, 'x'));
              return raise(SIGKILL) == 0;
            })
         .dies();

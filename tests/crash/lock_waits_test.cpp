@@ -7,9 +7,10 @@
 #include <future>
 #include <list>
 
-#include <hectare/hectare.hpp>
+#include <hectare/database.hpp>
 
 #include "btree_rtree/pager/locks/file_locks.hpp"
+#include "tests/crash/plain_table.hpp"
 #include "tests/crash/system_calls.hpp"
 #include "tests/support/support.hpp"
 
@@ -26,18 +27,18 @@ struct BlockedWork {
   void (*run)(const Database&);
 };
 
-void insert_one_row(const Database& db) { db.execute("INSERT INTO t VALUES ('new')"); }
+void insert_one_row(const Database& db) { insert_into_t(db, 2, "new"); }
 
 void commit_one_row(const Database& db) {
   auto write = db.write();
-  write.table("t").insert({"new"});
+  write.table("t").insert({2, "new"});
   write.commit();
 }
 
 void insert_in_bulk(const Database& db) {
   auto write = db.write();
   auto bulk = write.table("t").bulk_insert();
-  for (int row = 0; row < 2000; ++row) bulk.add({std::string(500, 'b')});
+  for (int row = 0; row < 2000; ++row) bulk.add({row, std::string(500, 'b')});
   bulk.finish();
 }
 
@@ -57,7 +58,9 @@ struct HeldDatabase {
   HeldDatabase(unsigned lock, std::chrono::milliseconds timeout) {
     db = Database::open(path, {.write_timeout = timeout});
     // This makes the log. The next commit must then sync the main file's state before it adds to that log.
-    db->execute("CREATE TABLE t AS SELECT REPEAT('old', 1000) AS s");
+    auto write = db->write();
+    write.create_table("t", {{"n", Type::integer}, {"s", Type::text}}).insert({1, std::string(3000, 'o')});
+    write.commit();
     holder.emplace(path, base::Open::read_write);
     EXPECT_TRUE(base::try_lock_byte(*holder, lock, base::Lock::exclusive));
   }
@@ -139,12 +142,11 @@ TEST(LockWaits, ADurableCommitSucceedsThoughItsCheckpointIsInterrupted) {
   const NoSyncs no_syncs;
   const TempDir folder;
   const Database db = Database::open(folder / "db", {.write_timeout = 60s, .checkpoint_bytes = 64 << 10});
-  db.execute("CREATE TABLE t (s MEDIUMTEXT)");
+  create_t(db);
   const base::File holder(folder / "db", base::Open::read_write);
   ASSERT_TRUE(btree_rtree::poll_lock(holder, lock_byte::checkpoint, base::Lock::exclusive,
                                      btree_rtree::deadline_after(60s)));
-  auto committed =
-      std::async(std::launch::async, [&] { db.execute("INSERT INTO t VALUES (REPEAT('x', 100000))"); });
+  auto committed = std::async(std::launch::async, [&] { insert_into_t(db, 1, std::string(100000, 'x')); });
   while (db.read().table("t").size() == 0) std::this_thread::sleep_for(1ms);
   while (committed.wait_for(10ms) == std::future_status::timeout) db.interrupt();
   EXPECT_NO_THROW(committed.get());

@@ -19,7 +19,9 @@ class Names : public testing::Test {
   Names() { create(live); }
 
   static void create(const std::filesystem::path& path) {
-    Database::open(path).execute("CREATE TABLE t (n INT)");
+    auto write = Database::open(path).write();
+    write.create_table("t", {{"n", Type::integer}});
+    write.commit();
   }
   static void add_row(const Engine& database) {
     const auto write = database.write();

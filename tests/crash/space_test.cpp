@@ -28,9 +28,6 @@ rlim_t data_bytes() {
   return kilobytes << 10;
 }
 
-constexpr const char* fill_table =
-    "CREATE TABLE t AS SELECT value AS n, REPEAT('x', 1000) AS s FROM generate_series(1, 2000) AS value";
-
 class Space : public testing::Test {
  protected:
   const NoSyncs no_syncs;
@@ -42,6 +39,7 @@ class Space : public testing::Test {
 /// Tests that set a limit on memory. A build with a sanitizer leaves them out, since it needs more.
 using LimitedMemory = Space;
 
+#ifndef HECTARE_STORE_ONLY
 TEST_F(Space, TableUnderSteadyInsertAndDeleteStopsGrowing) {
   const auto database = Database::open(path, small_limits);
   database.execute("CREATE TABLE t (name TEXT, g GEOMETRY NOT NULL, SPATIAL INDEX (g), INDEX (name))");
@@ -65,6 +63,7 @@ TEST_F(Space, TableUnderSteadyInsertAndDeleteStopsGrowing) {
   EXPECT_LT(file_size(path), 5000U * 1000);
   EXPECT_TRUE(database.check().empty());
 }
+#endif
 
 TEST_F(LimitedMemory, TransactionLargerThanMemoryCommitsOrRollsBackWhole) {
   constexpr std::size_t rows = 40000;
@@ -85,6 +84,10 @@ TEST_F(LimitedMemory, TransactionLargerThanMemoryCommitsOrRollsBackWhole) {
   EXPECT_EQ(database.read().table("t").size(), rows);
   EXPECT_TRUE(database.check().empty());
 }
+
+#ifndef HECTARE_STORE_ONLY
+constexpr const char* fill_table =
+    "CREATE TABLE t AS SELECT value AS n, REPEAT('x', 1000) AS s FROM generate_series(1, 2000) AS value";
 
 TEST_F(Space, LongReaderKeepsAtMostOneOldVersionOfEachPage) {
   const auto database = Database::open(path, small_limits);
@@ -176,6 +179,7 @@ TEST_F(LimitedMemory, ThousandsOfDatabasesFitInLittleAddressSpaceAndCanGrow) {
                 return all[0].check().empty() && snapshot.table("seed").get(1)->integer("n") == 1;
               }).succeeds());
 }
+#endif
 
 TEST_F(LimitedMemory, WorksInFourGigabytesOfAddressSpace) {
   Workload workload(random());

@@ -1,4 +1,10 @@
 // The functions at the end replace the C library's for this program and the libraries that it loads.
+//
+// They stand at the C library's boundary and not the kernel's, so they are the same on every processor,
+// though ARM64 has no `open`, `rename` or `unlink` system call. Which of a function's names a caller uses
+// depends on how it was compiled, so each name is defined. These two macros would make the headers rename
+// them here.
+#undef _FILE_OFFSET_BITS
 #undef _FORTIFY_SOURCE
 
 #include "tests/crash/system_calls.hpp"
@@ -103,6 +109,13 @@ ssize_t watched_append(int descriptor, int file, std::string_view bytes) {
   return count;
 }
 
+std::string joined(const iovec* parts, int count) {
+  std::string bytes;
+  for (int at = 0; at < count; ++at)
+    bytes.append(static_cast<const char*>(parts[at].iov_base), parts[at].iov_len);
+  return bytes;
+}
+
 int watched_sync(int descriptor, int (*call)(int)) {
   const int file = file_of(descriptor);
   const Watched* const state = watched;
@@ -196,10 +209,14 @@ ssize_t writev(int descriptor, const iovec* parts, int count) {
   static auto* const call = real<decltype(::writev)>("writev");
   const int file = file_of(descriptor);
   if (file == 0) return call(descriptor, parts, count);
-  std::string bytes;
-  for (int at = 0; at < count; ++at)
-    bytes.append(static_cast<const char*>(parts[at].iov_base), parts[at].iov_len);
-  return watched_append(descriptor, file, bytes);
+  return watched_append(descriptor, file, joined(parts, count));
+}
+
+ssize_t pwritev(int descriptor, const iovec* parts, int count, off_t offset) {
+  static auto* const call = real<decltype(::pwritev)>("pwritev");
+  const int file = file_of(descriptor);
+  if (file == 0) return call(descriptor, parts, count, offset);
+  return watched_write(descriptor, file, offset, joined(parts, count));
 }
 
 int fdatasync(int descriptor) {
@@ -236,6 +253,21 @@ int unlink(const char* path) noexcept {
   if (result == 0 && !name.empty()) record({Kind::unlink, 0, 0, name});
   return result;
 }
+
+// The names that code compiled with _FILE_OFFSET_BITS=64 calls.
+static_assert(sizeof(off_t) == 8);
+int open64(const char* path, int flags, ...) __attribute__((alias("open")));
+ssize_t pwrite64(int descriptor, const void* bytes, size_t size, off_t offset)
+    __attribute__((alias("pwrite")));
+ssize_t pwritev64(int descriptor, const iovec* parts, int count, off_t offset)
+    __attribute__((alias("pwritev")));
+int ftruncate64(int descriptor, off_t size) noexcept __attribute__((alias("ftruncate")));
+
+// The names that code compiled with _FORTIFY_SOURCE calls if its flags are not constant.
+int fortified_open(const char* path, int flags) __asm__("__open_2");
+int fortified_open(const char* path, int flags) { return watched_open(path, flags, 0); }
+int fortified_open64(const char* path, int flags) __asm__("__open64_2");
+int fortified_open64(const char* path, int flags) { return watched_open(path, flags, 0); }
 
 }  // extern "C"
 #pragma GCC visibility pop

@@ -3,8 +3,9 @@
 // that a failure left set would make the next write hang or time out.
 #include <cerrno>
 
-#include <hectare/hectare.hpp>
+#include <hectare/database.hpp>
 
+#include "engine/transaction.hpp"
 #include "tests/crash/allocation/failing_allocations.hpp"
 #include "tests/crash/system_calls.hpp"
 #include "tests/support/support.hpp"
@@ -32,7 +33,14 @@ class Allocations : public testing::TestWithParam<Then> {
  protected:
   void create_database() const {
     for (const auto& file : std::filesystem::directory_iterator(folder.path())) std::filesystem::remove(file);
-    Database::open(path).execute("CREATE TABLE t (s MEDIUMTEXT, g POINT, SPATIAL INDEX (g), INDEX (s(4)))");
+    // The table API cannot make an index of a prefix.
+    const auto write = engine::Engine(path).write();
+    write->create_table(
+        {"t",
+         {{"s", Type::text}, {"g", Type::geometry, false, GeometryType::point}},
+         {},
+         {{"g", engine::IndexKind::spatial, {{1}}}, {"s", engine::IndexKind::plain, {{0, 4}}}}});
+    write->commit();
   }
 
   /// `write` adds `rows` rows. Each try starts from the same state, so that it makes the same allocations.
@@ -70,10 +78,12 @@ TEST_P(Allocations, InACommit) {
   fail_each_allocation({}, 1, [](const Database& db) { insert_row(db, 10); });
 }
 
+#ifndef HECTARE_STORE_ONLY
 TEST_P(Allocations, InAStatement) {
   const Statement insert("INSERT INTO t VALUES ('a', Point(1, 2)), (REPEAT('b', 9000), NULL)");
   fail_each_allocation({}, 2, [&](const Database& db) { db.execute(insert); });
 }
+#endif
 
 TEST_P(Allocations, InTheWritersCheckpoint) {
   fail_each_allocation({.checkpoint_bytes = 32 << 10}, 1, [](const Database& db) { insert_row(db, 50'000); });
