@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <boost/multiprecision/cpp_int.hpp>
 #include <cstdint>
-#include <limits>
 #include <utility>
 
 #include "base/assert.hpp"
@@ -43,13 +42,16 @@ class ExactNumber {
     return std::ldexp(std::sqrt(std::ldexp(top / bottom, exponent & 1)), exponent >> 1);
   }
 
-  /// The value, truncated to 64 significant bits.
-  [[nodiscard]] long double approximate() const {
-    if (sign() == 0) return 0;
+  /// The value, truncated to 106 significant bits.
+  [[nodiscard]] WideFloat approximate() const {
+    if (sign() == 0) return {};
     const Integer magnitude = abs(digits_);
-    const int dropped = std::max(0, static_cast<int>(msb(magnitude)) - 63);
-    const auto leading_bits = static_cast<long double>((magnitude >> dropped).convert_to<std::uint64_t>());
-    return sign() * std::ldexp(leading_bits, exponent_ + dropped);
+    const int dropped = std::max(0, static_cast<int>(msb(magnitude)) - 105);
+    const Integer kept = magnitude >> dropped, upper = kept >> 53, lower = kept - (upper << 53);
+    const auto signed_double = [&](const Integer& part) {
+      return sign() * static_cast<double>(part.convert_to<std::uint64_t>());
+    };
+    return WideFloat(DoubleDouble{signed_double(upper) * 0x1p53, signed_double(lower)}, exponent_ + dropped);
   }
 
  private:
@@ -58,6 +60,7 @@ class ExactNumber {
                                                 boost::multiprecision::et_off>;
   ExactNumber(Integer digits, int exponent) : exponent_(exponent), digits_(std::move(digits)) {}
 
+  /// The leading bits of a positive number, and the power of two by which to multiply them.
   [[nodiscard]] std::pair<double, int> leading() const {
     const int dropped = std::max(0, static_cast<int>(msb(digits_)) - 63);
     return {static_cast<double>((digits_ >> dropped).convert_to<std::uint64_t>()), exponent_ + dropped};
@@ -80,34 +83,33 @@ ExactNumber dot(Point a, Point b, Point c) {
 
 /// Whether a - b is exact in doubles, and of a size whose products neither overflow nor underflow.
 bool difference_is_exact(double a, double b) {
-  const double difference = a - b, back = difference - a, size = std::fabs(difference);
-  return (a - (difference - back)) - (b + back) == 0 && (size == 0 || (size > 0x1p-400 && size < 0x1p400));
+  const DoubleDouble difference = two_difference(a, b);
+  const double size = std::fabs(difference.high);
+  return difference.low == 0 && (size == 0 || (size > 0x1p-400 && size < 0x1p400));
 }
 
 }  // namespace
 
 int exact_orientation(Point a, Point b, Point c) {
-  if (c == a || c == b || (a.y == b.y && a.y == c.y)) return 0;
+  if (c == a || c == b || (a.y == b.y && a.y == c.y) || (a.x == b.x && a.x == c.x)) return 0;
   if (!(difference_is_exact(b.x, a.x) && difference_is_exact(c.y, a.y) && difference_is_exact(b.y, a.y) &&
         difference_is_exact(c.x, a.x))) {
     return area(a, b, c).sign();
   }
-  // Rounding is monotonic, so unequal products compare correctly. Equal ones differ by their rounding errors,
-  // which a fused multiply-add gives exactly.
-  const double left = (b.x - a.x) * (c.y - a.y), right = (b.y - a.y) * (c.x - a.x);
-  if (left != right) return compare(left, right);
-  return compare(std::fma(b.x - a.x, c.y - a.y, -left), std::fma(b.y - a.y, c.x - a.x, -right));
+  // Rounding is monotonic, so unequal products compare correctly. Equal ones differ by their rounding errors.
+  const DoubleDouble left = two_product(b.x - a.x, c.y - a.y), right = two_product(b.y - a.y, c.x - a.x);
+  return left.high != right.high ? compare(left.high, right.high) : compare(left.low, right.low);
 }
 
-long double twice_signed_area(Point a, Point b, Point c) {
-  using Wide = long double;
-  const Wide left = (Wide{b.x} - a.x) * (Wide{c.y} - a.y), right = (Wide{b.y} - a.y) * (Wide{c.x} - a.x);
-  const Wide error_bound = 64 * std::numeric_limits<Wide>::epsilon() * (std::fabs(left) + std::fabs(right));
-  if (std::fabs(left - right) >= error_bound) return left - right;
-  return exact_orientation(a, b, c) == 0 ? 0 : area(a, b, c).approximate();
+WideFloat twice_signed_area(Point a, Point b, Point c) {
+  // This is 2^14 times the error of the cross product.
+  const double least_reliable = 0x1p-40 * estimate_area(a, b, c).error + 0x1p-900;
+  const DoubleDouble twice = cross_product(a, b, a, c);
+  if (std::isfinite(twice.value()) && std::fabs(twice.value()) > least_reliable) return WideFloat(twice);
+  return exact_orientation(a, b, c) == 0 ? WideFloat() : area(a, b, c).approximate();
 }
 
-long double exact_twice_ring_area(PointSpan ring) {
+WideFloat exact_twice_ring_area(PointSpan ring) {
   ExactNumber sum(0);
   for (std::size_t i = 2; i + 1 < ring.size(); ++i) {
     base::check_interruption();
@@ -116,14 +118,27 @@ long double exact_twice_ring_area(PointSpan ring) {
   return sum.approximate();
 }
 
+std::array<WideFloat, 2> exact_ring_moments(PointSpan ring) {
+  // The centroid of each triangle of a fan is a third of the sum of its corners.
+  ExactNumber x(0), y(0);
+  for (std::size_t i = 2; i + 1 < ring.size(); ++i) {
+    base::check_interruption();
+    const Point a = ring.front(), b = ring[i - 1], c = ring[i];
+    const ExactNumber twice = area(a, b, c);
+    x = x + twice * (ExactNumber(a.x) + b.x + c.x);
+    y = y + twice * (ExactNumber(a.y) + b.y + c.y);
+  }
+  return {x.approximate(), y.approximate()};
+}
+
 Point rounded_crossing(Point a, Point b, Point c, Point d) {
   // The crossing is the mean of a and b, each weighted by the other's distance from the line cd.
   const ExactNumber a_weight = area(c, d, b), b_weight = area(d, c, a);
-  const long double total = (a_weight + b_weight).approximate();
+  const WideFloat total = (a_weight + b_weight).approximate();
   HECTARE_ASSERT(total != 0);
   const auto mean = [&](double at_a, double at_b) {
     // Adding zero turns a negative zero into a positive one.
-    return static_cast<double>((a_weight * at_a + b_weight * at_b).approximate() / total) + 0.0;
+    return ((a_weight * at_a + b_weight * at_b).approximate() / total).to_double() + 0.0;
   };
   return {mean(a.x, b.x), mean(a.y, b.y)};
 }

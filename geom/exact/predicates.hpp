@@ -6,10 +6,12 @@
 // cannot disagree.
 #pragma once
 
+#include <array>
 #include <cmath>
 
 #include <hectare/geometry.hpp>
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/values/walk.hpp"
 
 namespace hectare::geom {
@@ -47,11 +49,22 @@ inline int orientation(Point a, Point b, Point c) {
   return exact_orientation(a, b, c);
 }
 
-/// Twice the signed area of a triangle. The sign is exact, and the size is within a few percent.
-long double twice_signed_area(Point a, Point b, Point c);
+/// The cross product of the vectors from `a` to `b` and from `c` to `d`. It errs by about 2^-104 of its two
+/// terms, unless they overflow or underflow.
+inline DoubleDouble cross_product(Point a, Point b, Point c, Point d) {
+  const auto terms = two_difference(DoubleLanes{b.x, b.y}, DoubleLanes{a.x, a.y}) *
+                     two_difference(DoubleLanes{d.y, d.x}, DoubleLanes{c.y, c.x});
+  return lane(terms, 0) - lane(terms, 1);
+}
+
+/// Twice the signed area of a triangle. The sign is exact, and the size is good to four digits at worst.
+WideFloat twice_signed_area(Point a, Point b, Point c);
 
 /// Twice the signed area of a closed ring, computed exactly and then rounded. It is slow.
-long double exact_twice_ring_area(PointSpan ring);
+WideFloat exact_twice_ring_area(PointSpan ring);
+
+/// Six times the integrals of x and of y over the signed area of a closed ring, computed likewise.
+std::array<WideFloat, 2> exact_ring_moments(PointSpan ring);
 
 /// Where the lines `ab` and `cd` cross, computed exactly and then rounded. They must not be parallel.
 Point rounded_crossing(Point a, Point b, Point c, Point d);

@@ -169,7 +169,7 @@ double drawn_fraction(const Srs& srs, PointSpan ring) {
   Line projected(ring.size());
   for (std::size_t i = 0; i < ring.size(); ++i)
     projected[i] = {ring[i].x / srs.half_turn, std::sin(ring[i].y / srs.half_turn * std::numbers::pi)};
-  return static_cast<double>(std::fabs(planar_ring_area(projected))) / 4;
+  return std::fabs(planar_ring_area(projected).to_double()) / 4;
 }
 
 std::optional<Geometry> drawn_region(GeometryView geometry) {

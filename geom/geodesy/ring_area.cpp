@@ -19,6 +19,8 @@
 
 #include "base/assert.hpp"
 #include "base/interruptible_loops.hpp"
+#include "geom/exact/double_double.hpp"
+#include "geom/exact/predicates.hpp"
 #include "geom/geodesy/geodesic.hpp"
 
 namespace hectare::geom {
@@ -80,7 +82,7 @@ struct SolidAngle {
 SolidAngle spherical_excess(const Srs& srs, PointSpan ring) {
   const AuthalicSphere sphere(srs.ellipsoid);
   base::InterruptionTicker ticker;
-  long double trapezoids = 0;
+  DoubleDouble trapezoids;
   double degrees_east = 0, error_bound = 0;
   Point from = srs.to_degrees(ring.front());
   double a = sphere.half_tangent(from.y);
@@ -90,7 +92,8 @@ SolidAngle spherical_excess(const Srs& srs, PointSpan ring) {
     const double b = sphere.half_tangent(to.y), east = longitude_difference(from.x, to.x),
                  length = length_bound(from, to);
     const Angle half = Angle::from_degrees(east / 2);
-    trapezoids += 2 * std::atan2(half.sin * (a + b), std::fabs(half.cos) * (1 + a * b));
+    trapezoids =
+        trapezoids + DoubleDouble{2 * std::atan2(half.sin * (a + b), std::fabs(half.cos) * (1 + a * b))};
     degrees_east += east;
     error_bound += length > long_edge ? 4 * pi : srs.ellipsoid.flattening * length * length * length;
     error_bound += error_per_radian * std::fabs(east) * (pi / 180);
@@ -98,9 +101,17 @@ SolidAngle spherical_excess(const Srs& srs, PointSpan ring) {
     a = b;
   }
   // A ring that goes round a pole also encloses the hemisphere on that side of the equator.
-  constexpr long double hemisphere = 2 * std::numbers::pi_v<long double>;
-  const long double left_side = std::round(degrees_east / 360) * hemisphere - trapezoids;
-  return {static_cast<double>(std::remainder(left_side, 2 * hemisphere)), error_bound};
+  constexpr DoubleDouble hemisphere{2 * pi, 2.4492935982947064e-16};  // 2 pi, and what a double lacks of it.
+  DoubleDouble left_side = DoubleDouble{0} - trapezoids;
+  if (const double turns = std::round(degrees_east / 360); turns != 0)
+    left_side = left_side + DoubleDouble{turns} * hemisphere;
+  // Take off whole spheres, so that a left side of more than a hemisphere becomes minus the right side.
+  if (std::fabs(left_side.value()) >= 2 * pi) {
+    const WideFloat size = abs(WideFloat(left_side)), half(hemisphere);
+    const double spheres = std::ceil(((size - half) / (2 * half)).to_double());
+    left_side = left_side - DoubleDouble{std::copysign(2 * spheres, left_side.high)} * hemisphere;
+  }
+  return {left_side.value(), error_bound};
 }
 
 bool has_only_short_edges(const Srs& srs, PointSpan ring) {
@@ -150,7 +161,7 @@ std::optional<SolidAngle> fan_solid_angle(const Srs& srs, PointSpan ring) {
   const auto triangle = [](Vector3 a, Vector3 b, Vector3 c) {
     return 2 * std::atan2(a.dot((b - a).cross(c - b)), 1 + a.dot(b) + b.dot(c) + c.dot(a));
   };
-  long double sum = 0;
+  DoubleDouble sum;
   double perimeter = 0;
   Vector3 from = apex;
   for (std::size_t i = 1; i < ring.size(); ++i) {
@@ -161,7 +172,7 @@ std::optional<SolidAngle> fan_solid_angle(const Srs& srs, PointSpan ring) {
     const double chord = (last - from).size();
     perimeter += chord;
     if (chord <= straight_edge) {
-      sum += triangle(apex, from, last);
+      sum = sum + DoubleDouble{triangle(apex, from, last)};
       from = last;
       continue;
     }
@@ -174,24 +185,40 @@ std::optional<SolidAngle> fan_solid_angle(const Srs& srs, PointSpan ring) {
     for (int piece = 1; piece <= pieces; ++piece) {
       const Vector3 to = piece == pieces ? last : after_pieces(piece);
       // A segment of a parabola is 4/3 of the triangle on its chord and its middle.
-      sum += triangle(apex, from, to) + 4. / 3 * triangle(from, after_pieces(piece - 0.5), to);
+      sum = sum +
+            DoubleDouble{triangle(apex, from, to) + 4. / 3 * triangle(from, after_pieces(piece - 0.5), to)};
       from = to;
     }
   }
-  return SolidAngle{static_cast<double>(sum), position_error * perimeter};
+  return SolidAngle{sum.value(), position_error * perimeter};
 }
 
 }  // namespace
 
-long double planar_ring_area(PointSpan ring) {
-  // Coordinates are taken from the first vertex, so that a small ring far from the origin keeps its digits.
-  const long double x = ring.front().x;
-  const long double y = ring.front().y;
-  long double twice = 0;
-  for (std::size_t i = 2; i + 1 < ring.size(); ++i) {
-    twice += (ring[i - 1].x - x) * (ring[i].y - y) - (ring[i - 1].y - y) * (ring[i].x - x);
+WideFloat planar_ring_area(PointSpan ring) {
+  // Twice the area is the sum over the vertices of x times the rise from the vertex before to the one after.
+  // Each x is taken from the first vertex, so that a small ring far from the origin keeps its digits, and the
+  // terms of the first and last vertices are zero. Two vertices are taken at a time, one in each lane.
+  const DoubleLanes first_x{ring.front().x, ring.front().x};
+  DoubleDoubleOf<DoubleLanes> sums;
+  DoubleLanes squared_terms{};
+  for (std::size_t i = 1; i + 1 < ring.size(); i += 2) {
+    const Point before = ring[i - 1], one = ring[i], two = ring[i + 1],
+                after = ring[std::min(i + 2, ring.size() - 1)];
+    const auto terms = two_difference(DoubleLanes{one.x, two.x}, first_x) *
+                       two_difference(DoubleLanes{two.y, after.y}, DoubleLanes{before.y, one.y});
+    sums = sums + terms;
+    squared_terms += terms.high * terms.high;
   }
-  return twice / 2;
+  // Adding n terms errs by at most n^2 * 2^-106 of the sum of their sizes, which is at most the root of n
+  // times the sum of their squares. The constant covers underflow, and overflow makes the test fail.
+  const auto n = static_cast<double>(ring.size());
+  const double error_bound =
+      0x1p-102 * n * n * std::sqrt(n * (squared_terms[0] + squared_terms[1])) + 0x1p-500;
+  const DoubleDouble twice = lane(sums, 0) + lane(sums, 1);
+  if (std::fabs(twice.value()) > 0x1p20 * error_bound)
+    return WideFloat(DoubleDouble{twice.high / 2, twice.low / 2});
+  return exact_twice_ring_area(ring) / 2;
 }
 
 double geodesic_ring_area(const Srs& srs, PointSpan ring) {

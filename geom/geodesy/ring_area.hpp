@@ -2,13 +2,14 @@
 // ellipsoid the interior is the smaller side.
 #pragma once
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/srs/srs.hpp"
 #include "geom/values/walk.hpp"
 
 namespace hectare::geom {
 
-/// By the shoelace formula, in long double so that no coordinates make it overflow.
-long double planar_ring_area(PointSpan ring);
+/// By the shoelace formula. The sign is exact, however thin the ring and whatever its coordinates.
+WideFloat planar_ring_area(PointSpan ring);
 
 /// In square metres, with geodesic edges.
 double geodesic_ring_area(const Srs& srs, PointSpan ring);

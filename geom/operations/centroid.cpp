@@ -7,7 +7,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <utility>
 
 #include <GeographicLib/Geocentric.hpp>
 
@@ -24,36 +23,34 @@
 namespace hectare::geom {
 namespace {
 
-/// Moments are taken about one vertex, so that a small shape far from the origin keeps its digits.
+/// The sums of the moments in each dimension, on the plane.
 class PlanarMoments {
  public:
-  explicit PlanarMoments(Point origin) : origin_(origin) {}
+  void add_point(Point point) { add(0, {1, point.x, point.y}); }
+  void add_line(PointSpan line) { add(1, planar::line_moments(line)); }
+  /// The sign is 1 for a shell and -1 for a hole, whichever way it runs.
+  void add_ring(PointSpan ring, int sign) {
+    const planar::Moments part = planar::ring_moments(ring);
+    add(2, part.mass.sign() == sign ? part : planar::Moments{-part.mass, -part.x, -part.y});
+  }
 
-  void add_point(Point point) { add(0, {1, point.x, point.y}, 1); }
-  void add_line(PointSpan line) { add(1, planar::line_centroid(line), 1); }
-  void add_ring(PointSpan ring, int sign) { add(2, planar::ring_centroid(ring), sign); }
-
-  [[nodiscard]] bool has_mass(std::size_t dimension) const { return sums_[dimension].mass != 0; }
+  [[nodiscard]] bool has_mass(std::size_t dimension) const { return sums_[dimension].mass.sign() != 0; }
   [[nodiscard]] Point centroid(std::size_t dimension) const {
-    const Sum& sum = sums_[dimension];
-    return {require_finite(static_cast<double>(origin_.x + sum.x / sum.mass), "ST_Centroid"),
-            require_finite(static_cast<double>(origin_.y + sum.y / sum.mass), "ST_Centroid")};
+    const planar::Moments& sum = sums_[dimension];
+    // Adding zero turns a negative zero into a positive one.
+    return {require_finite((sum.x / sum.mass).to_double(), "ST_Centroid") + 0.0,
+            require_finite((sum.y / sum.mass).to_double(), "ST_Centroid") + 0.0};
   }
 
  private:
-  struct Sum {
-    long double mass = 0, x = 0, y = 0;
-  };
-
-  void add(std::size_t dimension, const planar::WeightedCentroid& part, int sign) {
+  void add(std::size_t dimension, const planar::Moments& part) {
     base::check_interruption();
-    Sum& sum = sums_[dimension];
-    const long double mass = sign * part.mass;
-    sum = {sum.mass + mass, sum.x + mass * (part.x - origin_.x), sum.y + mass * (part.y - origin_.y)};
+    if (part.mass.sign() == 0) return;
+    planar::Moments& sum = sums_[dimension];
+    sum = {sum.mass + part.mass, sum.x + part.x, sum.y + part.y};
   }
 
-  Point origin_;
-  std::array<Sum, 3> sums_;
+  std::array<planar::Moments, 3> sums_;
 };
 
 /// A mass and its first moment about the centre of the ellipsoid.
@@ -195,7 +192,10 @@ Point centre_of_mass(GeometryView geometry, Moments moments) {
   const auto ignore = [](auto) {};
   walk(geometry, ignore, ignore, [&](Rings polygon) {
     int sign = 1;  // The shell adds, and the holes subtract.
-    for (const PointSpan ring : polygon) moments.add_ring(ring, std::exchange(sign, -1));
+    for (const PointSpan ring : polygon) {
+      moments.add_ring(ring, sign);
+      sign = -1;
+    }
   });
   if (moments.has_mass(2)) return moments.centroid(2);
   walk_spans(geometry, [&](PointSpan path) {
@@ -221,7 +221,7 @@ Geometry centroid(GeometryView geometry) {
   });
   if (geom::is_point(geom::vertex_box(geometry))) return geom::point_geometry(first, geometry.srid());
   return geom::point_geometry(srs.geographic ? geom::centre_of_mass(geometry, geom::EllipsoidalMoments(srs))
-                                             : geom::centre_of_mass(geometry, geom::PlanarMoments(first)),
+                                             : geom::centre_of_mass(geometry, geom::PlanarMoments()),
                               geometry.srid());
 }
 

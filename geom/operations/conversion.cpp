@@ -38,7 +38,7 @@ std::optional<Parts> lines_as_polygons(GeometryView geometry, Parts parts, Geome
   Parts result;
   for (Line& ring : parts.lines) {
     const bool is_shell = type == multi_polygon || result.polygons.empty();
-    const long double orientation = ring_orientation(srs_or_plane(geometry.srid()), ring);
+    const int orientation = ring_orientation(srs_or_plane(geometry.srid()), ring);
     if (is_shell ? orientation < 0 : orientation > 0) {
       throw Error(
           ErrorCode::wrong_ring_direction,

@@ -5,6 +5,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/geodesy/ring_area.hpp"
 #include "geom/operations/arguments.hpp"
@@ -36,17 +37,18 @@ double perimeter(GeometryView geometry) {
 
 double area(GeometryView geometry) {
   const geom::Srs& srs = geom::srs_of(geometry.srid());
-  long double total = 0;
+  geom::WideFloat total;
   const auto add = [&](geom::Rings polygon) {
-    int sign = 1;  // The shell adds, and the holes subtract.
+    bool is_shell = true;
     for (const PointSpan ring : polygon) {
-      total += sign *
-               std::fabs(srs.geographic ? geom::geodesic_ring_area(srs, ring) : geom::planar_ring_area(ring));
-      sign = -1;
+      const geom::WideFloat size = abs(srs.geographic ? geom::WideFloat(geom::geodesic_ring_area(srs, ring))
+                                                      : geom::planar_ring_area(ring));
+      total += is_shell ? size : -size;
+      is_shell = false;
     }
   };
   geom::walk(geometry, [](Point) {}, [](PointSpan) {}, add);
-  return geom::require_finite(static_cast<double>(total), "ST_Area");
+  return geom::require_finite(total.to_double(), "ST_Area");
 }
 
 std::optional<double> azimuth(GeometryView from_point, GeometryView to_point) {
@@ -58,8 +60,7 @@ std::optional<double> azimuth(GeometryView from_point, GeometryView to_point) {
   const double angle =
       srs.geographic
           ? geom::geodesic_inverse(srs.ellipsoid, srs.to_degrees(a), srs.to_degrees(b)).departure.radians()
-          : static_cast<double>(
-                std::atan2(static_cast<long double>(b.x) - a.x, static_cast<long double>(b.y) - a.y));
+          : geom::WideFloat::atan2(geom::WideFloat(b.x) - a.x, geom::WideFloat(b.y) - a.y);
   constexpr double turn = 2 * std::numbers::pi;
   return angle < 0 ? std::fmod(angle + turn, turn) : std::fabs(angle);
 }

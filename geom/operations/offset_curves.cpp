@@ -7,6 +7,7 @@
 
 #include "base/interruptible_loops.hpp"
 #include "geom/geodesy/geodesic.hpp"
+#include "geom/geodesy/ring_area.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/operations/simplify.hpp"
 #include "geom/srs/coordinates.hpp"
@@ -87,8 +88,9 @@ overlay::Area OffsetCurveBuilder::offset_area(const overlay::Area& area, int sig
   double solid_angle = area.solid_angle.value_or(0);
   swept_ = 0;
   for (const Line& original : area.rings) {
-    const long double signed_area = ring_orientation(srs_, original);
-    const double size = srs_.geographic ? std::fabs(static_cast<double>(signed_area)) : 0;
+    const double signed_angle = srs_.geographic ? approximate_solid_angle(srs_, original) : 0;
+    const bool is_clockwise = srs_.geographic ? signed_angle < 0 : planar_ring_area(original).sign() < 0;
+    const double size = std::fabs(signed_angle);
     const bool is_shell = !area.is_vast() && &original == &area.rings.front();
     if (!area.is_vast()) solid_angle += is_shell ? size : -size;
     // The curve goes on the right of the ring, which for a hole of a growing area is its inside.
@@ -99,7 +101,7 @@ overlay::Area OffsetCurveBuilder::offset_area(const overlay::Area& area, int sig
     }
     Line ring = prepared(original);
     if (ring.size() < 3) continue;
-    if ((signed_area < 0) != closes_in) std::ranges::reverse(ring);
+    if (is_clockwise != closes_in) std::ranges::reverse(ring);
     if (original.size() > stretch_edges) fill_notches(ring, 1);
     // If a circle of the distance can hold the whole ring, no place need be covered twice.
     const bool fits_in_circle = closes_in && !(extent_in_distances(ring) > 2.1);

@@ -11,6 +11,7 @@
 #include <hectare/relations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/find_root.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
@@ -21,10 +22,15 @@ namespace {
 
 /// The part of a scan line between two crossings.
 struct ScanInterval {
-  long double width = 0;
+  WideFloat width;
   Point middle;
   /// Whether it is so narrow that rounding may have put `middle` outside the polygon.
   bool may_miss = false;
+
+  /// Widths that differ only by rounding errors count as equal, so that the first of equal intervals is kept.
+  [[nodiscard]] bool is_narrower_than(const WideFloat& other) const {
+    return other - width > width * 0x1p-70;
+  }
 };
 
 /// A y near the middle of a polygon, halfway between those of the nearest vertices below and above.
@@ -34,31 +40,34 @@ double scan_line_y(const Polygon& polygon) {
   const double middle = below / 2 + above / 2;
   for (const Line& ring : polygon) {
     for (const Point point : ring) {
-      point.y <= middle ? below = std::max(below, point.y) : above = std::min(above, point.y);
+      if (point.y <= middle) {
+        below = std::max(below, point.y);
+      } else {
+        above = std::min(above, point.y);
+      }
     }
   }
   return below / 2 + above / 2;
 }
 
 ScanInterval widest_planar_interval(const Polygon& polygon) {
-  using Wide = long double;
   const double y = scan_line_y(polygon);
-  std::vector<Wide> crossings;
+  std::vector<WideFloat> crossings;
   double largest_x = 0;
   for (const Line& ring : polygon) {
     for (std::size_t i = 1; i < ring.size(); ++i) {
       const Point a = ring[i - 1], b = ring[i];
       if ((a.y > y) == (b.y > y)) continue;
-      crossings.push_back(a.x + (Wide{b.x} - a.x) * (Wide{y} - a.y) / (Wide{b.y} - a.y));
+      crossings.push_back(a.x + (WideFloat(b.x) - a.x) * (WideFloat(y) - a.y) / (WideFloat(b.y) - a.y));
       largest_x = std::max({largest_x, std::fabs(a.x), std::fabs(b.x)});
     }
   }
   std::ranges::sort(crossings, base::interruptible());
   ScanInterval widest;
   for (std::size_t i = 1; i < crossings.size(); i += 2) {
-    const Wide width = crossings[i] - crossings[i - 1];
-    if (width > widest.width)
-      widest = {width, {static_cast<double>((crossings[i] + crossings[i - 1]) / 2), y}};
+    const WideFloat width = crossings[i] - crossings[i - 1];
+    if (widest.is_narrower_than(width))
+      widest = {width, {((crossings[i] + crossings[i - 1]) * 0.5).to_double(), y}};
   }
   widest.may_miss = widest.width <= 0x1p-48 * largest_x + 0x1p-1000;
   return widest;
@@ -74,7 +83,11 @@ double scan_meridian(const Srs& srs, const Polygon& polygon, const Box& box) {
   for (const Line& ring : polygon) {
     for (const Point point : ring) {
       const double offset = longitude_difference(middle, srs.to_degrees(point).x);
-      offset <= 0 ? before = std::max(before, offset) : after = std::min(after, offset);
+      if (offset <= 0) {
+        before = std::max(before, offset);
+      } else {
+        after = std::min(after, offset);
+      }
     }
   }
   return std::remainder(middle + (before + after) / 2, 360);
@@ -144,7 +157,7 @@ Geometry point_on_surface(GeometryView geometry) {
     base::check_interruption();
     const geom::ScanInterval found = srs.geographic ? geom::widest_meridian_interval(srs, polygon, srid)
                                                     : geom::widest_planar_interval(polygon);
-    if (found.width > widest.width) widest = found;
+    if (widest.is_narrower_than(found.width)) widest = found;
   }
   if (widest.width > 0) {
     const Geometry middle = geom::point_geometry(widest.middle, srid);

@@ -2,14 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <utility>
 
 #include "geom/exact/predicates.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/geodesy/ring_area.hpp"
 #include "geom/planar/planar.hpp"
-#include "geom/values/box.hpp"
 
 namespace hectare::geom {
 namespace {
@@ -28,7 +25,9 @@ Point closest_on_geodesic(const Ellipsoid& ellipsoid, Point point, Point from, P
     const double arc = onward.metres / ellipsoid.radius_m;
     const double ahead = std::atan2(std::sin(arc) * (onward.departure - here.azimuth).cos, std::cos(arc));
     const double next = std::clamp(along + ahead * ellipsoid.radius_m, 0.0, segment.metres);
-    if (std::fabs(next - std::exchange(along, next)) <= close_enough_m) break;
+    const double moved_m = std::fabs(next - along);
+    along = next;
+    if (moved_m <= close_enough_m) break;
   }
   if (along > close_enough_m && along < segment.metres - close_enough_m) return line.at(along).point;
   return geodesic_distance(ellipsoid, point, from) <= geodesic_distance(ellipsoid, point, to) ? from : to;
@@ -67,16 +66,8 @@ Point closest_on_segment(const Srs& srs, Point point, Point from, Point to) {
   return srs.from_degrees(found);
 }
 
-long double ring_orientation(const Srs& srs, PointSpan ring) {
-  if (srs.geographic) return approximate_solid_angle(srs, ring);
-  Box box = empty_box;
-  for (const Point point : ring) box = box_union(box, box_at(point));
-  // Each vertex adds a few rounding errors, of products that are no larger than the ring's box.
-  using Wide = long double;
-  const Wide error_bound = 8 * std::numeric_limits<Wide>::epsilon() * static_cast<Wide>(ring.size()) *
-                           (Wide{box.max_x} - box.min_x) * (Wide{box.max_y} - box.min_y);
-  const Wide area = planar_ring_area(ring);
-  return std::fabs(area) >= error_bound ? area : exact_twice_ring_area(ring) / 2;
+int ring_orientation(const Srs& srs, PointSpan ring) {
+  return srs.geographic ? compare(approximate_solid_angle(srs, ring), 0) : planar_ring_area(ring).sign();
 }
 
 }  // namespace hectare::geom

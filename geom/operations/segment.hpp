@@ -20,8 +20,8 @@ Point point_along(const Srs& srs, Point from, Point to, double fraction);
 /// The point of a segment that is closest to `point`.
 Point closest_on_segment(const Srs& srs, Point point, Point from, Point to);
 
-/// The signed area of a ring, or on an ellipsoid its solid angle: positive if it runs counter-clockwise.
-/// On the plane the sign is exact, however thin the ring.
-long double ring_orientation(const Srs& srs, PointSpan ring);
+/// 1 if a ring runs counter-clockwise, -1 if it runs clockwise, and 0 if it has no area. On the plane this is
+/// exact, however thin the ring.
+int ring_orientation(const Srs& srs, PointSpan ring);
 
 }  // namespace hectare::geom

@@ -1,8 +1,7 @@
 // The discrete Frechet and Hausdorff distances, which compare vertices only.
 //
-// Boost.Geometry computes them for small planar geometries. It keeps 16 bytes for every pair of vertices for
-// the first, and visits every pair for the second, so large geometries, and those on an ellipsoid, are done
-// here.
+// The Frechet distance is a dynamic programme over all pairs of vertices. The Hausdorff distance compares all
+// pairs too if they are few and on the plane, and otherwise searches an index for each vertex's nearest.
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -30,7 +29,7 @@
 namespace hectare::geom {
 namespace {
 
-/// The most pairs of vertices that are left to Boost.
+/// Up to this many pairs of vertices, it is cheap to go over all of them twice.
 constexpr std::size_t few_pairs = std::size_t{1} << 16;
 
 /// Eiter and Mannila's dynamic programme, keeping one row of its table. `cost(i, j)` may be any increasing
@@ -88,12 +87,44 @@ double geodesic_frechet(const Srs& srs, PointSpan first, PointSpan second) {
   });
 }
 
+/// The greatest cost from a row to its cheapest column. It has the arguments of `discrete_frechet`.
+template <class Cost>
+double discrete_hausdorff(std::size_t rows, std::size_t columns, const Cost& cost) {
+  double greatest = 0;
+  for (std::size_t i = 0; i < rows; ++i) {
+    double least = infinity;
+    for (std::size_t j = 0; j < columns && least > greatest; ++j) least = std::min(least, cost(i, j));
+    greatest = std::max(greatest, least);
+  }
+  return greatest;
+}
+
+/// The distance between two vertices on the plane as a cost, good to two units in the last place.
+auto rough_planar_cost(PointSpan a, PointSpan b) {
+  return [a, b](std::size_t i, std::size_t j) { return planar_length(a[i].x - b[j].x, a[i].y - b[j].y); };
+}
+
+/// Either measure is the distance of one pair of vertices. `solve(cost)` is run with rough distances, and
+/// then again with correctly rounded ones for the few pairs that are about that far apart.
+template <class Solve>
+double correctly_rounded(PointSpan a, PointSpan b, const Solve& solve) {
+  const auto rough_cost = rough_planar_cost(a, b);
+  const double estimate = solve(rough_cost);
+  if (estimate == 0 || estimate == infinity) return estimate;
+  const double margin = 0x1p-49 * estimate + 0x1p-1072;
+  return solve([&](std::size_t i, std::size_t j) {
+    const double rough = rough_cost(i, j);
+    return std::fabs(rough - estimate) > margin
+               ? rough
+               : square_root(planar::squared_distance(a[i], b[j])).to_double();
+  });
+}
+
 double frechet(const Srs& srs, PointSpan first, PointSpan second) {
   if (srs.geographic) return geodesic_frechet(srs, first, second);
-  if (first.size() * second.size() <= few_pairs) return planar::frechet_distance(first, second);
-  return discrete_frechet(first.size(), second.size(), [&](std::size_t i, std::size_t j) {
-    return planar_length(first[i].x - second[j].x, first[i].y - second[j].y);
-  });
+  const auto solve = [&](const auto& cost) { return discrete_frechet(first.size(), second.size(), cost); };
+  if (first.size() * second.size() > few_pairs) return solve(rough_planar_cost(first, second));
+  return correctly_rounded(first, second, solve);
 }
 
 /// A nearest-neighbour search for each vertex, which stops early unless it raises the maximum. In a random
@@ -122,6 +153,13 @@ double indexed_hausdorff(const Srs& srs, Line from, Line to, Srid srid) {
     last_found = nearest.vertex_is_in_a ? nearest.edge.west : nearest.vertex;
   }
   return greatest;
+}
+
+double hausdorff(const Srs& srs, Line from, Line to, Srid srid) {
+  if (srs.geographic || from.size() * to.size() > few_pairs)
+    return indexed_hausdorff(srs, std::move(from), std::move(to), srid);
+  return correctly_rounded(
+      from, to, [&](const auto& cost) { return discrete_hausdorff(from.size(), to.size(), cost); });
 }
 
 /// As for a length, and as in MySQL, a distance whose square overflows is an error.
@@ -153,10 +191,7 @@ std::optional<double> hausdorff_distance(GeometryView from, GeometryView to) {
   constexpr std::string_view name = "ST_HausdorffDistance";
   const geom::Srs& srs = geom::common_srs(from.srid(), to.srid(), name);
   if (from.empty() || to.empty()) return std::nullopt;
-  const geom::Line a = coordinates(from), b = coordinates(to);
-  const bool small = !srs.geographic && a.size() * b.size() <= geom::few_pairs;
-  return geom::checked_distance(
-      small ? geom::planar::hausdorff_distance(a, b) : geom::indexed_hausdorff(srs, a, b, from.srid()), name);
+  return geom::checked_distance(geom::hausdorff(srs, coordinates(from), coordinates(to), from.srid()), name);
 }
 
 }  // namespace hectare

@@ -10,6 +10,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/rewrite.hpp"
 #include "geom/operations/segment.hpp"
@@ -33,19 +34,18 @@ double angle_to_arc(Vector3 point, Vector3 from, Vector3 to) {
 /// The index of the first of the vertices that are farthest from a point.
 std::size_t farthest_vertex(const Srs& srs, const Line& ring, Point from) {
   const Vector3 origin = srs.geographic ? surface_normal(srs.to_degrees(from)) : Vector3();
-  const auto comparable_distance = [&](Point p) -> long double {
+  const auto comparable_distance = [&](Point p) -> WideFloat {
     if (srs.geographic) return (surface_normal(srs.to_degrees(p)) - origin).size();
     const double square = (p.x - from.x) * (p.x - from.x) + (p.y - from.y) * (p.y - from.y);
-    const long double dx = static_cast<long double>(p.x) - from.x,
-                      dy = static_cast<long double>(p.y) - from.y;
-    return std::isnormal(square) ? square : dx * dx + dy * dy;
+    if (std::isnormal(square)) return square;
+    return planar::squared_distance(p, from);
   };
   std::size_t farthest = 0;
-  long double greatest = 0;
+  WideFloat greatest;
   base::InterruptionTicker ticker;
   for (std::size_t i = 0; i < ring.size(); ++i) {
     ticker.tick();
-    if (const long double distance = comparable_distance(ring[i]); distance > greatest) {
+    if (const WideFloat distance = comparable_distance(ring[i]); distance > greatest) {
       greatest = distance;
       farthest = i;
     }
@@ -65,8 +65,8 @@ Line simplify_ring(const Srs& srs, Line ring, bool is_shell, double tolerance) {
     std::ranges::rotate_copy(ring, ring.begin() + static_cast<std::ptrdiff_t>(start), rotated.begin());
     rotated.push_back(rotated.front());
     Line result = simplify_path(srs, rotated, tolerance);
-    const long double area = result.size() < 4 ? 0 : ring_orientation(srs, result);
-    if (is_shell ? area > 0 : area < 0) return result;
+    const int direction = result.size() < 4 ? 0 : ring_orientation(srs, result);
+    if (direction == (is_shell ? 1 : -1)) return result;
   }
   return {};
 }

@@ -8,6 +8,7 @@
 #include "geom/flat_maps/box_polygons.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/geodesy/ring_area.hpp"
+#include "geom/planar/planar.hpp"
 #include "geom/values/box.hpp"
 
 namespace hectare::geom::overlay {
@@ -22,7 +23,7 @@ constexpr std::size_t most_uncut_segments = 32;
 
 /// 1 if a ring runs anticlockwise, and -1 if not.
 int ring_direction(const Srs& srs, PointSpan ring) {
-  if (!srs.geographic) return planar_ring_area(ring) >= 0 ? 1 : -1;
+  if (!srs.geographic) return planar_ring_area(ring).sign() >= 0 ? 1 : -1;
   // The area on the map nearly always decides, and needs no trigonometry. Each geodesic stays within the box
   // of its ends, plus a bulge of less than its width squared in radians.
   double area = 0, error_bound = 0;
@@ -153,12 +154,7 @@ std::optional<ClipWindow::Range> ClipWindow::near_part(Point from, Point to) con
 
 Point ClipWindow::point_at(Point from, Point to, double fraction) const {
   if (!(fraction > 0 && fraction < 1)) return fraction >= 1 ? to : from;
-  if (!srs_.geographic) {
-    const auto between = [&](long double a, long double b) {
-      return static_cast<double>(a + (b - a) * fraction);
-    };
-    return {between(from.x, to.x), between(from.y, to.y)};
-  }
+  if (!srs_.geographic) return planar::interpolate(from, to, fraction);
   const GeodesicSegment whole = geodesic_inverse(srs_.ellipsoid, srs_.to_degrees(from), srs_.to_degrees(to));
   return srs_.from_degrees(
       geodesic_direct(srs_.ellipsoid, srs_.to_degrees(from), whole.departure, whole.metres * fraction).point);

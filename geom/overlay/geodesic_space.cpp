@@ -107,7 +107,7 @@ class GeodesicSpace final : public NodingSpace {
   /// Sums the triangles between the first vertex and each edge on the sphere of normals. The slower, careful
   /// method takes over for a ring that is very large, or so thin that the bending of its edges could change
   /// the sign.
-  [[nodiscard]] long double signed_area(std::span<const VertexId> ring) const override {
+  [[nodiscard]] WideFloat signed_area(std::span<const VertexId> ring) const override {
     const Normal apex = normals_[ring.front()];
     double area = 0, error_bound = 0;
     base::InterruptionTicker ticker;

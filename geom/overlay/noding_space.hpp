@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/overlay/box_pairs.hpp"
 #include "geom/srs/srs.hpp"
 #include "geom/values/parts.hpp"
@@ -88,7 +89,7 @@ class NodingSpace {
 
   /// The approximate area of a closed ring's smaller side. The sign is reliable: positive if that side is its
   /// left.
-  [[nodiscard]] virtual long double signed_area(std::span<const VertexId> ring) const = 0;
+  [[nodiscard]] virtual WideFloat signed_area(std::span<const VertexId> ring) const = 0;
   /// The whole surface, in the same unit; zero for the plane.
   [[nodiscard]] virtual double total_area() const = 0;
   /// Whether a segment runs along the antimeridian, where a map may have been cut.

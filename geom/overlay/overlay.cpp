@@ -64,16 +64,17 @@ void Overlay::add_areas(std::span<const Area> areas, std::size_t operand) {
 }
 
 void Overlay::add_area(const Area& area, std::uint8_t operand) {
-  long double size = 0;
+  WideFloat size;
   for (std::size_t i = 0; i < area.rings.size(); ++i) {
     const std::span<const VertexId> ring = noder_.add_path(area.rings[i]);
-    const long double ring_area = area.solid_angle || ring.size() < 4 ? 0 : noder_.space().signed_area(ring);
-    const int as_stored = (ring_area >= 0) == (i == 0) ? 1 : -1;
+    const WideFloat ring_area =
+        area.solid_angle || ring.size() < 4 ? WideFloat() : noder_.space().signed_area(ring);
+    const int as_stored = (ring_area.sign() >= 0) == (i == 0) ? 1 : -1;
     const int winding = area.windings.empty() ? as_stored : area.windings[i];
     paths_.push_back({static_cast<std::uint32_t>(areas_.size()), operand, winding});
     size += winding * ring_area;
   }
-  areas_.push_back({operand, area.fill, area.solid_angle ? *area.solid_angle : size,
+  areas_.push_back({operand, area.fill, area.solid_angle ? WideFloat(*area.solid_angle) : size,
                     area.rings.empty() ? Point() : area.rings[0][0]});
 }
 
@@ -109,7 +110,7 @@ std::vector<int> Overlay::outer_windings(const PlanarGraph& graph, std::span<con
     ahead -= std::exchange(unreached[graph.face(twin(half))], 0);
   }
   for (std::size_t area = 0; area < areas_.size(); ++area) {
-    windings[area] = static_cast<int>(std::lround((areas_[area].size - integrals[area]) / globe));
+    windings[area] = static_cast<int>(std::lround((areas_[area].size.to_double() - integrals[area]) / globe));
   }
   return windings;
 }
@@ -147,7 +148,7 @@ std::vector<Overlay::Depth> Overlay::face_depths(const PlanarGraph& graph, const
 
 /// Whether a polygon has an area, but snapping has left it none.
 bool Overlay::is_sliver(const AreaLabel& area) {
-  return !area.fills_a_face && area.fill == FillRule::nonzero && area.size != 0;
+  return !area.fills_a_face && area.fill == FillRule::nonzero && area.size.sign() != 0;
 }
 
 /// With `keep_spikes`, every ring edge belongs to its operand, even if it has no area beside it.

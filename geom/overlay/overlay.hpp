@@ -21,6 +21,7 @@
 #include <span>
 #include <vector>
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/overlay/area.hpp"
 #include "geom/overlay/planar_graph.hpp"
 
@@ -98,7 +99,7 @@ class Overlay {
   struct AreaLabel {
     std::uint8_t operand;
     FillRule fill;
-    long double size;  ///< The integral of its winding number over the surface.
+    WideFloat size;  ///< The integral of its winding number over the surface.
     Point first_point;
     bool fills_a_face = false;
   };

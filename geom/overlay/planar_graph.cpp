@@ -66,7 +66,7 @@ void PlanarGraph::measure_faces() {
       outline.size() > 1 && outline[outline.size() - 2] == head ? outline.pop_back()
                                                                 : outline.push_back(head);
     });
-    face_areas_.push_back(outline.size() < 4 ? 0 : static_cast<double>(space.signed_area(outline)));
+    face_areas_.push_back(outline.size() < 4 ? 0 : space.signed_area(outline).to_double());
   }
   // A face of more than half the globe was measured as minus all the rest.
   while (std::accumulate(face_areas_.begin(), face_areas_.end(), 0.0) < space.total_area() / 2) {

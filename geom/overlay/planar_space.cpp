@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <utility>
 
@@ -11,29 +10,25 @@
 namespace hectare::geom::overlay {
 namespace {
 
-/// Its exponent has room for the product of any three doubles.
-using Wide = long double;
-
 double max_norm(Point p) { return std::max(std::fabs(p.x), std::fabs(p.y)); }
 
 /// Where `ab` crosses `cd`, by interpolation along `ab`, which is fast and gives the digits that MySQL
 /// prints. Returns nothing if cancellation could make the error as large as the snapping tolerance.
 std::optional<Point> interpolated_crossing(Point a, Point b, Point c, Point d) {
-  const Wide dx = Wide{b.x} - a.x, dy = Wide{b.y} - a.y, ex = Wide{d.x} - c.x, ey = Wide{d.y} - c.y;
-  const Wide terms[] = {(Wide{c.x} - a.x) * ey, (Wide{c.y} - a.y) * ex, dx * ey, dy * ex};
-  const auto part = static_cast<double>(terms[0] - terms[1]),
-             whole = static_cast<double>(terms[2] - terms[3]);
-  Wide error_bound = 0;
-  for (const Wide term : terms) error_bound += std::fabs(term) * 2 * std::numeric_limits<Wide>::epsilon();
-  bool sure = std::fabs(whole) > 1e-100;
+  // The crossing is `part / whole` of the way from a to b.
+  const double part = cross_product(a, c, c, d).value(), whole = cross_product(a, b, c, d).value();
+  // How far they may be out, with much to spare. Beyond this bound the exact method is the more accurate.
+  const double error_bound = 0x1p-62 * ((std::fabs(c.x - a.x) + std::fabs(b.x - a.x)) * std::fabs(d.y - c.y) +
+                                        (std::fabs(c.y - a.y) + std::fabs(b.y - a.y)) * std::fabs(d.x - c.x));
+  bool is_accurate = std::isfinite(whole) && std::fabs(whole) > 1e-100;
   const auto along_axis = [&](double from, double to) {
     const double step = part * (to - from) / whole, size = std::fabs(from + step);
-    sure &= std::isfinite(size) && std::fabs(step) <= size &&
-            error_bound * std::fabs((to - from) / whole) <= 0x1p-54 * size;
+    is_accurate &= std::isfinite(size) && std::fabs(step) <= size &&
+                   error_bound * std::fabs((to - from) / whole) <= 0x1p-54 * size;
     return from + step + 0.0;
   };
   const Point found{c.x == d.x ? c.x : along_axis(a.x, b.x), c.y == d.y ? c.y : along_axis(a.y, b.y)};
-  return sure && std::isfinite(whole) ? std::optional(found) : std::nullopt;
+  return is_accurate ? std::optional(found) : std::nullopt;
 }
 
 /// The snapping tolerance is relative to the size of the coordinates, as rounding errors are. So clipping by
@@ -89,16 +84,19 @@ class PlanarSpace final : public NodingSpace {
         tolerance() * std::max(max_norm(a), max_norm(b)) * (std::fabs(b.x - a.x) + std::fabs(b.y - a.y));
     if (std::fabs(left - right) > error_bound) return {left > right ? 1 : -1, false};
 
-    const Wide area = twice_signed_area(a, b, p);
-    const int side = (area > 0) - (area < 0);
-    const Wide before = Wide{along(segment, vertex)} - along(segment, segment.from);
-    const Wide after = Wide{along(segment, segment.to)} - along(segment, vertex);
-    if (before <= 0 || after <= 0) return {side, false};
-    // How far rounding its ends could have moved the segment here, along each axis.
-    const Wide slack_x = (std::fabs(a.x) * after + std::fabs(b.x) * before) / (before + after);
-    const Wide slack_y = (std::fabs(a.y) * after + std::fabs(b.y) * before) / (before + after);
-    const Wide slack = slack_x * std::fabs(Wide{b.y} - a.y) + slack_y * std::fabs(Wide{b.x} - a.x);
-    return {side, std::fabs(area) <= tolerance() * slack};
+    const WideFloat area = twice_signed_area(a, b, p);
+    const int side = area.sign();
+    const double start = along(segment, segment.from), here = along(segment, vertex),
+                 end = along(segment, segment.to);
+    if (here <= start || here >= end) return {side, false};
+    if (side == 0) return {0, true};
+    // Rounding moves each end of the segment in proportion to its coordinates. This is the area that would
+    // result from that, per unit of tolerance. The vertex gets a share of each, by how near it is to that
+    // end.
+    const WideFloat width = abs(WideFloat(b.x) - a.x), height = abs(WideFloat(b.y) - a.y);
+    const auto slack_at = [&](Point q) { return std::fabs(q.x) * height + std::fabs(q.y) * width; };
+    const WideFloat before = WideFloat(here) - start, after = WideFloat(end) - here;
+    return {side, abs(area) * (before + after) <= tolerance() * (slack_at(a) * after + slack_at(b) * before)};
   }
 
   [[nodiscard]] Point crossing(Segment first, Segment second) const override {
@@ -110,8 +108,8 @@ class PlanarSpace final : public NodingSpace {
   }
 
   [[nodiscard]] double along(Segment segment, VertexId vertex) const override {
-    const Wide dx = Wide{point(segment.to).x} - point(segment.from).x;
-    const Wide dy = Wide{point(segment.to).y} - point(segment.from).y;
+    const double dx = point(segment.to).x - point(segment.from).x;
+    const double dy = point(segment.to).y - point(segment.from).y;
     const Point p = point(vertex);
     if (std::fabs(dx) >= std::fabs(dy)) return dx > 0 ? p.x : -p.x;
     return dy > 0 ? p.y : -p.y;
@@ -128,7 +126,7 @@ class PlanarSpace final : public NodingSpace {
     });
   }
 
-  [[nodiscard]] long double signed_area(std::span<const VertexId> ring) const override {
+  [[nodiscard]] WideFloat signed_area(std::span<const VertexId> ring) const override {
     return planar_ring_area(points(ring));
   }
   [[nodiscard]] double total_area() const override { return 0; }

@@ -52,7 +52,7 @@ class PolygonBuilder {
  private:
   struct Region {
     Polygon rings;
-    std::vector<long double> ring_areas;
+    std::vector<WideFloat> ring_areas;
     std::uint32_t root_face;
   };
 

@@ -7,13 +7,10 @@
 #include <cstddef>
 #include <vector>
 
-#include <boost/geometry/core/closure.hpp>
 #include <boost/geometry/core/cs.hpp>
-#include <boost/geometry/core/point_order.hpp>
 #include <boost/geometry/geometries/register/linestring.hpp>
 #include <boost/geometry/geometries/register/multi_point.hpp>
 #include <boost/geometry/geometries/register/point.hpp>
-#include <boost/geometry/geometries/register/ring.hpp>
 
 #include "geom/values/parts.hpp"
 
@@ -53,9 +50,6 @@ struct MultiPointView : WkbRange {
 struct LineView : WkbRange {
   using WkbRange::WkbRange;
 };
-struct RingView : WkbRange {
-  using WkbRange::WkbRange;
-};
 
 /// The points of a range that Boost has filled.
 template <class Range>
@@ -69,4 +63,3 @@ BOOST_GEOMETRY_REGISTER_POINT_2D(hectare::geom::planar::WkbPoint, double, boost:
                                  y)
 BOOST_GEOMETRY_REGISTER_MULTI_POINT(hectare::geom::planar::MultiPointView)
 BOOST_GEOMETRY_REGISTER_LINESTRING(hectare::geom::planar::LineView)
-BOOST_GEOMETRY_REGISTER_RING(hectare::geom::planar::RingView)

@@ -1,15 +1,16 @@
-// The planar algorithms that come from Boost.Geometry. Its headers, types and exceptions stay inside this
-// folder: callers pass and receive our own points.
+// Constructions on the plane. They work for any finite coordinates, and round each result once.
 //
-// adapters.hpp presents a geometry's bytes to Boost in place. Boost's default strategies compare coordinates
-// with a tolerance, so each algorithm here is given exact ones, and works for any finite coordinates.
-// docs/geometry.md lists the cases in which Boost is not used, and why.
+// The convex hull and simplification come from Boost.Geometry, whose headers, types and exceptions stay
+// inside this folder. adapters.hpp presents a geometry's bytes to it in place. Its default strategies compare
+// coordinates with a tolerance, so it is given our own. The rest are short formulas, which are evaluated in
+// the wider arithmetic of geom/exact/.
 #pragma once
 
 #include <cstddef>
 #include <functional>
 #include <vector>
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/values/parts.hpp"
 
 namespace hectare::geom::planar {
@@ -18,18 +19,17 @@ namespace hectare::geom::planar {
 /// The first is not repeated. There is one corner if all points coincide, and two if they are collinear.
 Line convex_hull(PointSpan points);
 
-/// A centroid with its mass, which is an area or a length. In long double no product of coordinates
-/// overflows.
-struct WeightedCentroid {
-  long double mass = 0;
-  long double x = 0;
-  long double y = 0;
+/// A mass and its first moments about the origin. The centroid is (x / mass, y / mass).
+struct Moments {
+  WideFloat mass;
+  WideFloat x;
+  WideFloat y;
 };
 
-/// Of the area inside a ring that is wound either way. The position means nothing if the mass is 0.
-WeightedCentroid ring_centroid(PointSpan ring);
-/// Of the edges of a line. The position means nothing if the mass is 0.
-WeightedCentroid line_centroid(PointSpan line);
+/// Of the signed area inside a ring. All three are multiplied by 6, so that they involve no division.
+Moments ring_moments(PointSpan ring);
+/// Of the length of a line. All three are multiplied by 2, likewise.
+Moments line_moments(PointSpan line);
 
 /// Douglas-Peucker simplification: the ends of a line, and enough other vertices that none of those dropped
 /// is farther than the tolerance from the result. It takes near-linear time on any input.
@@ -50,10 +50,6 @@ Point interpolate(Point from, Point to, double fraction);
 /// The point of a segment that is closest to `point`.
 Point closest_point(Point point, Point from, Point to);
 
-/// The discrete Frechet distance between two lines. It takes time and memory for every pair of vertices.
-double frechet_distance(PointSpan first, PointSpan second);
-
-/// The greatest distance from a point of `from` to the nearest point of `to`. It compares every pair.
-double hausdorff_distance(PointSpan from, PointSpan to);
+WideFloat squared_distance(Point a, Point b);
 
 }  // namespace hectare::geom::planar

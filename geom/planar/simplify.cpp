@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include <boost/geometry/algorithms/simplify.hpp>
@@ -13,8 +14,10 @@
 
 #include "base/assert.hpp"
 #include "base/interruption.hpp"
+#include "geom/exact/predicates.hpp"
 #include "geom/planar/adapters.hpp"
 #include "geom/planar/planar.hpp"
+#include "geom/values/box.hpp"
 
 namespace hectare::geom::planar {
 namespace {
@@ -110,29 +113,46 @@ void simplify_in_sections(PointSpan line, std::size_t section_edges, const Dista
   }
 }
 
-template <class Real>
-Real squared_distance_in(const WkbPoint& point, const WkbPoint& from, const WkbPoint& to) {
-  namespace strategy = bg::strategy::distance;
-  return strategy::projected_point<Real, strategy::comparable::pythagoras<Real>>().apply(point, from, to);
+/// The squared distance from a point to a segment, for any coordinates.
+WideFloat wide_squared_distance(Point point, Point from, Point to) {
+  if (box_covers(box_between(from, to), box_at(point)) && orientation(from, to, point) == 0) return {};
+  const WideFloat dx = WideFloat(to.x) - from.x, dy = WideFloat(to.y) - from.y;
+  const WideFloat past_start = (WideFloat(point.x) - from.x) * dx + (WideFloat(point.y) - from.y) * dy;
+  if (past_start.sign() <= 0) return squared_distance(point, from);
+  const WideFloat squared_length = dx * dx + dy * dy;
+  if (past_start >= squared_length) return squared_distance(point, to);
+  const WideFloat twice_area = twice_signed_area(from, to, point);
+  return twice_area * twice_area / squared_length;
 }
 
 /// In doubles, as MySQL computes it, so that ties on a grid fall the same way; wider where those would
 /// overflow or underflow.
 struct SquaredDistance {
-  long double operator()(const WkbPoint& point, const WkbPoint& from, const WkbPoint& to) const {
-    const auto squared = squared_distance_in<double>(point, from, to);
+  [[gnu::always_inline]] WideFloat operator()(const WkbPoint& point, const WkbPoint& from,
+                                              const WkbPoint& to) const {
+    namespace strategy = bg::strategy::distance;
+    const double squared =
+        strategy::projected_point<double, strategy::comparable::pythagoras<double>>().apply(point, from, to);
     const bool in_range =
         std::isnormal(squared) && std::fabs(to.x - from.x) + std::fabs(to.y - from.y) < 1e150;
-    return in_range ? squared : squared_distance_in<long double>(point, from, to);
+    return in_range ? WideFloat(squared) : wide_squared_distance(point, from, to);
   }
 };
+
+/// The tolerance as SquaredDistance would give it. An infinite one exceeds every distance.
+WideFloat squared_tolerance(double tolerance) {
+  if (std::isnormal(tolerance * tolerance)) return tolerance * tolerance;
+  const WideFloat wide =
+      std::isfinite(tolerance) ? WideFloat(tolerance) : WideFloat(std::numeric_limits<double>::max()) * 4;
+  return wide * wide;
+}
 
 }  // namespace
 
 Line simplify(PointSpan line, double tolerance) {
   Line kept{line.front()};
-  const SquaredDistance distance;
-  simplify_in_sections(line, long_section, distance, distance({tolerance, 0}, {0, 0}, {0, 0}), kept);
+
+  simplify_in_sections(line, long_section, SquaredDistance(), squared_tolerance(tolerance), kept);
   return kept;
 }
 

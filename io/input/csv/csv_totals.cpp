@@ -88,7 +88,7 @@ bool TotalsCheck::holds() const {
   int others = 0;
   for (const Column& column : columns_) {
     const double total = column.total.value;
-    const auto sum = static_cast<double>(column.sum - total);
+    const double sum = (column.sum - total).to_double();
     const auto parts = static_cast<double>(column.count - 1);
     // A spreadsheet adds the exact values, and shows both them and their total rounded.
     const double noise = 1e-9 * std::fabs(total);

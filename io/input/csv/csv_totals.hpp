@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "geom/exact/wide_float.hpp"
 #include "io/input/csv/csv_layout.hpp"
 
 namespace hectare::io {
@@ -37,7 +38,7 @@ class TotalsCheck {
   struct Column {
     std::size_t index;
     Number total;
-    long double sum = 0;
+    geom::WideFloat sum{};
     double rounding = 0;
     std::uint64_t count = 0;
   };

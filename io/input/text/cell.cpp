@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "base/text/ascii.hpp"
+#include "geom/exact/double_double.hpp"
 #include "io/output/escape.hpp"
 
 namespace hectare::io {
@@ -50,6 +51,23 @@ struct Digits {
   int places = 0;  ///< How many follow the decimal mark; 0 if there is an exponent.
 };
 
+/// A quick test that saves printing most numbers. True means that the double, rounded to as many decimal
+/// places as the digits have, certainly gives those digits.
+bool clearly_rounds_to(double real, const Digits& digits) {
+  // The powers of ten that a double holds exactly.
+  static constexpr auto powers = [] {
+    std::array<double, 23> tens{1};
+    for (std::size_t i = 1; i < tens.size(); ++i) tens[i] = tens[i - 1] * 10;
+    return tens;
+  }();
+  if (digits.places <= 0 || digits.places >= std::ssize(powers)) return false;
+  // The product is exact. Its whole part is subtracted as an integer, since a double cannot hold 17 digits.
+  const geom::DoubleDouble scaled = geom::two_product(std::abs(real), powers[digits.places]);
+  const auto whole = static_cast<std::int64_t>(scaled.high);
+  const double fraction = (scaled.high - static_cast<double>(whole)) + scaled.low;
+  return std::abs(static_cast<double>(whole - static_cast<std::int64_t>(digits.value)) + fraction) < 0.49;
+}
+
 /// Whether the double, written with as many digits as the text that it was read from, gives those digits.
 bool keeps_digits(double real, std::string_view text) {
   constexpr int safe_digits = std::numeric_limits<double>::digits10;
@@ -58,17 +76,7 @@ bool keeps_digits(double real, std::string_view text) {
   const Digits digits(text);
   if (digits.count > Digits::most) return false;
   if (digits.count == 0 || (normal && digits.count <= safe_digits)) return true;
-  // Most are settled without printing: these powers of ten are exact, and the product errs by under 0.01.
-  static constexpr auto powers = [] {
-    std::array<long double, 28> tens{1};
-    for (std::size_t i = 1; i < tens.size(); ++i) tens[i] = tens[i - 1] * 10;
-    return tens;
-  }();
-  if (std::numeric_limits<long double>::digits >= 64 && digits.places > 0 &&
-      digits.places < std::ssize(powers) &&
-      std::abs(std::abs(real) * powers[digits.places] - static_cast<long double>(digits.value)) < 0.49L) {
-    return true;
-  }
+  if (clearly_rounds_to(real, digits)) return true;
   char printed[32];
   const auto agrees = [&](std::to_chars_result end) {
     return Digits({printed, end.ptr}).value == digits.value;
