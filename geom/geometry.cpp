@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "base/os/floating_point.hpp"
 #include "geom/flat_maps/drawn_region.hpp"
 #include "geom/formats/formats.hpp"
 #include "geom/formats/normalizing_writer.hpp"
@@ -19,6 +20,7 @@ void check(const char* fault) {
 /// The checked geometry that `write(NormalizingWriter&)` writes.
 template <class Write>
 Geometry assemble(Srid srid, const Write& write) {
+  const base::DefaultFloatingPoint arithmetic;
   std::string bytes;
   const geom::ReadOptions options{.srid = srid};
   geom::ReadNotes notes;
@@ -38,6 +40,7 @@ std::size_t write_points(geom::NormalizingWriter& out, geom::PointSpan points) {
 /// Reads with `read(options, bytes, notes)`, accepting what other programs write.
 template <class Read>
 Geometry read_any(Srid default_srid, const Read& read) {
+  const base::DefaultFloatingPoint arithmetic;
   std::string bytes;
   geom::ReadNotes notes;
   // The input may name its own SRID, so the range of the coordinates is checked after reading.
@@ -63,12 +66,14 @@ bool GeometryView::empty() const noexcept {
 }
 
 std::string GeometryView::wkt() const {
+  const base::DefaultFloatingPoint arithmetic;
   std::string text;
   geom::write_wkt(*this, text);
   return text;
 }
 
 std::string GeometryView::geojson() const {
+  const base::DefaultFloatingPoint arithmetic;
   std::string text;
   geom::write_geojson(*this, text);
   return text;
@@ -123,6 +128,7 @@ Geometry Geometry::from_wkb(std::string_view bytes, Srid srid) {
 }
 
 Geometry Geometry::from_geojson(std::string_view text, Srid srid) {
+  const base::DefaultFloatingPoint arithmetic;
   const Geometry geometry = read_any(srid, [&](auto options, std::string& out, auto& notes) {
     if (!geom::read_geojson(text, options, out, notes)) out = geom::bytes_of(GeometryView());
   });

@@ -7,6 +7,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/formats/formats.hpp"
 #include "geom/srs/coordinates.hpp"
 #include "geom/values/parts.hpp"
@@ -16,6 +17,7 @@ namespace hectare {
 namespace {
 
 Geometry checked(std::string bytes) {
+  const base::DefaultFloatingPoint arithmetic;
   geom::check_coordinates(bytes);
   return geom::trusted_geometry(std::move(bytes));
 }
@@ -53,6 +55,7 @@ std::vector<std::vector<Point>> rings(GeometryView polygon) {
 }
 
 bool is_closed(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   if (geometry.type() != GeometryType::line_string && geometry.type() != GeometryType::multi_line_string) {
     return false;
   }

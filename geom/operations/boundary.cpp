@@ -5,12 +5,14 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/srs/coordinates.hpp"
 #include "geom/values/parts.hpp"
 
 namespace hectare {
 
 Geometry boundary(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   // The polygons of a collection may cover one another's rings, and its lines, so they are dissolved first.
   const bool overlapping = geometry.type() == GeometryType::collection && dimension(geometry) == 2;

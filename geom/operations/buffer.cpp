@@ -19,6 +19,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/operations/offset_curves.hpp"
 #include "geom/operations/validity.hpp"
 #include "geom/overlay/cascaded_union.hpp"
@@ -278,6 +279,7 @@ Geometry buffer_of(GeometryView geometry, double distance, const BufferStyle& st
 namespace hectare {
 
 Geometry buffer(GeometryView geometry, double distance, const BufferStyle& style) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   const BufferStyle checked = geom::overlay::checked_style(style);
   if (!std::isfinite(distance))

@@ -13,6 +13,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/geodesy/ring_area.hpp"
 #include "geom/operations/arguments.hpp"
@@ -212,6 +213,7 @@ Point centre_of_mass(GeometryView geometry, Moments moments) {
 namespace hectare {
 
 Geometry centroid(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (geometry.empty()) return geom::empty_geometry(geometry.srid());
   Point first;

@@ -8,6 +8,7 @@
 #include <hectare/operations.hpp>
 #include <hectare/relations.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/relate/facet_distance.hpp"
@@ -29,6 +30,7 @@ std::optional<Point> shared_point(GeometryView a, GeometryView b) {
 /// A point of each geometry; none if either is empty.
 std::optional<std::pair<Point, Point>> closest_points(GeometryView a, GeometryView b,
                                                       std::string_view operation) {
+  const base::DefaultFloatingPoint arithmetic;
   const Srs& srs = common_srs(a.srid(), b.srid(), operation);
   if (a.empty() || b.empty()) return std::nullopt;
   if (const std::optional<Point> shared = shared_point(a, b)) return std::pair{*shared, *shared};

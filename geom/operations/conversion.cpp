@@ -7,6 +7,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/srs/coordinates.hpp"
@@ -90,6 +91,7 @@ Geometry regroup(GeometryView geometry, GeometryType type) {
 namespace hectare {
 
 Geometry cast(GeometryView geometry, GeometryType type) {
+  const base::DefaultFloatingPoint arithmetic;
   if (type < GeometryType::point || type > GeometryType::collection) {
     throw Error(ErrorCode::wrong_arguments, "There is no such geometry type to cast to");
   }

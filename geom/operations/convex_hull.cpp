@@ -10,6 +10,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/planar/planar.hpp"
@@ -218,6 +219,7 @@ Line hull_corners(const Srs& srs, Node geometry) {
 namespace hectare {
 
 Geometry convex_hull(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (geometry.empty()) return geom::empty_geometry(geometry.srid());
   geom::Line corners = geom::hull_corners(srs, geometry);

@@ -7,6 +7,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/rewrite.hpp"
 #include "geom/operations/segment.hpp"
@@ -81,6 +82,7 @@ Geometry reverse(GeometryView geometry) {
 }
 
 Geometry force_polygon_ccw(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_or_plane(geometry.srid());
   return geom::rewrite_paths(geometry, EmptyMembers::keep, [&](PointSpan path, PathRole role) {
     Line line = geom::decode(path);
@@ -91,6 +93,7 @@ Geometry force_polygon_ccw(GeometryView geometry) {
 }
 
 Geometry segmentize(GeometryView geometry, double max_length) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (!(max_length > 0))
     throw Error(ErrorCode::wrong_arguments, "The length in ST_Segmentize must be positive");
@@ -102,6 +105,7 @@ Geometry segmentize(GeometryView geometry, double max_length) {
 }
 
 Geometry snap_to_grid(GeometryView geometry, Point cell_size, Point origin) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (!(cell_size.x >= 0 && cell_size.y >= 0 && std::isfinite(cell_size.x) && std::isfinite(cell_size.y) &&
         std::isfinite(origin.x) && std::isfinite(origin.y))) {

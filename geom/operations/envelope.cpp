@@ -5,6 +5,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "geom/flat_maps/box_polygons.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/extent.hpp"
@@ -108,6 +109,7 @@ std::optional<Geometry> Extent::envelope() const {
 namespace hectare {
 
 std::optional<Box> bounding_box(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (geometry.empty()) return std::nullopt;
   Box box = geom::envelope(geometry, geom::Surface(srs));
@@ -122,11 +124,13 @@ std::optional<Box> bounding_box(GeometryView geometry) {
 }
 
 Geometry envelope(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const std::optional<Box> box = bounding_box(geometry);
   return box ? geom::covering_geometry(*box, geometry.srid()) : geom::empty_geometry(geometry.srid());
 }
 
 Geometry make_envelope(const Box& box, Srid srid) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(srid);
   const Point south_west{box.min_x, box.min_y}, north_east{box.max_x, box.max_y};
   if (!srs.geographic) return envelope(Geometry::line_string({south_west, north_east}, srid));

@@ -9,6 +9,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "base/text/ascii.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/srs/srs.hpp"
@@ -59,6 +60,7 @@ struct Estimate {
 }  // namespace
 
 std::string geohash(GeometryView point, int max_length) {
+  const base::DefaultFloatingPoint arithmetic;
   const Point place = geom::require_point(point, "ST_GeoHash");
   if (point.srid() != 0 && point.srid() != 4326) {
     geom::srs_of(point.srid());
@@ -86,6 +88,7 @@ std::string geohash(GeometryView point, int max_length) {
 }
 
 Geometry point_from_geohash(std::string_view hash, Srid srid) {
+  const base::DefaultFloatingPoint arithmetic;
   geom::srs_of(srid);
   if (hash.empty()) throw Error(ErrorCode::wrong_arguments, "A geohash has at least one character");
   std::array<Estimate, 2> axes{{{0, 180}, {0, 90}}};

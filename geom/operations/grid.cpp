@@ -14,6 +14,7 @@
 #include <hectare/relations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/flat_maps/box_polygons.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/srs/coordinates.hpp"
@@ -261,6 +262,7 @@ namespace hectare {
 namespace {
 
 std::vector<GridCell> all_cells(geom::CellShape shape, double edge_length, GeometryView bounds) {
+  const base::DefaultFloatingPoint arithmetic;
   std::vector<GridCell> cells;
   geom::GridCursor cursor(shape, edge_length, bounds);
   while (std::optional<GridCell> cell = cursor.next()) cells.push_back(*cell);

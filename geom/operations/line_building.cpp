@@ -8,6 +8,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/srs/coordinates.hpp"
 
@@ -78,6 +79,7 @@ class LineMerger {
 namespace hectare {
 
 Geometry make_line(const std::vector<Geometry>& geometries) {
+  const base::DefaultFloatingPoint arithmetic;
   if (geometries.empty()) return {};
   const Srid srid = geometries.front().srid();
   geom::Line line;
@@ -95,6 +97,7 @@ Geometry make_line(const std::vector<Geometry>& geometries) {
 }
 
 Geometry line_merge(GeometryView geometry, bool directed) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   std::vector<geom::Line> given = geom::decode(geometry).lines;
   std::erase_if(given, [&](const geom::Line& line) { return geom::is_collapsed(srs, line); });

@@ -11,9 +11,11 @@
 
 #include "base/assert.hpp"
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/srs/coordinates.hpp"
+#include "geom/values/computed_here.hpp"
 #include "geom/values/limits.hpp"
 
 namespace hectare::geom {
@@ -96,12 +98,14 @@ namespace hectare {
 using geom::LengthIndexedLine;
 
 Geometry line_interpolate_point(GeometryView line, double fraction) {
+  const base::DefaultFloatingPoint arithmetic;
   const LengthIndexedLine indexed(line, "ST_LineInterpolatePoint");
   geom::check_fraction(fraction, "ST_LineInterpolatePoint");
   return geom::point_geometry(indexed.point_at(fraction * indexed.length()), line.srid());
 }
 
 Geometry line_interpolate_points(GeometryView line, double fraction) {
+  const base::DefaultFloatingPoint arithmetic;
   const LengthIndexedLine indexed(line, "ST_LineInterpolatePoints");
   geom::check_fraction(fraction, "ST_LineInterpolatePoints");
   // A fraction that is 1/n but for rounding gives n points, the last of which is the end of the line.
@@ -123,6 +127,7 @@ Geometry line_interpolate_points(GeometryView line, double fraction) {
 }
 
 Geometry point_at_distance(GeometryView line, double distance) {
+  const base::DefaultFloatingPoint arithmetic;
   const LengthIndexedLine indexed(line, "ST_PointAtDistance");
   if (!(distance >= 0 && distance <= indexed.length())) {
     std::string message = "The distance in ST_PointAtDistance must be from 0 to the length of the line, ";
@@ -133,13 +138,15 @@ Geometry point_at_distance(GeometryView line, double distance) {
 }
 
 double line_locate_point(GeometryView line, GeometryView point) {
+  const base::DefaultFloatingPoint arithmetic;
   geom::common_srs(line.srid(), point.srid(), "ST_LineLocatePoint");
   const LengthIndexedLine indexed(line, "ST_LineLocatePoint");
   const double distance = indexed.locate(geom::require_point(point, "ST_LineLocatePoint"));
-  return indexed.length() > 0 ? distance / indexed.length() : 0;
+  return geom::computed_here(indexed.length() > 0 ? distance / indexed.length() : 0);
 }
 
 Geometry line_substring(GeometryView lines, double from_fraction, double to_fraction) {
+  const base::DefaultFloatingPoint arithmetic;
   constexpr std::string_view name = "ST_LineSubstring";
   if (lines.type() != GeometryType::multi_line_string) geom::require_line(lines, name);
   geom::check_fraction(from_fraction, name);

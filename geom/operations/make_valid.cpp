@@ -7,6 +7,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/overlay/cascaded_union.hpp"
 #include "geom/search/predicate.hpp"
 #include "geom/srs/coordinates.hpp"
@@ -76,6 +77,7 @@ Geometry repair_by_structure(const std::vector<Polygon>& polygons, Srid srid, bo
 namespace hectare {
 
 Geometry make_valid(GeometryView geometry, RepairMethod method) {
+  const base::DefaultFloatingPoint arithmetic;
   base::check_interruption();
   if (is_valid(geometry)) return Geometry(geometry);
   const Srid srid = geometry.srid();

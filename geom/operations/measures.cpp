@@ -5,18 +5,21 @@
 
 #include <hectare/operations.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/geodesy/ring_area.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
 #include "geom/srs/coordinates.hpp"
+#include "geom/values/computed_here.hpp"
 
 namespace hectare {
 
 using geom::PointSpan;
 
 double length(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   double total = 0;
   geom::walk(
@@ -26,6 +29,7 @@ double length(GeometryView geometry) {
 }
 
 double perimeter(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   double total = 0;
   const auto add = [&](geom::Rings polygon) {
@@ -36,6 +40,7 @@ double perimeter(GeometryView geometry) {
 }
 
 double area(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   geom::WideFloat total;
   const auto add = [&](geom::Rings polygon) {
@@ -52,6 +57,7 @@ double area(GeometryView geometry) {
 }
 
 std::optional<double> azimuth(GeometryView from_point, GeometryView to_point) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::common_srs(from_point.srid(), to_point.srid(), "ST_Azimuth");
   if (from_point.empty() || to_point.empty()) return std::nullopt;
   const Point a = geom::require_point(from_point, "ST_Azimuth"),
@@ -62,10 +68,11 @@ std::optional<double> azimuth(GeometryView from_point, GeometryView to_point) {
           ? geom::geodesic_inverse(srs.ellipsoid, srs.to_degrees(a), srs.to_degrees(b)).departure.radians()
           : geom::WideFloat::atan2(geom::WideFloat(b.x) - a.x, geom::WideFloat(b.y) - a.y);
   constexpr double turn = 2 * std::numbers::pi;
-  return angle < 0 ? std::fmod(angle + turn, turn) : std::fabs(angle);
+  return geom::computed_here(angle < 0 ? std::fmod(angle + turn, turn) : std::fabs(angle));
 }
 
 Geometry project(GeometryView from_point, double distance, double azimuth) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(from_point.srid());
   if (from_point.empty()) return Geometry(from_point);
   const Point start = geom::require_point(from_point, "ST_Project");

@@ -11,6 +11,7 @@
 #include <hectare/relations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/find_root.hpp"
 #include "geom/geodesy/geodesic.hpp"
@@ -148,6 +149,7 @@ Line candidate_vertices(const Parts& parts) {
 namespace hectare {
 
 Geometry point_on_surface(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const Srid srid = geometry.srid();
   const geom::Srs& srs = geom::srs_of(srid);
   if (geometry.empty()) return geom::empty_geometry(srid);

@@ -10,6 +10,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/overlay/cascaded_union.hpp"
 #include "geom/overlay/clip_window.hpp"
 #include "geom/relate/envelope.hpp"
@@ -161,6 +162,7 @@ Geometry encode_with_points(OverlayResult result, std::span<const Point> points,
 }
 
 Geometry combine(GeometryView a, GeometryView b, SetOperation operation, std::string_view name) {
+  const base::DefaultFloatingPoint arithmetic;
   const Srs& srs = common_srs(a.srid(), b.srid(), name);
   const auto window_of = [&](GeometryView geometry) -> std::optional<ClipWindow> {
     if (geometry.empty()) return std::nullopt;
@@ -181,6 +183,7 @@ Geometry combine(GeometryView a, GeometryView b, SetOperation operation, std::st
 }
 
 Geometry unite_geometries(const std::vector<Geometry>& geometries) {
+  const base::DefaultFloatingPoint arithmetic;
   const Srid srid = geometries.front().srid();
   for (const Geometry& geometry : geometries) common_srs(srid, geometry.srid(), "ST_Union");
   const Srs& srs = srs_of(srid);
@@ -220,6 +223,7 @@ Geometry symmetric_difference(GeometryView a, GeometryView b) {
 }
 
 Geometry build_area(GeometryView closed_lines) {
+  const base::DefaultFloatingPoint arithmetic;
   geom::overlay::Overlay overlay(geom::srs_of(closed_lines.srid()));
   if (!is_closed(closed_lines)) throw Error(ErrorCode::invalid_geometry, "Only closed lines bound an area");
   const geom::overlay::Area area{.rings = geom::decode(closed_lines).lines,

@@ -18,6 +18,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/arguments.hpp"
 #include "geom/operations/segment.hpp"
@@ -174,6 +175,7 @@ double checked_distance(double distance, std::string_view operation) {
 namespace hectare {
 
 std::optional<double> frechet_distance(GeometryView first_line, GeometryView second_line) {
+  const base::DefaultFloatingPoint arithmetic;
   constexpr std::string_view name = "ST_FrechetDistance";
   const geom::Srs& srs = geom::common_srs(first_line.srid(), second_line.srid(), name);
   if (first_line.empty() || second_line.empty()) return std::nullopt;
@@ -188,6 +190,7 @@ std::optional<double> frechet_distance(GeometryView first_line, GeometryView sec
 }
 
 std::optional<double> hausdorff_distance(GeometryView from, GeometryView to) {
+  const base::DefaultFloatingPoint arithmetic;
   constexpr std::string_view name = "ST_HausdorffDistance";
   const geom::Srs& srs = geom::common_srs(from.srid(), to.srid(), name);
   if (from.empty() || to.empty()) return std::nullopt;

@@ -6,6 +6,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/overlay/noder.hpp"
 #include "geom/relate/index_box.hpp"
 #include "geom/search/predicate.hpp"
@@ -92,6 +93,7 @@ bool members_only_touch(const std::vector<Geometry>& all, const geom::Srs& srs) 
 }  // namespace
 
 bool is_simple(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (geometry.type() == GeometryType::collection) {
     const std::vector<Geometry> all = members(geometry);

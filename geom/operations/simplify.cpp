@@ -10,6 +10,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/geodesic.hpp"
 #include "geom/operations/rewrite.hpp"
@@ -116,6 +117,7 @@ Line simplify_path(const Srs& srs, PointSpan path, double tolerance) {
 namespace hectare {
 
 Geometry simplify(GeometryView geometry, double tolerance) {
+  const base::DefaultFloatingPoint arithmetic;
   using geom::PathRole;
   const geom::Srs& srs = geom::srs_of(geometry.srid());
   if (!(tolerance > 0))

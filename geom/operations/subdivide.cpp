@@ -15,6 +15,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/flat_maps/box_polygons.hpp"
 #include "geom/overlay/overlay.hpp"
 #include "geom/relate/envelope.hpp"
@@ -180,6 +181,7 @@ class Subdivider {
 namespace hectare {
 
 std::vector<Geometry> subdivide(GeometryView geometry, std::size_t max_vertices) {
+  const base::DefaultFloatingPoint arithmetic;
   if (max_vertices < geom::fewest_piece_vertices) {
     throw Error(ErrorCode::wrong_arguments, "ST_Subdivide needs at least 5 vertices for a piece");
   }

@@ -23,6 +23,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/operations/rewrite.hpp"
 #include "geom/operations/simplify.hpp"
 #include "geom/overlay/box_pairs.hpp"
@@ -274,6 +275,7 @@ class TopologyPreservingSimplifier {
 namespace hectare {
 
 Geometry simplify_preserve_topology(GeometryView geometry, double tolerance) {
+  const base::DefaultFloatingPoint arithmetic;
   if (!(tolerance >= 0)) {
     throw Error(ErrorCode::wrong_arguments,
                 "The tolerance of ST_SimplifyPreserveTopology must not be negative");

@@ -8,6 +8,7 @@
 
 #include "base/bytes.hpp"
 #include "base/interruption.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/flat_maps/drawn_region.hpp"
 #include "geom/formats/formats.hpp"
 #include "geom/reprojection/reprojection.hpp"
@@ -30,6 +31,7 @@ const geom::CoordinateTransform& cached_transform(Srid from, Srid to) {
 }  // namespace
 
 Geometry transform(GeometryView geometry, Srid to) {
+  const base::DefaultFloatingPoint arithmetic;
   const Srid from = geometry.srid();
   geom::srs_of(from);
   geom::srs_of(to);

@@ -7,6 +7,7 @@
 #include <hectare/operations.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/formats/formats.hpp"
 #include "geom/operations/ring_nesting.hpp"
 #include "geom/overlay/disjoint_sets.hpp"
@@ -157,10 +158,12 @@ std::optional<Invalidity> find_invalidity(std::span<const Polygon> polygons, con
 namespace hectare {
 
 bool is_valid(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   return !geom::first_invalidity(geometry, geom::srs_of(geometry.srid()));
 }
 
 std::string is_valid_reason(GeometryView geometry) {
+  const base::DefaultFloatingPoint arithmetic;
   const auto fault = geom::first_invalidity(geometry, geom::srs_of(geometry.srid()));
   if (!fault) return "Valid Geometry";
   std::string text = std::string(fault->reason) + '[';

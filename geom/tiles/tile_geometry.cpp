@@ -14,6 +14,7 @@
 #include <hectare/tiles.hpp>
 
 #include "base/interruptible_loops.hpp"
+#include "base/os/floating_point.hpp"
 #include "geom/planar/planar.hpp"
 #include "geom/srs/coordinates.hpp"
 #include "geom/tiles/box_clipping.hpp"
@@ -115,6 +116,7 @@ class TileGeometryBuilder {
 namespace hectare {
 
 Geometry tile_geometry(GeometryView geometry, const Box& bounds, const TileOptions& options) {
+  const base::DefaultFloatingPoint arithmetic;
   const auto is_usable = [&](double side) { return side > 0 && std::isnormal(options.extent / side); };
   if (options.extent == 0 || options.extent > geom::tiles::max_tile_coordinate)
     throw Error(ErrorCode::wrong_arguments, "The extent of a tile must be from 1 to 1073741823");

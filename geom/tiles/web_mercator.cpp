@@ -6,6 +6,9 @@
 
 #include <hectare/tiles.hpp>
 
+#include "base/os/floating_point.hpp"
+#include "geom/values/computed_here.hpp"
+
 namespace hectare {
 namespace {
 
@@ -35,20 +38,26 @@ Box geom::tiles::tile_in(const Box& world, std::int64_t zoom, std::int64_t x, st
 }
 
 Box tile_bounds(std::int64_t zoom, std::int64_t x, std::int64_t y) {
+  const base::DefaultFloatingPoint arithmetic;
   constexpr double half = geom::tiles::world_width_m / 2;
-  return geom::tiles::tile_in({-half, -half, half, half}, zoom, x, y);
+  return geom::computed_here(geom::tiles::tile_in({-half, -half, half, half}, zoom, x, y));
 }
 
 Point to_web_mercator(Point degrees) noexcept {
+  const base::DefaultFloatingPoint arithmetic;
+  degrees = geom::computed_here(degrees);
   const double latitude = std::clamp(degrees.y, -max_mercator_latitude, max_mercator_latitude);
   const double sine = std::sin(latitude * radians_per_degree);
-  return {degrees.x / 360 * geom::tiles::world_width_m,
-          geom::tiles::mercator_radius_m / 2 * std::log((1 + sine) / (1 - sine))};
+  return geom::computed_here(Point{degrees.x / 360 * geom::tiles::world_width_m,
+                                   geom::tiles::mercator_radius_m / 2 * std::log((1 + sine) / (1 - sine))});
 }
 
 Point from_web_mercator(Point metres) noexcept {
-  return {metres.x / geom::tiles::world_width_m * 360,
-          std::atan(std::sinh(metres.y / geom::tiles::mercator_radius_m)) / radians_per_degree};
+  const base::DefaultFloatingPoint arithmetic;
+  metres = geom::computed_here(metres);
+  return geom::computed_here(
+      Point{metres.x / geom::tiles::world_width_m * 360,
+            std::atan(std::sinh(metres.y / geom::tiles::mercator_radius_m)) / radians_per_degree});
 }
 
 }  // namespace hectare
