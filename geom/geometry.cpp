@@ -101,7 +101,7 @@ Geometry Geometry::polygon(const std::vector<std::vector<Point>>& rings, Srid sr
 }
 
 Geometry Geometry::collection(GeometryType type, const std::vector<Geometry>& members) {
-  if (!geom::has_members(type) || type > GeometryType::collection) check("that type has no members");
+  if (!geom::has_members(type)) check("that type has no members");
   if (members.empty()) return {};
   const Srid srid = members.front().srid();
   return geom::build(srid, [&](geom::Writer& out) {

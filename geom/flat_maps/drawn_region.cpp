@@ -40,7 +40,8 @@ bool spans_the_map(const Srs& srs, PointSpan ring) {
   return std::max(west.min_y, east.min_y) < std::min(west.max_y, east.max_y);
 }
 
-/// Whether an edge was drawn with a ruler, and is no piece of a surveyed outline.
+/// Whether an edge is so wide that it was meant as a straight line of the map, like the side of a box, and
+/// not as a piece of a detailed outline: a degree along a parallel, or 15 degrees otherwise.
 bool is_wide(const Srs& srs, Point from, Point to) {
   if (is_pole(srs, from) && from.y == to.y) return false;
   const double degrees = std::fabs(to.x - from.x) * 180 / srs.half_turn;
@@ -184,7 +185,9 @@ std::optional<Geometry> drawn_region(GeometryView geometry) {
   check_drawn_size(*srs, parts.polygons);
   GeometryType type = geometry.type();
   bool changed = false;
-  for (Polygon& polygon : std::exchange(parts.polygons, {})) {
+  std::vector<Polygon> given;
+  given.swap(parts.polygons);
+  for (Polygon& polygon : given) {
     const std::optional<std::vector<Polygon>> drawn = drawn_polygon(*srs, polygon, geometry.srid());
     if (!drawn) {
       parts.polygons.push_back(std::move(polygon));

@@ -42,9 +42,9 @@ struct ReadNotes {
   bool closed_ring = false;
   bool clamped = false;
   bool empty_form = false;  ///< `POINT EMPTY` or the like became the empty collection, or left a multi type.
-  bool collapsed_part =
-      false;                ///< A line of under two points, or a ring of under three corners, was left out.
-  bool linearized = false;  ///< A curve type became the type with straight segments.
+  /// A line of under two points, or a ring of under three corners, was left out.
+  bool collapsed_part = false;
+  bool linearized = false;      ///< A curve type became the type with straight segments.
   bool needs_wrapping = false;  ///< A longitude is beyond the antimeridian.
 };
 

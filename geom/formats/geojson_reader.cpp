@@ -195,7 +195,11 @@ class GeoJsonReader {
     }
     if (size != 0) return true;
     if (!options_.lenient) array.fail("only a collection may be empty");
-    out_.drop_empty(start, in_multi);
+    if (in_multi) {
+      out_.drop_empty_member(start);
+    } else {
+      out_.replace_with_empty_collection(start);
+    }
     return false;
   }
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <cstring>
+#include <limits>
 #include <numbers>
 #include <tuple>
 #include <vector>
@@ -43,11 +45,15 @@ std::vector<Point> arc_vertices(Point centre, Point from, Point to, bool counter
   return vertices;
 }
 
-GeometryView check_and_clamp(std::string& out, std::size_t start, ReadNotes* clamping, bool allow_full_turn) {
+/// How far from zero a longitude may be. One beyond the antimeridian is noted, for the caller to wrap.
+enum class LongitudeLimit : std::uint8_t { half_turn, full_turn };
+
+GeometryView check_and_clamp(std::string& out, std::size_t start, ReadNotes* clamping,
+                             LongitudeLimit longitudes) {
   const GeometryView view = trusted_view(std::string_view(out).substr(start));
   const Srs* srs = find_srs(view.srid());
   const bool geographic = srs != nullptr && srs->geographic;
-  const double limit = geographic ? srs->half_turn : __DBL_MAX__;
+  const double limit = geographic ? srs->half_turn : std::numeric_limits<double>::max();
   const double y_limit = geographic ? limit / 2 : limit;
   if (walk_points(view, [&](Point p) { return std::fabs(p.x) <= limit && std::fabs(p.y) <= y_limit; })) {
     return view;
@@ -58,7 +64,8 @@ GeometryView check_and_clamp(std::string& out, std::size_t start, ReadNotes* cla
     }
     if (clamping != nullptr)
       p = {clamp_rounding(p.x, limit, *clamping), clamp_rounding(p.y, y_limit, *clamping)};
-    const bool wraps = allow_full_turn && std::fabs(p.x) > limit && std::fabs(p.x) <= 2 * limit;
+    const bool wraps =
+        longitudes == LongitudeLimit::full_turn && std::fabs(p.x) > limit && std::fabs(p.x) <= 2 * limit;
     if (wraps) clamping->needs_wrapping = true;
     if (geographic) check_range(*srs, wraps ? Point{0, p.y} : p, {});
     return p;
@@ -69,12 +76,14 @@ GeometryView check_and_clamp(std::string& out, std::size_t start, ReadNotes* cla
 }  // namespace
 
 GeometryView check_coordinates(std::string& out, std::size_t start, ReadNotes* clamping) {
-  return check_and_clamp(out, start, clamping, false);
+  return check_and_clamp(out, start, clamping, LongitudeLimit::half_turn);
 }
 
 GeometryView check_coordinates(std::string& out, std::size_t start, const ReadOptions& options,
                                ReadNotes& notes) {
-  return check_and_clamp(out, start, options.lenient ? &notes : nullptr, options.lenient && options.repair);
+  return check_and_clamp(
+      out, start, options.lenient ? &notes : nullptr,
+      options.lenient && options.repair ? LongitudeLimit::full_turn : LongitudeLimit::half_turn);
 }
 
 const char* NormalizingWriter::end_curve_section(std::size_t place, std::size_t first, bool circular) {
@@ -88,7 +97,11 @@ const char* NormalizingWriter::end_curve_section(std::size_t place, std::size_t 
   const bool joined = first != 0 && written[first - 1] == section[0];
   rewind(place + count_bytes + (joined ? first : first + 1) * point_bytes);
   for (std::size_t i = 1; i < section.size(); i += circular ? 2 : 1) {
-    circular ? append_arc(section[i - 1], section[i], section[i + 1]) : coordinates(section[i]);
+    if (circular) {
+      append_arc(section[i - 1], section[i], section[i + 1]);
+    } else {
+      coordinates(section[i]);
+    }
   }
   return nullptr;
 }

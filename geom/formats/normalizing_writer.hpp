@@ -52,12 +52,16 @@ class NormalizingWriter : public Writer {
   /// section is dropped.
   [[nodiscard]] const char* end_curve_section(std::size_t place, std::size_t first, bool circular);
 
-  /// Takes back an empty node begun at `place`. A multi type loses the member; anywhere else the empty
-  /// collection stands in.
-  void drop_empty(std::size_t place, bool in_multi) {
+  /// Takes back an empty member of a multi type, begun at `place`.
+  void drop_empty_member(std::size_t place) {
     rewind(place);
     notes_.empty_form = true;
-    if (!in_multi) members(GeometryType::collection, 0);
+  }
+
+  /// Takes back any other empty node, and writes the empty collection instead.
+  void replace_with_empty_collection(std::size_t place) {
+    drop_empty_member(place);
+    members(GeometryType::collection, 0);
   }
 
   /// Records an SRID that the input names.

@@ -105,25 +105,34 @@ class WkbReader {
     return {static_cast<GeometryType>(linear), type, order == 0, point_bytes + (z ? 8 : 0) + (m ? 8 : 0)};
   }
 
-  /// Appends the vertices of a line or a curve to those whose count is at `place`.
-  void vertices(const WkbHeader& layout, std::size_t place, bool in_compound) {
-    const std::size_t start = at_;
-    if (layout.given_type == wkb_compound_curve) {
-      if (in_compound) fail("a compound curve is inside another", start);
-      for (std::size_t left = count(layout, header_bytes); left != 0; --left)
-        vertices(curve_header(), place, true);
-      return;
-    }
+  void coordinate_list(const WkbHeader& layout) {
     ticker_.tick();
-    const std::size_t first = out_.points_since(place).size();
     for (std::size_t left = count(layout, layout.point_size); left != 0; --left) {
       const Point next = point(layout);
       check_finite(next, at_ - layout.point_size);
       out_.coordinates(next);
     }
+  }
+
+  /// Appends a circular string, or one member of a compound curve, to the points whose count is at `place`.
+  void curve_section(const WkbHeader& layout, std::size_t place) {
+    const std::size_t start = at_, first = out_.points_since(place).size();
+    if (layout.given_type == wkb_compound_curve) fail("a compound curve is inside another", start);
+    coordinate_list(layout);
     const bool circular = layout.given_type == wkb_circular_string;
-    if (!circular && !in_compound) return;
     if (const char* fault = out_.end_curve_section(place, first, circular)) fail(fault, start);
+  }
+
+  /// Appends the vertices of a line or any curve to those whose count is at `place`.
+  void vertices(const WkbHeader& layout, std::size_t place) {
+    if (layout.given_type == wkb_compound_curve) {
+      for (std::size_t left = count(layout, header_bytes); left != 0; --left)
+        curve_section(curve_header(), place);
+    } else if (layout.given_type == wkb_circular_string) {
+      curve_section(layout, place);
+    } else {
+      coordinate_list(layout);
+    }
   }
 
   WkbHeader curve_header() {
@@ -139,7 +148,7 @@ class WkbReader {
   Path points(const WkbHeader& layout) {
     const std::size_t start = at_;
     const std::size_t place = out_.count();
-    vertices(layout.given_type == wkb_curve_polygon ? curve_header() : layout, place, false);
+    vertices(layout.given_type == wkb_curve_polygon ? curve_header() : layout, place);
     if (out_.points_since(place).size() == 0 && lenient_) {
       out_.rewind(place);
       return Path::empty;
@@ -171,7 +180,8 @@ class WkbReader {
       if (layout.type != GeometryType::polygon) {
         kept += geometry(depth + 1, collection ? std::nullopt : std::optional(single_of(layout.type)));
       } else if (const Path ring = points(layout); ring == Path::kept) {
-        if (kept++ == 0 && i != 0 && !shell_collapsed) fail("a polygon with holes has an empty shell", at_);
+        if (kept == 0 && i != 0 && !shell_collapsed) fail("a polygon with holes has an empty shell", at_);
+        ++kept;
       } else if (i == 0) {
         shell_collapsed = ring == Path::collapsed;
       }
@@ -188,7 +198,11 @@ class WkbReader {
     const std::size_t place = out_.place();
     out_.header(layout.type);
     if (body(layout, depth)) return true;
-    out_.drop_empty(place, required.has_value());
+    if (required) {
+      out_.drop_empty_member(place);
+    } else {
+      out_.replace_with_empty_collection(place);
+    }
     return !required;
   }
 

@@ -25,7 +25,8 @@ struct WktKeyword {
   CurveForm form = CurveForm::straight;
 };
 
-/// The seven of every reader, one more for a lenient reader, and those that are linearized in repair.
+/// Every reader takes the first seven, and a lenient one the eighth too. The rest are taken only in repair,
+/// which makes them linear.
 constexpr WktKeyword wkt_keywords[] = {{"POINT", GeometryType::point},
                                        {"LINESTRING", GeometryType::line_string},
                                        {"POLYGON", GeometryType::polygon},
@@ -100,7 +101,8 @@ class WktReader {
     return {at_, stop};
   }
   bool accept_word(std::string_view capitals) {
-    if ((peek() & ~0x20) != capitals[0] || !base::equals_ignoring_case(peek_word(), capitals)) return false;
+    const bool may_match = (peek() & ~0x20) == capitals[0];  // Clearing that bit makes a letter a capital.
+    if (!may_match || !base::equals_ignoring_case(peek_word(), capitals)) return false;
     at_ += capitals.size();
     return true;
   }
@@ -131,7 +133,7 @@ class WktReader {
       for (; p != end_ && base::is_digit(*p); ++p) digits = digits * 10 + static_cast<unsigned>(*p - '0');
       decimals = p - fraction;
     }
-    if (whole == 0 || whole + decimals > 15 || (p != end_ && (*p | 0x20) == 'e')) return false;
+    if (whole == 0 || whole + decimals > 15 || (p != end_ && (*p == 'e' || *p == 'E'))) return false;
     value = static_cast<double>(static_cast<std::int64_t>(digits)) / powers[decimals];
     at_ = p;
     return true;
@@ -170,25 +172,35 @@ class WktReader {
     }
   }
 
-  /// Appends the vertices of a line or a curve to those whose count is at `place`.
-  void vertices(CurveForm form, std::size_t place, bool in_compound) {
-    if (form == CurveForm::compound && in_compound) fail("a compound curve is inside another");
+  void coordinate_list() {
     open();
-    const std::size_t first = out_.points_since(place).size();
     do {
-      form == CurveForm::compound ? vertices(member_form(GeometryType::line_string), place, true)
-                                  : coordinates();
+      coordinates();
     } while (more());
-    if (form == CurveForm::circular || in_compound) {
-      check(out_.end_curve_section(place, first, form == CurveForm::circular));
-    }
   }
 
-  /// Reads a line or a ring; false if it had collapsed and was left out.
-  bool path(CurveForm form, bool ring) {
+  /// Appends a circular string, or one member of a compound curve, to the points whose count is at `place`.
+  void curve_section(CurveForm form, std::size_t place) {
+    if (form == CurveForm::compound) fail("a compound curve is inside another");
+    const std::size_t first = out_.points_since(place).size();
+    coordinate_list();
+    check(out_.end_curve_section(place, first, form == CurveForm::circular));
+  }
+
+  /// Reads a line, or a ring if `owner` is a polygon. False if it had collapsed and was left out.
+  bool path(CurveForm form, GeometryType owner) {
     const std::size_t place = out_.count();
-    vertices(form, place, false);
-    const char* fault = ring ? out_.end_ring(place) : out_.end_line(place);
+    if (form == CurveForm::straight) {
+      coordinate_list();
+    } else if (form == CurveForm::circular) {
+      curve_section(form, place);
+    } else {
+      open();
+      do {
+        curve_section(member_form(GeometryType::line_string), place);
+      } while (more());
+    }
+    const char* fault = owner == GeometryType::polygon ? out_.end_ring(place) : out_.end_line(place);
     if (out_.drop_collapsed(fault, place)) return false;
     check(fault);
     return true;
@@ -225,16 +237,16 @@ class WktReader {
   void geometry(int depth) {
     const WktKeyword& found = keyword();
     if (found.type == GeometryType::collection) return collection(depth);
-    if (accept_word("EMPTY")) return out_.drop_empty(out_.place(), false);
+    if (accept_word("EMPTY")) return out_.replace_with_empty_collection(out_.place());
     if (has_members(found.type)) return multi(found.type);
     const std::size_t start = out_.place();
-    if (!single(found.type, found.form)) out_.drop_empty(start, false);
+    if (!single(found.type, found.form)) out_.replace_with_empty_collection(start);
   }
 
-  /// False if it is to be left out.
+  /// Reads a point, a line or a polygon. False if it is to be left out.
   bool single(GeometryType type, CurveForm form) {
     out_.header(type);
-    if (type == GeometryType::line_string) return path(form, false);
+    if (type == GeometryType::line_string) return path(form, type);
     open();
     if (type == GeometryType::point) {
       const bool missing = repair_ && accept_word("NAN");
@@ -244,9 +256,9 @@ class WktReader {
       return !missing;
     }
     const std::size_t place = out_.count();
-    const bool has_shell = path(member_form(GeometryType::line_string), true);
+    const bool has_shell = path(member_form(GeometryType::line_string), type);
     std::size_t rings = 1;
-    while (more()) rings += path(member_form(GeometryType::line_string), true) ? 1 : 0;
+    while (more()) rings += path(member_form(GeometryType::line_string), type) ? 1 : 0;
     out_.set_count(place, rings);
     return has_shell;
   }
@@ -258,24 +270,26 @@ class WktReader {
     const std::size_t place = out_.count();
     std::size_t members = 0;
     // Points come with or without their own parentheses; MySQL refuses a mixture.
-    const bool bare = type == GeometryType::multi_point && peek() != '(' && !base::is_letter(peek());
+    const bool first_is_bare = type == GeometryType::multi_point && peek() != '(' && !base::is_letter(peek());
     do {
       if (accept_word("EMPTY")) {
-        out_.drop_empty(out_.place(), true);
+        out_.drop_empty_member(out_.place());
         continue;
       }
       ++members;
-      if (lenient_ ? type == GeometryType::multi_point && peek() != '(' : bare) {
+      const bool is_bare_point =
+          lenient_ ? type == GeometryType::multi_point && peek() != '(' : first_is_bare;
+      if (is_bare_point) {
         out_.header(GeometryType::point);
         coordinates();
       } else if (const std::size_t member = out_.place();
                  !single(single_of(type), member_form(single_of(type)))) {
-        out_.drop_empty(member, true);
+        out_.drop_empty_member(member);
         --members;
       }
     } while (more());
     out_.set_count(place, members);
-    if (members == 0) out_.drop_empty(start, false);
+    if (members == 0) out_.replace_with_empty_collection(start);
   }
 
   void collection(int depth) {

@@ -38,6 +38,7 @@ Angle Angle::from_degrees(double degrees) {
   const int quarters = static_cast<int>(degrees / 90 + std::copysign(0.5, degrees));
   const double rest = (degrees - 90 * quarters) / degrees_per_radian, sin = std::sin(rest),
                cos = std::cos(rest);
+  // Turn by the whole quarters. Subtracting from zero, unlike negating, never gives a negative zero.
   const Angle angle = (quarters & 1) != 0 ? Angle{cos, 0 - sin} : Angle{sin, cos};
   return (quarters & 2) != 0 ? Angle{0 - angle.sin, 0 - angle.cos} : angle;
 }

@@ -26,7 +26,9 @@ Geometry boundary(GeometryView geometry) {
   for (const geom::Line& line : parts.lines) {
     base::check_interruption();
     for (const Point end : {line.front(), line.back()}) {
-      if (std::exchange(lines_ending[{srs, end}], 0) % 2 != 0) result.points.push_back(end);
+      int& count = lines_ending[{srs, end}];
+      if (count % 2 != 0) result.points.push_back(end);
+      count = 0;  // So that each place is given once.
     }
   }
   for (geom::Polygon& polygon : parts.polygons) {

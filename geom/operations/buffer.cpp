@@ -32,6 +32,7 @@ namespace hectare::geom::overlay {
 namespace {
 
 using Areas = std::vector<Area>;
+using Pieces = OffsetCurveBuilder::Pieces;
 
 [[noreturn]] void refuse_large_buffer(std::size_t limit, std::string_view what) {
   throw Error(ErrorCode::too_large,
@@ -82,24 +83,21 @@ class BufferBuilder {
         curves_(srs, distance, style) {}
 
   Areas grow(Parts parts) {
-    check_curves_round(parts);
+    check_size_of_growing(parts);
     // Each member's curves, and the paths from which to draw them again in stretches.
     Areas all;
     std::vector<Member> members;
-    const auto end_member = [&](Polygon paths, bool is_polygon) {
-      members.push_back({all.size(), std::move(paths), is_polygon});
-    };
     for (const Point point : parts.points) {
-      all.push_back(curves_.round_point(point));
-      end_member({}, false);
+      all.push_back(curves_.around_point(point));
+      members.push_back({.end_of_curves = all.size()});
     }
     for (Line& line : parts.lines) {
-      curves_.round_line(line, false, all);
-      end_member({std::move(line)}, false);
+      curves_.around_line(line, Pieces::whole, all);
+      members.push_back({.end_of_curves = all.size(), .paths = {std::move(line)}});
     }
     for (Polygon& polygon : parts.polygons) {
-      draw_round_polygon(polygon, curves_, all);
-      end_member(std::move(polygon), true);
+      draw_around_polygon(polygon, curves_, all);
+      members.push_back({.end_of_curves = all.size(), .paths = std::move(polygon), .is_polygon = true});
     }
     if (std::optional<Areas> united = try_union(all)) return std::move(*united);
     return cascaded_union(untangle(all, members), srs_).areas;
@@ -112,7 +110,7 @@ class BufferBuilder {
     for (const Area& area : areas) {
       std::optional<Areas> rest;
       if (round_joins_) {
-        check_curves_within(area);
+        check_size_of_shrinking(area);
         rest = try_union(Areas{curves_.shrunk(area)});
       }
       if (!rest) rest = subtract_border(area);
@@ -127,18 +125,18 @@ class BufferBuilder {
 
  private:
   struct Member {
-    std::size_t end_of_curves;
-    Polygon paths;
-    bool is_polygon;
+    std::size_t end_of_curves;  ///< Its curves follow those of the member before, up to this index.
+    Polygon paths{};            ///< None for a point.
+    bool is_polygon = false;
   };
 
-  void draw_round_polygon(const Polygon& polygon, OffsetCurveBuilder& curves, Areas& out) const {
+  void draw_around_polygon(const Polygon& polygon, OffsetCurveBuilder& curves, Areas& out) const {
     if (round_joins_ && !find_invalidity({&polygon, 1}, srs_)) {
       out.push_back(curves.grown({polygon}));
       return;
     }
     out.push_back({polygon});
-    for (const Line& ring : polygon) curves.round_line(ring, false, out);
+    for (const Line& ring : polygon) curves.around_line(ring, Pieces::whole, out);
   }
 
   /// Whether the curves for so many vertices could be too large for an overlay, with a whole circle for each.
@@ -154,36 +152,37 @@ class BufferBuilder {
 
   /// Throws `too_large` if the curves of `grow` would be too large for an overlay. To give them the best
   /// chance, it first removes repeated points from a large geometry.
-  void check_curves_round(Parts& parts) const {
+  void check_size_of_growing(Parts& parts) const {
     std::size_t vertices = parts.points.size() + vertices_of(parts.lines);
     for (const Polygon& polygon : parts.polygons) vertices += vertices_of(polygon);
     if (!may_overflow_overlay(vertices)) return;
     OffsetCurveBuilder counter(srs_, distance_, style_, OffsetCurveBuilder::Arcs::counted);
     remove_repeated_places(srs_, parts.points);
     for (const Point point : parts.points) {
-      counter.round_point(point);
+      counter.around_point(point);
       check_counted(counter);
     }
     for (const Line& line : parts.lines) {
       Areas unused;
-      counter.round_line(line, false, unused);
+      counter.around_line(line, Pieces::whole, unused);
       check_counted(counter);
     }
     for (const Polygon& polygon : parts.polygons) {
       Areas unused;
-      draw_round_polygon(polygon, counter, unused);
+      draw_around_polygon(polygon, counter, unused);
       check_counted(counter);
     }
   }
 
   /// The same for the curves by which one area shrinks.
-  void check_curves_within(const Area& area) const {
+  void check_size_of_shrinking(const Area& area) const {
     if (!may_overflow_overlay(vertices_of(area.rings))) return;
     OffsetCurveBuilder counter(srs_, distance_, style_, OffsetCurveBuilder::Arcs::counted);
     counter.shrunk(area);
     check_counted(counter);
   }
 
+  /// The union by one overlay; none if the areas cross too often for that.
   [[nodiscard]] std::optional<Areas> try_union(std::span<const Area> areas) const {
     Overlay overlay(srs_);
     overlay.add_areas(areas, 0);
@@ -196,23 +195,25 @@ class BufferBuilder {
     Areas pieces;
     std::size_t first = 0;
     for (const Member& member : members) {
-      const std::span<Area> own =
-          curves.first(member.end_of_curves).subspan(std::exchange(first, member.end_of_curves));
+      const std::span<Area> own = curves.first(member.end_of_curves).subspan(first);
+      first = member.end_of_curves;
       if (member.paths.empty()) {
         pieces.push_back(std::move(own[0]));
       } else if (std::optional<Areas> united = members.size() > 1 ? try_union(own) : std::nullopt) {
         std::ranges::move(*united, std::back_inserter(pieces));
       } else {
         if (member.is_polygon) pieces.push_back({member.paths});
-        for (const Line& path : member.paths) curves_.round_line(path, true, pieces);
+        for (const Line& path : member.paths) curves_.around_line(path, Pieces::stretches, pieces);
       }
     }
     return pieces;
   }
 
+  /// Shrinks an area by subtracting the buffer of its rings. That is slower, but works for any style and
+  /// shape.
   Areas subtract_border(const Area& area) {
     Areas border;
-    for (const Line& ring : area.rings) curves_.round_line(ring, true, border);
+    for (const Line& ring : area.rings) curves_.around_line(ring, Pieces::stretches, border);
     Overlay overlay(srs_);
     overlay.add_areas({&area, 1}, 0);
     overlay.add_areas(cascaded_union(std::move(border), srs_).areas, 1);
@@ -262,7 +263,7 @@ Geometry buffer_of(GeometryView geometry, double distance, const BufferStyle& st
   if (srs.geographic && geometry.type() == GeometryType::point && distance > 1e-3) {
     // One circle needs no overlay, unless it is so small that its vertices could coincide.
     return encode(
-        Parts{{}, {}, {OffsetCurveBuilder(srs, distance, style).round_point(parts.points[0]).rings}}, srid);
+        Parts{{}, {}, {OffsetCurveBuilder(srs, distance, style).around_point(parts.points[0]).rings}}, srid);
   }
   if (geometry.type() == GeometryType::multi_point) check_lone_circles(geometry, distance, style, srs);
   BufferBuilder builder(srs, std::fabs(distance), style);

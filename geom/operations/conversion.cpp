@@ -18,6 +18,8 @@ namespace {
 
 using enum GeometryType;
 
+bool is_single(GeometryType type) { return type == point || type == line_string || type == polygon; }
+
 std::string cast_name(GeometryView geometry, GeometryType type) {
   return "Invalid cast from " + std::string(type_name(geometry.type())) + " to " +
          std::string(type_name(type));
@@ -92,7 +94,7 @@ namespace hectare {
 
 Geometry cast(GeometryView geometry, GeometryType type) {
   const base::DefaultFloatingPoint arithmetic;
-  if (type < GeometryType::point || type > GeometryType::collection) {
+  if (!geom::is_single(type) && !geom::has_members(type)) {
     throw Error(ErrorCode::wrong_arguments, "There is no such geometry type to cast to");
   }
   const geom::Node node(geometry);

@@ -69,8 +69,8 @@ struct HullVertex {
   Point given;
   Point degrees;
   Vector3 normal;
-  std::pair<double, double>
-      polar{};  ///< The angle counter-clockwise, and the distance, from the scan's pivot.
+  /// The angle counter-clockwise, and the distance, from the scan's pivot.
+  std::pair<double, double> polar{};
 };
 
 /// As `turn`, judged from the normals alone, and 0 wherever they leave any doubt.

@@ -52,9 +52,9 @@ void Extent::adopt_srid(Srid srid) {
   srid_ = srid;
 }
 
-void Extent::add_longitudes(Range range) {
+void Extent::add_longitudes(Longitudes range) {
   const auto first = std::ranges::partition_point(
-      longitudes_, [&](const Range& known) { return range.first - known.second >= min_gap; });
+      longitudes_, [&](const Longitudes& known) { return range.first - known.second >= min_gap; });
   auto last = first;
   for (; last != longitudes_.end() && last->first - range.second < min_gap; ++last) {
     range = {std::min(range.first, last->first), std::max(range.second, last->second)};
@@ -82,7 +82,7 @@ void Extent::add(GeometryView geometry) {
 void Extent::merge(const Extent& other) {
   if (other.srid_) adopt_srid(*other.srid_);
   box_ = box_union(box_, other.box_);
-  for (const Range& range : other.longitudes_) add_longitudes(range);
+  for (const Longitudes& range : other.longitudes_) add_longitudes(range);
 }
 
 std::optional<Geometry> Extent::envelope() const {

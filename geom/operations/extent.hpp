@@ -25,17 +25,18 @@ class Extent {
 
   /// As `hectare::envelope` draws it; none if every geometry was empty.
   [[nodiscard]] std::optional<Geometry> envelope() const;
-  [[nodiscard]] std::size_t heap_bytes() const { return longitudes_.capacity() * sizeof(Range); }
+  [[nodiscard]] std::size_t heap_bytes() const { return longitudes_.capacity() * sizeof(Longitudes); }
 
  private:
-  using Range = std::pair<double, double>;
+  using Longitudes = std::pair<double, double>;  ///< From west to east.
 
   void adopt_srid(Srid srid);
-  void add_longitudes(Range range);
+  void add_longitudes(Longitudes range);
 
   std::optional<Srid> srid_;
-  Box box_ = empty_box;            ///< In a geographic system only its latitudes are used.
-  std::vector<Range> longitudes_;  ///< Sorted, and at least ten degrees apart. None crosses the antimeridian.
+  Box box_ = empty_box;  ///< In a geographic system only its latitudes are used.
+  std::vector<Longitudes>
+      longitudes_;  ///< Sorted, and at least ten degrees apart. None crosses the antimeridian.
 };
 
 }  // namespace hectare::geom

@@ -29,13 +29,17 @@ struct Bisection {
   /// Halves the range, and returns whether the upper half was kept.
   bool next_bit() {
     const bool upper = target >= middle();
-    (upper ? low : high) = middle();
+    if (upper) {
+      low = middle();
+    } else {
+      high = middle();
+    }
     return upper;
   }
 };
 
-/// The same while one is read.
-struct Estimate {
+/// The range that one coordinate is known to be in while a geohash is read.
+struct DecodedRange {
   double centre, radius;
 
   void add_bit(bool upper) {
@@ -82,7 +86,7 @@ std::string geohash(GeometryView point, int max_length) {
     std::size_t digit = 0;
     for (int i = 0; i < bits_per_character; ++i) digit = 2 * digit + (axes[bits++ % 2].next_bit() ? 1 : 0);
     hash += alphabet[digit];
-    if (axes[0].middle() == place.x && axes[1].middle() == place.y) break;  // Nothing more could be said.
+    if (axes[0].middle() == place.x && axes[1].middle() == place.y) break;  // The cell is centred on it.
   }
   return hash;
 }
@@ -91,7 +95,7 @@ Geometry point_from_geohash(std::string_view hash, Srid srid) {
   const base::DefaultFloatingPoint arithmetic;
   geom::srs_of(srid);
   if (hash.empty()) throw Error(ErrorCode::wrong_arguments, "A geohash has at least one character");
-  std::array<Estimate, 2> axes{{{0, 180}, {0, 90}}};
+  std::array<DecodedRange, 2> axes{{{0, 180}, {0, 90}}};
   std::size_t bits = 0;
   for (std::size_t i = 0; i < hash.size(); ++i) {
     const std::size_t digit =

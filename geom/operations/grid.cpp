@@ -37,17 +37,17 @@ class GridLattice {
 namespace {
 
 using std::numbers::pi;
-using Corner = std::array<int, 2>;
+using LatticeOffset = std::array<int, 2>;
 
 /// How the cells of a shape lie on the lattice.
 struct Tiling {
-  std::span<const Corner> corners;  ///< In steps from the cell's own point.
+  std::span<const LatticeOffset> corners;  ///< In steps from the cell's own point.
   int column_steps, row_steps;
   Point step;  ///< The size of one step, for edges of length 1.
 };
 
-constexpr Corner square_corners[] = {{0, 0}, {0, 1}, {1, 1}, {1, 0}};
-constexpr Corner hexagon_corners[] = {{-2, 0}, {-1, -1}, {1, -1}, {2, 0}, {1, 1}, {-1, 1}};
+constexpr LatticeOffset square_corners[] = {{0, 0}, {0, 1}, {1, 1}, {1, 0}};
+constexpr LatticeOffset hexagon_corners[] = {{-2, 0}, {-1, -1}, {1, -1}, {2, 0}, {1, 1}, {-1, 1}};
 
 Tiling tiling_of(CellShape shape) {
   if (shape == CellShape::square) return {square_corners, 1, 1, {1, 1}};
@@ -212,8 +212,8 @@ GridCursor::GridCursor(CellShape shape, double edge_length, GeometryView bounds)
   }
   // A hexagon reaches two steps to each side of its centre.
   columns_ = shape == CellShape::square
-                 ? Range{floor_of(steps.min_x), floor_of(steps.max_x)}
-                 : Range{-floor_of((2 - steps.min_x) / 3), floor_of((steps.max_x + 2) / 3)};
+                 ? IndexRange{floor_of(steps.min_x), floor_of(steps.max_x)}
+                 : IndexRange{-floor_of((2 - steps.min_x) / 3), floor_of((steps.max_x + 2) / 3)};
   if (lattice_->period != 0) {
     columns_.last = std::min(columns_.last, columns_.first + lattice_->period / tiling.column_steps - 1);
   }
@@ -221,7 +221,7 @@ GridCursor::GridCursor(CellShape shape, double edge_length, GeometryView bounds)
 
 GridCursor::~GridCursor() = default;
 
-GridCursor::Range GridCursor::rows_of(std::int64_t column) const {
+GridCursor::IndexRange GridCursor::rows_of(std::int64_t column) const {
   const Box& steps = lattice_->box;
   if (shape_ == CellShape::square) return {floor_of(steps.min_y), floor_of(steps.max_y)};
   const double shift = column % 2 == 0 ? 0.5 : 0;

@@ -29,18 +29,18 @@ class GridCursor {
   std::optional<GridCell> next();
 
  private:
-  struct Range {
+  struct IndexRange {
     std::int64_t first = 0, last = -1;
   };
 
-  [[nodiscard]] Range rows_of(std::int64_t column) const;
+  [[nodiscard]] IndexRange rows_of(std::int64_t column) const;
   [[nodiscard]] std::optional<GridCell> cell(std::int64_t column, std::int64_t row) const;
 
   CellShape shape_;
   Srid srid_;
   Box bounds_;
   std::unique_ptr<const GridLattice> lattice_;
-  Range columns_, rows_;  ///< Those still to come; the rows are of the column before `columns_.first`.
+  IndexRange columns_, rows_;  ///< Those still to come; the rows are of the column before `columns_.first`.
 };
 
 }  // namespace hectare::geom

@@ -165,7 +165,11 @@ Geometry line_substring(GeometryView lines, double from_fraction, double to_frac
     if (from <= end && to >= start) {
       const geom::Line part =
           indexed.between(std::max(0.0, from - start), to >= end ? indexed.length() : to - start);
-      part.size() == 1 ? parts.points.push_back(part.front()) : parts.lines.push_back(part);
+      if (part.size() == 1) {
+        parts.points.push_back(part.front());
+      } else {
+        parts.lines.push_back(part);
+      }
     }
     start = end;
   }

@@ -63,7 +63,11 @@ Geometry repair_by_structure(const std::vector<Polygon>& polygons, Srid srid, bo
     std::vector<Geometry> holes;
     for (auto ring = std::next(polygon.begin()); ring != polygon.end(); ++ring) {
       const Geometry hole = area_within(*ring, srid);
-      (meets_shell.test(hole) == true ? holes : pieces).push_back(hole);
+      if (meets_shell.test(hole) == true) {
+        holes.push_back(hole);
+      } else {
+        pieces.push_back(hole);
+      }
     }
     pieces.push_back(holes.empty() ? shell : difference(shell, union_all(holes)));
   }

@@ -47,59 +47,61 @@ OffsetCurveBuilder::OffsetCurveBuilder(const Srs& srs, double distance, const Bu
       unit_(srs.geographic ? srs.ellipsoid.radius_m : 1),
       inradius_(std::cos(std::numbers::pi / std::min(style.join_vertices, style.end_vertices))) {}
 
-overlay::Area OffsetCurveBuilder::round_point(Point centre) {
-  swept_ = 0;
+overlay::Area OffsetCurveBuilder::around_point(Point centre) {
+  swept_angle_ = 0;
   if (style_.square_points) {
-    for (const Point corner : {Point{-1, -1}, Point{1, -1}, Point{1, 1}, Point{-1, 1}}) put(centre, corner);
+    for (const Point corner : {Point{-1, -1}, Point{1, -1}, Point{1, 1}, Point{-1, 1}})
+      add_offset_point(centre, corner);
   } else {
     const Point start = srs_.geographic ? Point{0, 1} : Point{1, 0};  // As in MySQL.
-    put(centre, start);
+    add_offset_point(centre, start);
     arc(centre, start, 2 * std::numbers::pi, style_.point_vertices);
   }
   std::vector<Line> curves{finish()};
-  return overlay::Area::of_curves(std::move(curves), swept_);
+  return overlay::Area::of_curves(std::move(curves), swept_angle_);
 }
 
-void OffsetCurveBuilder::round_line(Line line, bool in_stretches, std::vector<overlay::Area>& areas) {
+void OffsetCurveBuilder::around_line(Line line, Pieces pieces, std::vector<overlay::Area>& areas) {
   const bool is_long = line.size() > stretch_edges;
-  line = prepared(is_long ? simplify_path(srs_, line, distance_ * finest_detail) : std::move(line));
-  if (line.size() == 1) return areas.push_back(round_point(line[0]));
+  line = cleaned_path(is_long ? simplify_path(srs_, line, distance_ * finest_detail) : std::move(line));
+  if (line.size() == 1) return areas.push_back(around_point(line[0]));
   const bool closed = CanonicalPoint(srs_, line.front()) == CanonicalPoint(srs_, line.back());
   if (closed && line.size() <= stretch_edges) {
-    swept_ = 0;
+    swept_angle_ = 0;
     std::vector<Line> sides{beside_ring(line, 0)};
     std::ranges::reverse(line);
     sides.push_back(beside_ring(line, 0));
-    return areas.push_back(overlay::Area::of_curves(std::move(sides), swept_));
+    return areas.push_back(overlay::Area::of_curves(std::move(sides), swept_angle_));
   }
   // Stretches share an edge, so that each corner lies within one of them.
   if (closed) line.push_back(line[1]);
-  const std::size_t edges = in_stretches ? stretch_edges : line.size();
+  const std::size_t edges = pieces == Pieces::stretches ? stretch_edges : line.size();
   for (std::size_t first = 0, last = 0; last != line.size(); first += edges - 1) {
     last = std::min(first + edges + 1, line.size());
-    areas.push_back(round_stretch({line.data() + first, line.data() + last}, !closed && first == 0,
-                                  !closed && last == line.size(), is_long));
+    areas.push_back(around_stretch({line.data() + first, line.data() + last}, !closed && first == 0,
+                                   !closed && last == line.size(), is_long));
   }
 }
 
-/// With a sign of -1 it grows what is outside the area, and subtracts that.
+/// With a sign of 1 it grows the area. With -1 it shrinks it, by growing what is outside and subtracting
+/// that.
 overlay::Area OffsetCurveBuilder::offset_area(const overlay::Area& area, int sign) {
   overlay::Area result = overlay::Area::of_curves({}, 0);
   double solid_angle = area.solid_angle.value_or(0);
-  swept_ = 0;
+  swept_angle_ = 0;
   for (const Line& original : area.rings) {
     const double signed_angle = srs_.geographic ? approximate_solid_angle(srs_, original) : 0;
     const bool is_clockwise = srs_.geographic ? signed_angle < 0 : planar_ring_area(original).sign() < 0;
     const double size = std::fabs(signed_angle);
-    const bool is_shell = !area.is_vast() && &original == &area.rings.front();
-    if (!area.is_vast()) solid_angle += is_shell ? size : -size;
+    const bool is_shell = !area.is_complement() && &original == &area.rings.front();
+    if (!area.is_complement()) solid_angle += is_shell ? size : -size;
     // The curve goes on the right of the ring, which for a hole of a growing area is its inside.
     const bool closes_in = is_shell == (sign < 0);
     if (closes_in && extent_in_distances(original) < 1) {
-      swept_ += size;
+      swept_angle_ += size;
       continue;
     }
-    Line ring = prepared(original);
+    Line ring = cleaned_path(original);
     if (ring.size() < 3) continue;
     if (is_clockwise != closes_in) std::ranges::reverse(ring);
     if (original.size() > stretch_edges) fill_notches(ring, 1);
@@ -108,39 +110,39 @@ overlay::Area OffsetCurveBuilder::offset_area(const overlay::Area& area, int sig
     result.rings.push_back(beside_ring(ring, fits_in_circle ? 0 : inradius_ * inradius_));
     result.windings.push_back(sign);
   }
-  result.solid_angle = solid_angle + sign * swept_;
+  result.solid_angle = solid_angle + sign * swept_angle_;
   return result;
 }
 
 /// Out along the right side of a stretch and back along its left.
-overlay::Area OffsetCurveBuilder::round_stretch(Line points, bool line_starts, bool line_ends, bool fill) {
+overlay::Area OffsetCurveBuilder::around_stretch(Line points, bool line_starts, bool line_ends, bool fill) {
   const bool all_round = !style_.flat_ends && style_.miter_limit <= 0;
-  swept_ = 0;
+  swept_angle_ = 0;
   for (const bool true_end : {line_ends, line_starts}) {
     Line side = points;
     if (fill && all_round) fill_notches(side, 2);
-    Heading before = heading(side[0], side[1]);
-    put(side[0], before.right_at_start);
+    EdgeNormals before = normals_of(side[0], side[1]);
+    add_offset_point(side[0], before.right_at_start);
     for (std::size_t i = 1; i + 1 < side.size(); ++i) {
-      const Heading after = heading(side[i], side[i + 1]);
+      const EdgeNormals after = normals_of(side[i], side[i + 1]);
       // A place in the wedge of an inner corner is nearer still to something on either side of it. If every
       // corner and end is round, both of those count it.
       corner(side[i], before, after, all_round ? inradius_ * inradius_ : 0);
       before = after;
     }
-    put(side.back(), before.right_at_end);
+    add_offset_point(side.back(), before.right_at_end);
     if (true_end ? !style_.flat_ends : all_round) cap(side.back(), before.right_at_end, true_end);
     std::ranges::reverse(points);
   }
   std::vector<Line> curves{finish()};
-  return overlay::Area::of_curves(std::move(curves), swept_);
+  return overlay::Area::of_curves(std::move(curves), swept_angle_);
 }
 
 /// Along the right side of a closed ring.
 Line OffsetCurveBuilder::beside_ring(const Line& ring, double inner_share) {
-  Heading before = heading(ring[ring.size() - 2], ring.front());
+  EdgeNormals before = normals_of(ring[ring.size() - 2], ring.front());
   for (std::size_t i = 0; i + 1 < ring.size(); ++i) {
-    const Heading after = heading(ring[i], ring[i + 1]);
+    const EdgeNormals after = normals_of(ring[i], ring[i + 1]);
     corner(ring[i], before, after, inner_share);
     before = after;
   }
@@ -148,7 +150,7 @@ Line OffsetCurveBuilder::beside_ring(const Line& ring, double inner_share) {
 }
 
 /// Without repeated vertices, and on an ellipsoid with long edges divided.
-Line OffsetCurveBuilder::prepared(Line path) const {
+Line OffsetCurveBuilder::cleaned_path(Line path) const {
   const auto same_place = [&](Point a, Point b) {
     return CanonicalPoint(srs_, a) == CanonicalPoint(srs_, b);
   };
@@ -189,7 +191,7 @@ void OffsetCurveBuilder::fill_notches(Line& path, std::size_t fixed) {
     const Vector3 next = in_space(path[i]);
     while (stack.size() > fixed && i + fixed <= path.size() &&
            is_notch(stack.end()[-2], stack.back(), next)) {
-      if (srs_.geographic) swept_ -= triangle_solid_angle(stack.end()[-2], stack.back(), next);
+      if (srs_.geographic) swept_angle_ -= triangle_solid_angle(stack.end()[-2], stack.back(), next);
       stack.pop_back();
     }
     path[stack.size()] = path[i];
@@ -216,7 +218,7 @@ double OffsetCurveBuilder::extent_in_distances(const Line& ring) const {
   return std::max({high.x - low.x, high.y - low.y, high.z - low.z}) / radius;
 }
 
-OffsetCurveBuilder::Heading OffsetCurveBuilder::heading(Point from, Point to) const {
+OffsetCurveBuilder::EdgeNormals OffsetCurveBuilder::normals_of(Point from, Point to) const {
   if (srs_.geographic) {
     const GeodesicSegment edge = geodesic_inverse(srs_.ellipsoid, srs_.to_degrees(from), srs_.to_degrees(to));
     return {{edge.departure.cos, -edge.departure.sin}, {edge.arrival.cos, -edge.arrival.sin}, edge.metres};
@@ -226,30 +228,38 @@ OffsetCurveBuilder::Heading OffsetCurveBuilder::heading(Point from, Point to) co
   return {right, right, length};
 }
 
-/// An inner corner goes in as far as `inner_share` of the distance from the vertex.
-void OffsetCurveBuilder::corner(Point at, const Heading& before, const Heading& after, double inner_share) {
+/// Draws the curve past a vertex, on the right of the path. A right turn makes an inner corner, which is cut
+/// where the two offset lines meet if the edges are long enough, and otherwise goes in as far as
+/// `inner_share` of the distance from the vertex. A left turn makes an outer corner, which gets a mitre or an
+/// arc.
+void OffsetCurveBuilder::corner(Point at, const EdgeNormals& before, const EdgeNormals& after,
+                                double inner_share) {
   const Point a = before.right_at_end, b = after.right_at_start;
   const double sine = a.x * b.y - a.y * b.x, cosine = a.x * b.x + a.y * b.y;
   const Point sum{a.x + b.x, a.y + b.y};
-  if (std::fabs(sine) <= (srs_.geographic ? 1e-9 : 0) && cosine > 0) return put(at, a);
+  if (std::fabs(sine) <= (srs_.geographic ? 1e-9 : 0) && cosine > 0) return add_offset_point(at, a);
   if (sine < (cosine > 0 ? 0 : -hairpin)) {
     // How far along each edge the two offset lines meet.
     const double spread = srs_.geographic ? unit_ * std::tan(distance_ / unit_) : distance_;
     const double reach = -sine * spread / std::min(1.0, 1 + cosine);
     if (cosine > -0.99 && 2 * reach <= std::min(before.length, after.length))
-      return put(at, sum, 1 / (1 + cosine));
-    put(at, a);
-    put(at, a, inner_share);
-    if (inner_share != 0) put(at, b, inner_share);
-    return put(at, b);
+      return add_offset_point(at, sum, 1 / (1 + cosine));
+    add_offset_point(at, a);
+    add_offset_point(at, a, inner_share);
+    if (inner_share != 0) add_offset_point(at, b, inner_share);
+    return add_offset_point(at, b);
   }
   const double limit = std::max(style_.miter_limit, 1.0);
   const bool mitred = style_.miter_limit > 0;
-  if (mitred && (1 + cosine) * limit * limit >= 2) return put(at, sum, 1 / (1 + cosine));
+  if (mitred && (1 + cosine) * limit * limit >= 2) return add_offset_point(at, sum, 1 / (1 + cosine));
   const double radians = std::atan2(std::fabs(sine), cosine);
-  put(at, a);
-  mitred&& limit > 1 ? limited_mitre(at, a, b, radians) : arc(at, a, radians, style_.join_vertices);
-  put(at, b);
+  add_offset_point(at, a);
+  if (mitred && limit > 1) {
+    limited_mitre(at, a, b, radians);
+  } else {
+    arc(at, a, radians, style_.join_vertices);
+  }
+  add_offset_point(at, b);
 }
 
 /// A mitre that is too long is rounded off at its limit, so that it neither passes that nor cuts into the
@@ -257,20 +267,21 @@ void OffsetCurveBuilder::corner(Point at, const Heading& before, const Heading& 
 void OffsetCurveBuilder::limited_mitre(Point at, Point from, Point to, double radians) {
   const double limit = style_.miter_limit;
   const Angle to_limit{std::sqrt(1 - 1 / (limit * limit)), 1 / limit};
-  put(at, rotated(from, to_limit), limit);
+  add_offset_point(at, rotated(from, to_limit), limit);
   arc(at, rotated(from, to_limit), radians - 2 * to_limit.radians(), style_.join_vertices, limit);
-  put(at, rotated(to, {-to_limit.sin, to_limit.cos}), limit);
+  add_offset_point(at, rotated(to, {-to_limit.sin, to_limit.cos}), limit);
 }
 
+/// Draws the half circle round the end of a stretch. `true_end` says that the whole line ends there too.
 void OffsetCurveBuilder::cap(Point end, Point right, bool true_end) {
   if (true_end) return arc(end, right, std::numbers::pi, style_.end_vertices);
   // Where the line goes on, the cap stays inside the corner that the next stretch draws.
-  put(end, right, inradius_);
+  add_offset_point(end, right, inradius_);
   arc(end, right, std::numbers::pi, style_.join_vertices, inradius_);
-  put(end, right, -inradius_);
+  add_offset_point(end, right, -inradius_);
 }
 
-/// Anticlockwise, without its two ends.
+/// Draws an arc anticlockwise from a direction, without its two ends, at `share` of the distance.
 void OffsetCurveBuilder::arc(Point centre, Point from, double radians, int per_circle, double share) {
   const int steps = static_cast<int>(std::ceil(radians / (2 * std::numbers::pi) * per_circle - 1e-9));
   if (arcs_ == Arcs::counted) {
@@ -278,12 +289,13 @@ void OffsetCurveBuilder::arc(Point centre, Point from, double radians, int per_c
     return;
   }
   for (int i = 1; i < steps; ++i) {
-    put(centre, rotated(from, Angle::from_degrees(radians / std::numbers::pi * 180 * i / steps)), share);
+    add_offset_point(centre, rotated(from, Angle::from_degrees(radians / std::numbers::pi * 180 * i / steps)),
+                     share);
   }
 }
 
 /// Adds the point at `direction` times `share` of the distance from a vertex.
-void OffsetCurveBuilder::put(Point from, Point direction, double share) {
+void OffsetCurveBuilder::add_offset_point(Point from, Point direction, double share) {
   ticker_.tick();
   if (!srs_.geographic) {
     curve_.push_back({require_finite(from.x + direction.x * (share * distance_), "ST_Buffer"),
@@ -307,13 +319,15 @@ void OffsetCurveBuilder::put(Point from, Point direction, double share) {
   sweep_to(in_space(from), in_space(point));
 }
 
+/// Adds the quadrilateral between the last vertex and its offset point and these two to `swept_angle_`.
 void OffsetCurveBuilder::sweep_to(Vector3 vertex, Vector3 offset) {
-  swept_ += triangle_solid_angle(last_vertex_, last_offset_, offset) +
-            triangle_solid_angle(last_vertex_, offset, vertex);
+  swept_angle_ += triangle_solid_angle(last_vertex_, last_offset_, offset) +
+                  triangle_solid_angle(last_vertex_, offset, vertex);
   last_vertex_ = vertex;
   last_offset_ = offset;
 }
 
+/// Closes the current curve, and hands it over.
 Line OffsetCurveBuilder::finish() {
   if (srs_.geographic) sweep_to(first_vertex_, first_offset_);
   curve_.push_back(curve_.front());

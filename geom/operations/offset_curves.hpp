@@ -7,7 +7,7 @@
 //
 // - An inner corner is cut short wherever the area removed is certain to be covered twice.
 // - A notch whose mouth is much narrower than the distance is filled first, since the buffer all but closes
-// over it.
+//   over it.
 // - A polygon is offset on one side only.
 //
 // On an ellipsoid each point of a curve is found along the geodesic from its vertex, so no projection is
@@ -34,16 +34,19 @@ class OffsetCurveBuilder {
   /// little cost.
   enum class Arcs : std::uint8_t { drawn, counted };
 
+  /// Whether a line gets one curve, or one for each short stretch of it.
+  enum class Pieces : std::uint8_t { whole, stretches };
+
   /// The distance is positive, and on an ellipsoid less than a quarter turn. The arguments must outlive the
   /// builder.
   OffsetCurveBuilder(const Srs& srs, double distance, const BufferStyle& style, Arcs arcs = Arcs::drawn);
 
-  overlay::Area round_point(Point centre);
+  overlay::Area around_point(Point centre);
 
   /// Appends areas whose union is the buffer of a line: one, or one for each short stretch. The crossings of
   /// a curve can grow with the square of its edges, which stretches prevent. A line that ends where it begins
   /// has a corner there.
-  void round_line(Line line, bool in_stretches, std::vector<overlay::Area>& areas);
+  void around_line(Line line, Pieces pieces, std::vector<overlay::Area>& areas);
 
   /// A valid polygon, or an area that overlay gave, grown or shrunk by the distance. Joins must be round.
   overlay::Area grown(const overlay::Area& area) { return offset_area(area, 1); }
@@ -53,26 +56,27 @@ class OffsetCurveBuilder {
   [[nodiscard]] std::size_t counted_vertices() const { return counted_vertices_; }
 
  private:
-  /// An edge. Directions are unit vectors with x to the east and y to the north.
-  struct Heading {
+  /// The directions to the right of an edge, and its length. They are unit vectors with x to the east and y
+  /// to the north.
+  struct EdgeNormals {
     Point right_at_start;
     Point right_at_end;  ///< The same, on the plane.
     double length;
   };
 
   overlay::Area offset_area(const overlay::Area& area, int sign);
-  overlay::Area round_stretch(Line points, bool line_starts, bool line_ends, bool fill);
+  overlay::Area around_stretch(Line points, bool line_starts, bool line_ends, bool fill);
   Line beside_ring(const Line& ring, double inner_share);
-  [[nodiscard]] Line prepared(Line path) const;
+  [[nodiscard]] Line cleaned_path(Line path) const;
   void fill_notches(Line& path, std::size_t fixed);
   [[nodiscard]] Vector3 in_space(Point point) const;
   [[nodiscard]] double extent_in_distances(const Line& ring) const;
-  [[nodiscard]] Heading heading(Point from, Point to) const;
-  void corner(Point at, const Heading& before, const Heading& after, double inner_share);
+  [[nodiscard]] EdgeNormals normals_of(Point from, Point to) const;
+  void corner(Point at, const EdgeNormals& before, const EdgeNormals& after, double inner_share);
   void limited_mitre(Point at, Point from, Point to, double radians);
   void cap(Point end, Point right, bool true_end);
   void arc(Point centre, Point from, double radians, int per_circle, double share = 1);
-  void put(Point from, Point direction, double share = 1);
+  void add_offset_point(Point from, Point direction, double share = 1);
   void sweep_to(Vector3 vertex, Vector3 offset);
   Line finish();
 
@@ -86,7 +90,7 @@ class OffsetCurveBuilder {
   std::size_t counted_vertices_ = 0;
   base::InterruptionTicker ticker_;
   /// On an ellipsoid, the solid angle between paths and their curves so far, which overlay needs (see Area).
-  double swept_ = 0;
+  double swept_angle_ = 0;
   Vector3 first_vertex_, first_offset_, last_vertex_, last_offset_;
 };
 

@@ -24,36 +24,39 @@ class NestingTester {
     for (const Polygon& polygon : polygons) {
       holes_left += polygon.size() - 1;
       for (const Line& ring : polygon) {
-        const std::optional<Point>& vertex = free_vertices[probes_.size()];
+        const std::optional<Point>& vertex = free_vertices[test_vertices_.size()];
         if (!vertex) return false;
-        probes_.push_back({*vertex, &polygon, &ring});
+        test_vertices_.push_back({*vertex, &polygon, &ring});
         work_budget_ += steps_per_vertex * std::ssize(ring);
       }
     }
-    std::ranges::sort(probes_, base::interruptible(), x_of);
+    std::ranges::sort(test_vertices_, base::interruptible(), x_of);
     for (const Polygon& polygon : polygons) {
       if (!std::ranges::all_of(polygon, [&](const Line& ring) { return cast_rays(ring); })) return false;
       // A hole must be inside the rest of its own polygon, and a shell inside no polygon at all.
-      for (Probe* probe : std::exchange(toggled_, {})) {
-        if (!std::exchange(probe->odd, false)) continue;
-        if (probe->ring == &probe->polygon->front()) return false;
-        if (probe->polygon == &polygon) --holes_left;
+      for (TestVertex* tested : toggled_) {
+        if (!tested->odd) continue;
+        tested->odd = false;
+        if (tested->ring == &tested->polygon->front()) return false;
+        if (tested->polygon == &polygon) --holes_left;
       }
+      toggled_.clear();
     }
     return holes_left == 0;
   }
 
  private:
-  struct Probe {
+  struct TestVertex {
     Point place;
     const Polygon* polygon;
     const Line* ring;
     bool odd = false;  ///< Whether an odd number of the current polygon's edges lie north of it.
   };
 
-  static double x_of(const Probe& probe) { return probe.place.x; }
+  static double x_of(const TestVertex& tested) { return tested.place.x; }
 
-  /// Toggles the probes that are inside a ring. False if it cannot.
+  /// Toggles the test vertices that are inside a ring. False if the ring is near a seam or on one of them, or
+  /// if the work budget runs out.
   bool cast_rays(const Line& ring) {
     base::check_interruption();
     Box box = empty_box;
@@ -61,11 +64,11 @@ class NestingTester {
     if (!surface_.avoids_seams(box)) return false;
     box = rough_box(box, surface_);
     near_.clear();
-    for (auto probe = std::ranges::lower_bound(probes_, box.min_x, {}, x_of);
-         probe != probes_.end() && probe->place.x <= box.max_x; ++probe, --work_budget_) {
-      if (probe->ring != &ring && box_covers(box, box_at(probe->place))) near_.push_back(&*probe);
+    for (auto tested = std::ranges::lower_bound(test_vertices_, box.min_x, {}, x_of);
+         tested != test_vertices_.end() && tested->place.x <= box.max_x; ++tested, --work_budget_) {
+      if (tested->ring != &ring && box_covers(box, box_at(tested->place))) near_.push_back(&*tested);
     }
-    // The probes west of the current vertex. Those that each edge passes over join or leave them.
+    // The test vertices west of the current vertex. Those that each edge passes over join or leave them.
     std::size_t west = 0;
     while (west < near_.size() && near_[west]->place.x < ring[0].x) ++west;
     for (std::size_t i = 1; i < ring.size() && !near_.empty() && work_budget_ >= 0; ++i) {
@@ -85,8 +88,8 @@ class NestingTester {
   }
 
   Surface surface_;
-  std::vector<Probe> probes_;
-  std::vector<Probe*> near_, toggled_;
+  std::vector<TestVertex> test_vertices_;
+  std::vector<TestVertex*> near_, toggled_;
   std::int64_t work_budget_ = 0;
 };
 

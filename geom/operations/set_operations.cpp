@@ -27,16 +27,24 @@ class OverlayInput {
 
   /// Given a window, it keeps only what matters inside that.
   void add(GeometryView geometry, std::optional<ClipWindow> window = {}) {
-    sources_.push_back(geometry);
+    geometries_.push_back(geometry);
     const auto add_point = [&](Point point) { points_.push_back(point); };
     const auto add_line = [&](PointSpan line) {
       base::check_interruption();
       if (is_collapsed(srs_, line)) return add_point(line[0]);
-      window ? window->add_line(line, lines_) : lines_.push_back(decode(line));
+      if (window) {
+        window->add_line(line, lines_);
+      } else {
+        lines_.push_back(decode(line));
+      }
     };
     const auto add_polygon = [&](Rings rings) {
       base::check_interruption();
-      window ? window->add_polygon(rings, areas_) : areas_.push_back({decode(rings)});
+      if (window) {
+        window->add_polygon(rings, areas_);
+      } else {
+        areas_.push_back({decode(rings)});
+      }
     };
     walk(geometry, add_point, add_line, add_polygon);
   }
@@ -71,7 +79,7 @@ class OverlayInput {
       meets_repaired_ =
           intersecting(encode(OverlayResult{{}, {}, cascaded_union(areas_, srs_).areas}, srid_));
     if (meets_repaired_->test(point) != true) return false;
-    if (!is_valid_) is_valid_ = std::ranges::all_of(sources_, is_valid);
+    if (!is_valid_) is_valid_ = std::ranges::all_of(geometries_, is_valid);
     return !*is_valid_;
   }
 
@@ -89,7 +97,7 @@ class OverlayInput {
 
   const Srs& srs_;
   Srid srid_;
-  std::vector<GeometryView> sources_;
+  std::vector<GeometryView> geometries_;
   std::vector<Point> points_;
   std::vector<Line> lines_;
   std::vector<Area> areas_;
@@ -136,6 +144,8 @@ EdgeResult overlay_edges(OverlayInputs& operands, const Srs& srs, SetOperation o
     OverlayResult shapes = overlay.result(operation);
     return EdgeResult{std::move(shapes), overlay.has_snapped()};
   };
+  // Many areas that overlap one another would cross quadratically often. Each operand is then dissolved
+  // first.
   if (operands[0].areas().size() + operands[1].areas().size() > 4) {
     if (Overlay overlay = overlay_of_operands(); overlay.try_node()) return result_of(overlay);
     for (OverlayInput& operand : operands) operand.dissolve();

@@ -26,7 +26,7 @@ bool distinct(std::vector<Point> points, const geom::Srs& srs) {
 
 /// Whether lines meet themselves and one another only where open ones end.
 bool simple_lines(std::span<const Line> lines, const geom::Srs& srs) {
-  geom::overlay::Noder noder(srs, true);
+  geom::overlay::Noder noder(srs, geom::overlay::Snapping::off);
   for (const Line& line : lines) {
     const auto same = [&](Point a, Point b) { return CanonicalPoint(srs, a) == CanonicalPoint(srs, b); };
     if (std::adjacent_find(line.begin(), line.end(), same) != line.end()) return false;
@@ -73,18 +73,18 @@ std::vector<geom::overlay::BoxItem> boxes_of(const std::vector<Geometry>& all, c
 }
 
 bool members_only_touch(const std::vector<Geometry>& all, const geom::Srs& srs) {
-  struct Questions {
+  struct PreparedMember {
     geom::Predicate intersects;
     geom::Predicate touches;
   };
-  std::vector<std::optional<Questions>> prepared(all.size());
+  std::vector<std::optional<PreparedMember>> prepared(all.size());
   auto items = boxes_of(all, srs);
   return geom::overlay::for_each_overlapping_pair(items, [&](std::uint32_t large, std::uint32_t small) {
     if (all[large].wkb().size() < all[small].wkb().size()) std::swap(large, small);
-    const auto ask = [&](Relation relation) {
+    const auto prepare = [&](Relation relation) {
       return geom::Predicate::relation(relation, all[large], geom::RowIs::first);
     };
-    if (!prepared[large]) prepared[large] = {ask(Relation::intersects), ask(Relation::touches)};
+    if (!prepared[large]) prepared[large] = {prepare(Relation::intersects), prepare(Relation::touches)};
     return prepared[large]->intersects.test(all[small]) != true ||
            prepared[large]->touches.test(all[small]) == true;
   });

@@ -101,13 +101,15 @@ class TopologyPreservingSimplifier {
     next_copy_.resize(order.size());
     for (std::size_t i = 0, first = 0; i < order.size(); ++i) {
       const bool is_last = i + 1 == order.size() || points_[order[i + 1]] != points_[order[i]];
-      next_copy_[order[i]] = order[is_last ? std::exchange(first, i + 1) : i + 1];
+      next_copy_[order[i]] = order[is_last ? first : i + 1];
+      if (is_last) first = i + 1;
     }
     for (const Run path : paths_) {
       keep(path.first);
       keep(path.last);
     }
     for (std::size_t i = 0; i < points_.size(); ++i) {
+      // A junction is a place whose copies do not all have the same two neighbours.
       if (state_[i] != State::dropped) continue;
       const std::size_t copy = next_copy_[i];
       const Point before = points_[copy - 1], after = points_[copy + 1];
@@ -134,7 +136,9 @@ class TopologyPreservingSimplifier {
   template <class Visit>
   void for_each_run(Run within, const Visit& visit) {
     for (std::size_t first = within.first, last = first + 1; first < within.last; ++last) {
-      if (state_[last] != State::dropped) visit(Run{std::exchange(first, last), last});
+      if (state_[last] == State::dropped) continue;
+      visit(Run{first, last});
+      first = last;
     }
   }
 
@@ -183,8 +187,9 @@ class TopologyPreservingSimplifier {
     base::check_interruption();
     const Point place = points_[vertex];
     if (place == points_[run.first] || place == points_[run.last]) return false;
-    if (deviation_(vertex, run.first, run.last) > 1.05 * tolerance_ + 2 * clearance_m * surface_.geographic())
-      return false;
+    // The loop lies within the tolerance of the shortcut, and distances from that are good to 1%.
+    const double reach = 1.05 * tolerance_ + (surface_.geographic() ? 2 * clearance_m : 0);
+    if (deviation_(vertex, run.first, run.last) > reach) return false;
     const Box near = with_clearance(box_at(place));
     bool odd = false;
     for (std::size_t i = run.first; i <= run.last; ++i) {
@@ -266,7 +271,7 @@ class TopologyPreservingSimplifier {
   Line points_;  ///< Of all the paths, without repeats.
   VertexDeviation deviation_;
   std::vector<State> state_;
-  std::vector<std::size_t> next_copy_;
+  std::vector<std::size_t> next_copy_;  ///< For each vertex, the next in the cycle of those at its place.
 };
 
 }  // namespace

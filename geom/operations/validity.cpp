@@ -22,7 +22,7 @@ constexpr std::string_view too_few_points = "Too few points in geometry componen
 class PolygonValidator {
  public:
   PolygonValidator(std::span<const Polygon> polygons, const Srs& srs)
-      : polygons_(polygons), srs_(srs), noder_(srs, true) {}
+      : polygons_(polygons), srs_(srs), noder_(srs, overlay::Snapping::off) {}
 
   std::optional<Invalidity> run() {
     if (const auto fault = add_rings()) return fault;
@@ -73,7 +73,11 @@ class PolygonValidator {
     std::vector<bool> has_edge(polygon_of_.size());
     for (const overlay::NodedEdge& edge : noder_.edges()) {
       noder_.for_each_path(edge, [&](std::uint32_t ring, int /*direction*/) { has_edge[ring] = true; });
-      if (passes[edge.from] < often) passes[edge.from] = passes[edge.from] == never ? once : often;
+      if (passes[edge.from] == never) {
+        passes[edge.from] = once;
+      } else if (passes[edge.from] == once) {
+        passes[edge.from] = often;
+      }
       if (edge.duplicates == 0) continue;
       passes[edge.from] = passes[edge.to] = on_cut;
       is_cut_ = true;
@@ -90,8 +94,9 @@ class PolygonValidator {
     }
     for (const overlay::NodedEdge& edge : noder_.edges()) {
       if (passes[edge.from] == often)
-        ends_.push_back({edge.from, noder_.sources()[edge.source].path, edge.to});
-      if (passes[edge.to] == often) ends_.push_back({edge.to, noder_.sources()[edge.source].path, edge.from});
+        ends_.push_back({edge.from, noder_.input_segments()[edge.input_segment].path, edge.to});
+      if (passes[edge.to] == often)
+        ends_.push_back({edge.to, noder_.input_segments()[edge.input_segment].path, edge.from});
     }
     std::ranges::sort(ends_, base::interruptible());
     return std::nullopt;
@@ -114,7 +119,11 @@ class PolygonValidator {
     noder_.space().sort_around(ends[0].hub, edge_ends);
     std::vector<std::uint32_t> open;
     for (const overlay::EdgeEnd edge_end : edge_ends) {
-      !open.empty() && open.back() == edge_end.id ? open.pop_back() : open.push_back(edge_end.id);
+      if (!open.empty() && open.back() == edge_end.id) {
+        open.pop_back();
+      } else {
+        open.push_back(edge_end.id);
+      }
     }
     return open.empty() ? std::nullopt : std::optional(Invalidity{"Self-intersection", place});
   }
@@ -122,10 +131,10 @@ class PolygonValidator {
   std::span<const Polygon> polygons_;
   const Srs& srs_;
   overlay::Noder noder_;
-  std::vector<std::size_t> polygon_of_;  ///< For each ring.
-  std::vector<std::optional<Point>> free_vertices_;
+  std::vector<std::size_t> polygon_of_;              ///< For each ring.
+  std::vector<std::optional<Point>> free_vertices_;  ///< For each ring, a vertex that is no node.
   std::vector<RingEnd> ends_;
-  bool is_cut_ = false;
+  bool is_cut_ = false;  ///< Whether two rings run along the antimeridian together.
   std::optional<Invalidity> disconnection_;
 };
 

@@ -31,9 +31,10 @@ struct Area {
     return {std::move(curves), std::move(windings), FillRule::positive, solid_angle};
   }
 
-  /// Whether an area that overlay gave is no polygon, because it is on the larger side of all its rings. Such
-  /// are the oceans, and a belt round the equator.
-  [[nodiscard]] bool is_vast() const { return solid_angle.has_value(); }
+  /// Whether an area that overlay gave is no polygon, because it is on the larger side of all its rings. It
+  /// is
+  /// then the complement of what its rings enclose, as the oceans are, or a belt round the equator.
+  [[nodiscard]] bool is_complement() const { return solid_angle.has_value(); }
 };
 
 inline std::vector<Area> areas_of(std::vector<Polygon> polygons) {

@@ -11,7 +11,7 @@ namespace {
 constexpr double max_double = std::numeric_limits<double>::max();
 
 /// Within this range squares neither overflow nor lose digits.
-constexpr double vast = 1e150, tiny = 1e-150;
+constexpr double huge = 1e150, tiny = 1e-150;
 
 /// A relative error bound, many times the rounding error of the axes and of a projection on to them.
 constexpr double rounding = 0x1p-46;
@@ -22,7 +22,7 @@ double magnitude(const Capsule& capsule) { return magnitude(capsule.from) + magn
 /// An interval that holds the capsule's projection on to an axis.
 std::pair<double, double> projection(const Capsule& capsule, Vector3 axis) {
   const double size = magnitude(capsule);
-  if (size > vast) return {-max_double, max_double};
+  if (size > huge) return {-max_double, max_double};
   const double from = axis.dot(capsule.from), to = axis.dot(capsule.to);
   const double margin = 2 * capsule.pad + rounding * size + tiny;
   return {std::min(from, to) - margin, std::max(from, to) + margin};
@@ -31,7 +31,7 @@ std::pair<double, double> projection(const Capsule& capsule, Vector3 axis) {
 }  // namespace
 
 bool OrientedBox::suits(const Capsule& capsule) {
-  return magnitude(capsule) < vast &&
+  return magnitude(capsule) < huge &&
          magnitude(capsule.to - capsule.from) > tiny + rounding * magnitude(capsule);
 }
 

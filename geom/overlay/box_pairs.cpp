@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <deque>
+#include <limits>
 #include <span>
 #include <utility>
 
@@ -12,6 +13,7 @@
 namespace hectare::geom::overlay {
 namespace {
 
+/// How many items are looked at to choose how to divide a node.
 constexpr std::size_t samples = 8;
 
 /// Fewer items than this are not worth an oriented box.
@@ -25,7 +27,7 @@ inline bool overlap(const Bounds& a, const Bounds& b) {
   return ((axes[0] & axes[1]) != 0) & (a.min[2] <= b.max[2]) & (b.min[2] <= a.max[2]);
 }
 
-inline bool wanted(const BoxItem& a, const BoxItem& b) {
+inline bool must_visit(const BoxItem& a, const BoxItem& b) {
   return (a.changed | b.changed) & overlap(a.bounds, b.bounds);
 }
 
@@ -54,7 +56,7 @@ struct Spread {
 
 template <class Measure>
 Spread spread_of(std::span<const BoxItem> items, const Measure& measure) {
-  double low = __DBL_MAX__, high = -__DBL_MAX__, mean = 0;
+  double low = std::numeric_limits<double>::max(), high = -low, mean = 0;
   for (std::size_t i = 0; i < samples; ++i) {
     const double at = measure(sample(items, i));
     low = std::min(low, at);
@@ -93,7 +95,7 @@ class BoxTree {
  public:
   BoxTree(std::span<BoxItem> items, std::size_t leaf_size, CapsuleOf capsule_of = {})
       : leaf_size_(leaf_size), capsule_of_(std::move(capsule_of)) {
-    build(items, false);
+    build(items, Parent::plain);
   }
 
   [[nodiscard]] bool pairs_within(std::size_t at, const PairVisitor& visit) const {
@@ -111,6 +113,9 @@ class BoxTree {
   }
 
  private:
+  /// What kind of node the items come from. Parts of a bundle become bundles on less evidence.
+  enum class Parent : std::uint8_t { plain, bundle };
+
   struct Branch {
     BoxItem cover;
     std::span<BoxItem> items;
@@ -119,8 +124,8 @@ class BoxTree {
   };
 
   /// The oriented box of the items if they form a bundle, given that their centres spread over `width`.
-  const OrientedBox* oriented_box(std::span<const BoxItem> items, double width, bool in_bundle) {
-    if (!capsule_of_ || (!in_bundle && items.size() < smallest_bundle)) return nullptr;
+  const OrientedBox* oriented_box(std::span<const BoxItem> items, double width, Parent parent) {
+    if (!capsule_of_ || (parent == Parent::plain && items.size() < smallest_bundle)) return nullptr;
     Capsule longest;
     std::size_t long_ones = 0;
     for (std::size_t i = 0; i < samples; ++i) {
@@ -129,7 +134,7 @@ class BoxTree {
       long_ones += length > width;
       if (length > (longest.to - longest.from).size()) longest = capsule;
     }
-    if (long_ones < (in_bundle ? 1 : 2) || !OrientedBox::suits(longest)) return nullptr;
+    if (long_ones < (parent == Parent::bundle ? 1 : 2) || !OrientedBox::suits(longest)) return nullptr;
     OrientedBox& box = oriented_.emplace_back(longest);
     for (const BoxItem& item : items) {
       ticker_.tick();
@@ -138,9 +143,9 @@ class BoxTree {
     return &box;
   }
 
-  std::size_t divide_branch(Branch& branch, bool in_bundle) {
+  std::size_t divide_branch(Branch& branch, Parent parent) {
     const auto widest = widest_axis(branch.items);
-    branch.oriented = oriented_box(branch.items, widest.second.width, in_bundle);
+    branch.oriented = oriented_box(branch.items, widest.second.width, parent);
     if (branch.oriented == nullptr) {
       return divide(branch.items, widest.second.mean,
                     [&](const BoxItem& item) { return centre(item, widest.first); });
@@ -152,27 +157,27 @@ class BoxTree {
     return divide(branch.items, spread_of(branch.items, across).mean, across);
   }
 
-  void build(std::span<BoxItem> items, bool in_bundle) {
+  void build(std::span<BoxItem> items, Parent parent) {
     const std::size_t at = branches_.size();
     branches_.push_back({items.front(), items});
     if (items.size() <= leaf_size_) {
       for (const BoxItem& item : items) widen(branches_[at].cover, item);
-      if (in_bundle) branches_[at].oriented = oriented_box(items, 0, true);
+      if (parent == Parent::bundle) branches_[at].oriented = oriented_box(items, 0, parent);
       return;
     }
     ticker_.tick(items.size());
-    const std::size_t first = divide_branch(branches_[at], in_bundle);
-    const bool bundle = branches_[at].oriented != nullptr;
-    build(items.first(first), bundle);
+    const std::size_t first = divide_branch(branches_[at], parent);
+    const Parent as_parent = branches_[at].oriented != nullptr ? Parent::bundle : Parent::plain;
+    build(items.first(first), as_parent);
     branches_[at].second = branches_.size();
-    build(items.subspan(first), bundle);
+    build(items.subspan(first), as_parent);
     branches_[at].cover = branches_[at + 1].cover;
     widen(branches_[at].cover, branches_[branches_[at].second].cover);
   }
 
   static bool pairs_of(const BoxItem& item, std::span<const BoxItem> others, const PairVisitor& visit) {
     return std::all_of(others.begin(), others.end(), [&](const BoxItem& other) {
-      return !wanted(item, other) || visit(other.id, item.id);
+      return !must_visit(item, other) || visit(other.id, item.id);
     });
   }
 
@@ -180,7 +185,7 @@ class BoxTree {
     if (branches_[first].items.size() < branches_[second].items.size()) std::swap(first, second);
     const Branch& larger = branches_[first];
     const Branch& smaller = branches_[second];
-    if (!wanted(larger.cover, smaller.cover)) return true;
+    if (!must_visit(larger.cover, smaller.cover)) return true;
     if (larger.oriented != nullptr && smaller.oriented != nullptr &&
         (larger.oriented->clear_of(*smaller.oriented) || smaller.oriented->clear_of(*larger.oriented))) {
       return true;
@@ -190,7 +195,7 @@ class BoxTree {
     }
     ticker_.tick(larger.items.size() * smaller.items.size());
     return std::all_of(larger.items.begin(), larger.items.end(), [&](const BoxItem& item) {
-      if (!wanted(item, smaller.cover)) return true;
+      if (!must_visit(item, smaller.cover)) return true;
       if (smaller.oriented != nullptr && smaller.oriented->clear_of(capsule_of_(item.id))) return true;
       return pairs_of(item, smaller.items, visit);
     });
@@ -233,7 +238,7 @@ bool pairs_in_chain(const EdgeChain& chain, const PairVisitor& visit) {
   if (!chain.cover.changed) return true;
   for (std::size_t i = 1; i < chain.edges.size(); ++i) {
     for (const BoxItem& earlier : chain.edges.first(i)) {
-      if (wanted(earlier, chain.edges[i]) && !visit(earlier.id, chain.edges[i].id)) return false;
+      if (must_visit(earlier, chain.edges[i]) && !visit(earlier.id, chain.edges[i].id)) return false;
     }
   }
   return true;
@@ -246,7 +251,7 @@ bool pairs_across_chains(const EdgeChain& first, const EdgeChain& second, const 
     std::size_t count = 0;
     for (const BoxItem& edge : chain.edges) {
       selected[count] = &edge;
-      count += wanted(edge, cover);
+      count += must_visit(edge, cover);
     }
     return std::span(selected).first(count);
   };
@@ -255,7 +260,7 @@ bool pairs_across_chains(const EdgeChain& first, const EdgeChain& second, const 
   if (near_first.empty()) return true;
   for (const BoxItem* a : select(first, second.cover, of_first)) {
     for (const BoxItem* b : near_first) {
-      if (wanted(*a, *b) && !visit(a->id, b->id)) return false;
+      if (must_visit(*a, *b) && !visit(a->id, b->id)) return false;
     }
   }
   return true;
@@ -292,7 +297,8 @@ bool for_each_overlapping_edge_pair(std::vector<BoxItem>& edges, const PairVisit
 }
 
 void sort_spatially(std::vector<BoxItem>& items) {
-  if (!items.empty()) const BoxTree tree(items, 1);
+  if (items.empty()) return;
+  const BoxTree tree(items, 1);  // Building the tree puts the items in the order of its leaves.
 }
 
 }  // namespace hectare::geom::overlay

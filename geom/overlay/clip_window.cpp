@@ -66,12 +66,12 @@ ClipWindow::ClipWindow(const Srs& srs, const Box& box) : srs_(srs) {
   radius_ = 1.1 * radians * std::hypot(half_width * widest_parallel, (box.max_y - box.min_y) / 2 + margin);
 }
 
-template <bool Geographic>
+template <ClipWindow::Space Kind>
 inline ClipWindow::Outcode ClipWindow::outcode(Point point) const {
   double x = point.x;
   const unsigned north_or_south =
       (point.y < limits_.min_y ? south_region : 0) | (point.y > limits_.max_y ? north_region : 0);
-  if constexpr (Geographic) {
+  if constexpr (Kind == Space::ellipsoid) {
     x -= middle_x_;
     if (std::fabs(x) > srs_.half_turn) x -= std::copysign(2 * srs_.half_turn, x);
     if (2 * std::fabs(point.y) == srs_.half_turn) return {x, north_or_south};  // A pole is in neither lune.
@@ -79,15 +79,15 @@ inline ClipWindow::Outcode ClipWindow::outcode(Point point) const {
   return {x, north_or_south | (x < limits_.min_x ? west_region : 0) | (x > limits_.max_x ? east_region : 0)};
 }
 
-template <bool Geographic>
-Line ClipWindow::reduce(PointSpan ring) const {
+template <ClipWindow::Space Kind>
+Line ClipWindow::reduce_ring(PointSpan ring) const {
   Line kept{ring.front()};
-  Outcode anchor = outcode<Geographic>(ring[0]), here = outcode<Geographic>(ring[1]);
+  Outcode anchor = outcode<Kind>(ring[0]), here = outcode<Kind>(ring[1]);
   double west = std::min(anchor.x, here.x), east = std::max(anchor.x, here.x);
   for (std::size_t i = 1; i + 1 < ring.size(); ++i) {
-    const Outcode next = outcode<Geographic>(ring[i + 1]);
+    const Outcode next = outcode<Kind>(ring[i + 1]);
     unsigned shared = anchor.regions & here.regions & next.regions;
-    if constexpr (Geographic) {
+    if constexpr (Kind == Space::ellipsoid) {
       west = std::min(west, next.x);
       east = std::max(east, next.x);
       const bool in_lune = (shared & (west_region | east_region)) != 0;
@@ -101,7 +101,7 @@ Line ClipWindow::reduce(PointSpan ring) const {
     here = next;
   }
   kept.push_back(ring.back());
-  if (!Geographic || east - west < srs_.half_turn) return kept;
+  if (Kind == Space::plane || east - west < srs_.half_turn) return kept;
   // A ring's interior is its smaller side. That is certain to stay the same side only if a hemisphere holds
   // the ring.
   Box box = empty_box;
@@ -113,7 +113,7 @@ void ClipWindow::add_polygon(Rings rings, std::vector<Area>& areas) const {
   Area area;
   std::vector<PointSpan> originals;
   for (const PointSpan ring : rings) {
-    Line reduced = srs_.geographic ? reduce<true>(ring) : reduce<false>(ring);
+    Line reduced = srs_.geographic ? reduce_ring<Space::ellipsoid>(ring) : reduce_ring<Space::plane>(ring);
     if (reduced.size() < 4) continue;
     area.rings.push_back(std::move(reduced));
     originals.push_back(ring);
@@ -128,12 +128,12 @@ void ClipWindow::add_polygon(Rings rings, std::vector<Area>& areas) const {
 }
 
 /// The part of a segment that may be in the disc round the window, which can extend past its ends; or none.
-std::optional<ClipWindow::Range> ClipWindow::near_part(Point from, Point to) const {
+std::optional<ClipWindow::Fractions> ClipWindow::near_part(Point from, Point to) const {
   base::check_interruption();
   double length = 0, along = 0, aside = 0, reach = radius_;
   if (srs_.geographic) {
     const Vector3 a = surface_normal(srs_.to_degrees(from)), b = surface_normal(srs_.to_degrees(to));
-    if (radius_ > 0.2 || a.dot(b) < 0) return Range{0, 1};
+    if (radius_ > 0.2 || a.dot(b) < 0) return Fractions{0, 1};
     const Vector3 pole = a.cross(b - a), left = pole.unit();
     length = std::atan2(pole.size(), a.dot(b));
     along = std::atan2(centre_.dot(left.cross(a)), centre_.dot(a));
@@ -146,8 +146,8 @@ std::optional<ClipWindow::Range> ClipWindow::near_part(Point from, Point to) con
     aside = step.unit().cross(to_centre).z;
     reach += 0x1p-45 * (length + std::fabs(along));
   }
-  if (!std::isnormal(length * length) || !(length > 4 * reach)) return Range{0, 1};
-  const Range range{(along - reach) / length, (along + reach) / length};
+  if (!std::isnormal(length * length) || !(length > 4 * reach)) return Fractions{0, 1};
+  const Fractions range{(along - reach) / length, (along + reach) / length};
   if (std::fabs(aside) > reach || range.first >= 1 || range.second <= 0) return std::nullopt;
   return range;
 }
@@ -160,19 +160,23 @@ Point ClipWindow::point_at(Point from, Point to, double fraction) const {
       geodesic_direct(srs_.ellipsoid, srs_.to_degrees(from), whole.departure, whole.metres * fraction).point);
 }
 
-template <bool Geographic>
-void ClipWindow::limit(PointSpan line, std::vector<Line>& lines) {
+template <ClipWindow::Space Kind>
+void ClipWindow::limit_line(PointSpan line, std::vector<Line>& lines) {
   std::size_t reached = SIZE_MAX;  // The vertex at which the last stretch ends.
-  Outcode to = outcode<Geographic>(line[0]);
+  Outcode to = outcode<Kind>(line[0]);
   for (std::size_t i = 1; i < line.size(); ++i) {
-    const Outcode from = std::exchange(to, outcode<Geographic>(line[i]));
+    const Outcode from = to;
+    to = outcode<Kind>(line[i]);
     const unsigned shared = from.regions & to.regions;
     if ((shared & (west_region | east_region)) != 0) continue;
-    if (shared != 0 && (!Geographic || std::fabs(to.x - from.x) <= 2 * max_step_)) continue;
-    std::optional<Range> part =
-        (from.regions | to.regions) == 0 ? Range{0, 1} : near_part(line[i - 1], line[i]);
+    if (shared != 0 && (Kind == Space::plane || std::fabs(to.x - from.x) <= 2 * max_step_)) continue;
+    std::optional<Fractions> part =
+        (from.regions | to.regions) == 0 ? Fractions{0, 1} : near_part(line[i - 1], line[i]);
     if (!part) continue;
-    if (*part != Range{0, 1} && ++long_segments_ <= most_uncut_segments) part = {0, 1};
+    if (*part != Fractions{0, 1}) {
+      ++long_segments_;
+      if (long_segments_ <= most_uncut_segments) part = {0, 1};
+    }
     if (reached != i - 1 || part->first > 0) lines.push_back({point_at(line[i - 1], line[i], part->first)});
     lines.back().push_back(point_at(line[i - 1], line[i], part->second));
     if (part->second >= 1) reached = i;
@@ -180,7 +184,11 @@ void ClipWindow::limit(PointSpan line, std::vector<Line>& lines) {
 }
 
 void ClipWindow::add_line(PointSpan line, std::vector<Line>& lines) {
-  srs_.geographic ? limit<true>(line, lines) : limit<false>(line, lines);
+  if (srs_.geographic) {
+    limit_line<Space::ellipsoid>(line, lines);
+  } else {
+    limit_line<Space::plane>(line, lines);
+  }
 }
 
 }  // namespace hectare::geom::overlay

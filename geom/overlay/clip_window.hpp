@@ -12,6 +12,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -33,6 +34,9 @@ class ClipWindow {
   void add_line(PointSpan line, std::vector<Line>& lines);
 
  private:
+  /// The loops over vertices are compiled once for each.
+  enum class Space : std::uint8_t { plane, ellipsoid };
+
   /// A point's x, which on an ellipsoid is counted from the middle of the window, and a bit for each region
   /// it is in.
   struct Outcode {
@@ -40,22 +44,22 @@ class ClipWindow {
     unsigned regions;
   };
   /// A range of fractions of the way along a segment.
-  using Range = std::pair<double, double>;
+  using Fractions = std::pair<double, double>;
 
-  template <bool Geographic>
+  template <Space Kind>
   [[nodiscard]] Outcode outcode(Point point) const;
-  template <bool Geographic>
-  [[nodiscard]] Line reduce(PointSpan ring) const;
-  template <bool Geographic>
-  void limit(PointSpan line, std::vector<Line>& lines);
-  [[nodiscard]] std::optional<Range> near_part(Point from, Point to) const;
+  template <Space Kind>
+  [[nodiscard]] Line reduce_ring(PointSpan ring) const;
+  template <Space Kind>
+  void limit_line(PointSpan line, std::vector<Line>& lines);
+  [[nodiscard]] std::optional<Fractions> near_part(Point from, Point to) const;
   [[nodiscard]] Point point_at(Point from, Point to, double fraction) const;
 
   const Srs& srs_;
   Box limits_;  ///< Where the regions begin.
   double middle_x_ = 0;
-  double max_step_ =
-      0;            ///< How far in longitude an edge in the north or south region may reach from its start.
+  /// How far in longitude an edge in the north or south region may reach from its start.
+  double max_step_ = 0;
   Vector3 centre_;  ///< With `radius_`, a disc that holds the window; on an ellipsoid, in terms of normals.
   double radius_ = 0;
   std::size_t long_segments_ = 0;

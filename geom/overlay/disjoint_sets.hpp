@@ -13,7 +13,10 @@ class DisjointSets {
   explicit DisjointSets(std::size_t size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0U); }
 
   std::uint32_t find(std::uint32_t item) {
-    while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];
+    while (parent_[item] != item) {
+      parent_[item] = parent_[parent_[item]];  // Path halving.
+      item = parent_[item];
+    }
     return item;
   }
   /// The first one's set keeps its representative. False if they were in one set already.

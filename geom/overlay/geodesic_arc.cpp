@@ -99,7 +99,11 @@ Point GeodesicArc::crossing(const GeodesicArc& other) const {
     if (!(fraction > low && fraction < high)) fraction = (low + high) / 2;
     const SurfacePoint found = at(fraction);
     const double miss = other.offset_left(found);
-    ((miss > 0) == (at_start > 0) ? low : high) = fraction;
+    if ((miss > 0) == (at_start > 0)) {
+      low = fraction;
+    } else {
+      high = fraction;
+    }
     // After the first steps, what is left is the noise of the geodesic formulas.
     const bool close_enough = std::fabs(miss) <= crossing_accuracy * std::min(step, 4);
     if (close_enough || (high - low) * length_ <= crossing_accuracy || step == max_crossing_steps) {

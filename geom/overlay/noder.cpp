@@ -49,15 +49,16 @@ struct Noder::Pass {
   std::optional<Point> forbidden{};  ///< Where paths cross or overlap, if they may not.
 };
 
-Noder::Noder(const Srs& srs, bool exact)
-    : space_(srs.geographic ? make_geodesic_space(srs) : make_planar_space(exact)), slots_(64, no_vertex) {}
+Noder::Noder(const Srs& srs, Snapping snapping)
+    : space_(srs.geographic ? make_geodesic_space(srs) : make_planar_space(snapping)),
+      slots_(64, no_vertex) {}
 
 void Noder::reserve(std::size_t points) {
   if (2 * points > slots_.size()) rehash(points);
   is_input_.reserve(points);
   replacement_.reserve(points);
   edges_.reserve(points);
-  sources_.reserve(points);
+  input_segments_.reserve(points);
 }
 
 /// The slot that holds the vertex at a point, or else the free one where it belongs.
@@ -76,7 +77,9 @@ void Noder::rehash(std::size_t vertices) {
   }
 }
 
-VertexId Noder::vertex_at(Point point, bool is_input) {
+/// The vertex at a point, which is added if there is none.
+VertexId Noder::vertex_at(Point point, Origin origin) {
+  const bool is_input = origin == Origin::input;
   ticker_.tick();
   if (2 * space_->size() > slots_.size()) rehash(2 * space_->size());
   VertexId& slot = slots_[slot_of(point)];
@@ -92,9 +95,9 @@ VertexId Noder::vertex_at(Point point, bool is_input) {
 }
 
 std::span<const VertexId> Noder::add_path(PointSpan points) {
-  last_path_.assign(1, vertex_at(points.front(), true));
+  last_path_.assign(1, vertex_at(points.front(), Origin::input));
   for (std::size_t i = 1; i < points.size(); ++i) {
-    const VertexId to = vertex_at(points[i], true);
+    const VertexId to = vertex_at(points[i], Origin::input);
     if (to != last_path_.back()) add_segment({last_path_.back(), to}, paths_);
   }
   ++paths_;
@@ -103,14 +106,15 @@ std::span<const VertexId> Noder::add_path(PointSpan points) {
 
 void Noder::add_segment(Segment segment, std::uint32_t path) {
   HECTARE_ASSERT(segment.from != segment.to);
-  const auto source = static_cast<std::uint32_t>(sources_.size());
-  sources_.push_back({segment, path});
+  const auto input_segment = static_cast<std::uint32_t>(input_segments_.size());
+  input_segments_.push_back({segment, path});
   VertexId from = segment.from;
   const auto add_edge_to = [&](VertexId to) {
-    edges_.push_back({{std::exchange(from, to), to}, source});
+    edges_.push_back({{from, to}, input_segment});
+    from = to;
     last_path_.push_back(to);
   };
-  for (const Point point : space_->densify(segment)) add_edge_to(vertex_at(point, false));
+  for (const Point point : space_->densify(segment)) add_edge_to(vertex_at(point, Origin::computed));
   add_edge_to(segment.to);
 }
 
@@ -130,6 +134,7 @@ std::optional<Point> Noder::node_touches() {
   return pass.forbidden;
 }
 
+/// Runs passes until one changes nothing. False if it stopped at a limit that `pass` sets.
 bool Noder::node_until_stable(Pass& pass) {
   std::vector<BoxItem> boxes;
   // This ends, because a wide enough tolerance would merge all the vertices.
@@ -164,7 +169,7 @@ bool Noder::node_until_stable(Pass& pass) {
 }
 
 /// Intersects two edges, and records at most one kind of change. The edges affected are compared again in the
-/// next pass.
+/// next pass. False if noding must stop.
 bool Noder::compare(std::uint32_t first, std::uint32_t second, Pass& pass) {
   const Segment a = edges_[first];
   const Segment b = edges_[second];
@@ -199,7 +204,7 @@ bool Noder::compare(std::uint32_t first, std::uint32_t second, Pass& pass) {
       pass.forbidden = space_->crossing(a, b);
       return false;
     }
-    const VertexId crossing = vertex_at(space_->crossing(a, b), false);
+    const VertexId crossing = vertex_at(space_->crossing(a, b), Origin::computed);
     split_at(first, crossing);
     split_at(second, crossing);
   }
@@ -231,7 +236,8 @@ void Noder::split_edges(Pass& pass) {
       rest.changed = true;
       if (split.vertex == rest.from || split.vertex == rest.to) continue;
       pieces.push_back(rest);
-      pieces.back().to = rest.from = split.vertex;
+      pieces.back().to = split.vertex;
+      rest.from = split.vertex;
     }
     pieces.push_back(rest);
   }
@@ -246,7 +252,12 @@ void Noder::merge_vertices(const Pass& pass) {
     // Prefer to keep an input vertex over a computed one, and otherwise the earlier one.
     const VertexId a = same.find(first);
     const VertexId b = same.find(second);
-    std::pair{!is_input(a), a} < std::pair{!is_input(b), b} ? same.join(a, b) : same.join(b, a);
+    const bool keeps_a = is_input(a) != is_input(b) ? is_input(a) : a < b;
+    if (keeps_a) {
+      same.join(a, b);
+    } else {
+      same.join(b, a);
+    }
   }
   for (VertexId& vertex : replacement_) vertex = same.find(vertex);
   for (NodedEdge& edge : edges_) {
@@ -269,7 +280,8 @@ void Noder::merge_duplicates() {
     ticker_.tick();
     for (; same != no_edge && higher_end(edges_[same]) != higher_end(edge); same = next[same]) ticker_.tick();
     if (same == no_edge) {
-      next[kept] = std::exchange(head[lower_end(edge)], kept);
+      next[kept] = head[lower_end(edge)];
+      head[lower_end(edge)] = kept;
       edges_[kept++] = edge;
       continue;
     }

@@ -25,7 +25,7 @@ namespace hectare::geom::overlay {
 
 struct NodedEdge : Segment {
   /// The input segment of which it is a piece, or the first of several. Both run in the same direction.
-  std::uint32_t source = 0;
+  std::uint32_t input_segment = 0;
   /// Zero unless other edges coincided with it; `Noder::for_each_path` lists them.
   std::uint32_t duplicates = 0;
   bool changed = true;  ///< Whether it still has to be compared with the others.
@@ -41,8 +41,8 @@ class Noder {
   /// The path of the edges that `connect` adds.
   static constexpr std::uint32_t bridge = UINT32_MAX;
 
-  /// An exact noder has no snapping tolerance on the plane, and may be used only for `node_touches`.
-  explicit Noder(const Srs& srs, bool exact = false);
+  /// `Snapping::off` affects only the plane, and allows only `node_touches`.
+  explicit Noder(const Srs& srs, Snapping snapping = Snapping::on);
 
   /// Makes room for paths with so many points in all.
   void reserve(std::size_t points);
@@ -64,7 +64,7 @@ class Noder {
   [[nodiscard]] const NodingSpace& space() const { return *space_; }
   /// In the order of their paths, until `connect` sorts them by their vertices.
   [[nodiscard]] const std::vector<NodedEdge>& edges() const { return edges_; }
-  [[nodiscard]] const std::vector<InputSegment>& sources() const { return sources_; }
+  [[nodiscard]] const std::vector<InputSegment>& input_segments() const { return input_segments_; }
   /// The vertex to which an input point was snapped.
   [[nodiscard]] VertexId vertex(Point point) const { return replacement_[slots_[slot_of(point)]]; }
   /// Whether a vertex came with a path rather than being computed.
@@ -78,7 +78,7 @@ class Noder {
   template <class Visit>
   void for_each_path(const NodedEdge& edge, const Visit& visit) const {
     ticker_.tick();
-    if (const std::uint32_t path = sources_[edge.source].path; path != bridge) visit(path, 1);
+    if (const std::uint32_t path = input_segments_[edge.input_segment].path; path != bridge) visit(path, 1);
     for (std::uint32_t link = edge.duplicates; link != 0; link = duplicates_[link].next) {
       ticker_.tick();
       visit(duplicates_[link].path, duplicates_[link].direction);
@@ -87,6 +87,7 @@ class Noder {
 
  private:
   struct Pass;
+  enum class Origin : std::uint8_t { input, computed };
   /// A link in a list of the further paths along an edge. The pieces of an edge share its list.
   struct Duplicate {
     std::uint32_t path;
@@ -96,7 +97,7 @@ class Noder {
 
   [[nodiscard]] std::size_t slot_of(Point point) const;
   void rehash(std::size_t vertices);
-  VertexId vertex_at(Point point, bool is_input);
+  VertexId vertex_at(Point point, Origin origin);
   void add_segment(Segment segment, std::uint32_t path);
   bool node_until_stable(Pass& pass);
   bool compare(std::uint32_t first, std::uint32_t second, Pass& pass);
@@ -110,8 +111,8 @@ class Noder {
   std::vector<std::uint8_t> is_input_;
   std::vector<VertexId> replacement_;  ///< The vertex into which each was merged, or itself.
   std::vector<NodedEdge> edges_;
-  std::vector<InputSegment> sources_;
-  std::vector<Duplicate> duplicates_{1};
+  std::vector<InputSegment> input_segments_;
+  std::vector<Duplicate> duplicates_{1};  ///< The first is unused, so that 0 can end a list.
   std::vector<VertexId> last_path_;
   std::uint32_t paths_ = 0;
   bool has_snapped_ = false;

@@ -104,8 +104,10 @@ class NodingSpace {
   double tolerance_;
 };
 
-/// An exact space has no snapping tolerance, so it can be used only where no crossing is computed.
-std::unique_ptr<NodingSpace> make_planar_space(bool exact);
+/// Whether the plane has a snapping tolerance. Without one, crossings can be found but not inserted.
+enum class Snapping : std::uint8_t { on, off };
+
+std::unique_ptr<NodingSpace> make_planar_space(Snapping snapping);
 std::unique_ptr<NodingSpace> make_geodesic_space(const Srs& srs);
 
 }  // namespace hectare::geom::overlay

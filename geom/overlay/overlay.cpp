@@ -13,7 +13,9 @@ namespace hectare::geom::overlay {
 namespace {
 
 bool filled(FillRule fill, int winding) {
-  return fill == FillRule::positive ? winding > 0 : (fill == FillRule::odd ? winding % 2 : winding) != 0;
+  if (fill == FillRule::positive) return winding > 0;
+  if (fill == FillRule::odd) return winding % 2 != 0;
+  return winding != 0;
 }
 
 /// What is known of a vertex from its edges.
@@ -22,7 +24,8 @@ struct Incidence {
   bool in_result = false;
 };
 
-/// Cuts a vast area into the lunes between four meridians, each of which is much smaller than a hemisphere.
+/// Cuts an area that `is_complement` into the lunes between four meridians, each of which is much smaller
+/// than a hemisphere.
 void cut_into_lunes(const Area& area, const Srs& srs, std::vector<Polygon>& polygons) {
   const double quarter = srs.half_turn / 2;
   for (const double west : {-2 * quarter, -quarter, 0.0, quarter}) {
@@ -42,9 +45,12 @@ Geometry encode(OverlayResult result, Srid srid) {
   Parts parts{std::move(result.points), std::move(result.lines), {}};
   bool was_cut = false;
   for (Area& area : result.areas) {
-    was_cut |= area.is_vast();
-    area.is_vast() ? cut_into_lunes(area, srs_of(srid), parts.polygons)
-                   : parts.polygons.push_back(std::move(area.rings));
+    was_cut |= area.is_complement();
+    if (area.is_complement()) {
+      cut_into_lunes(area, srs_of(srid), parts.polygons);
+    } else {
+      parts.polygons.push_back(std::move(area.rings));
+    }
   }
   return was_cut ? geom::encode(parts, srid, GeometryType::collection) : geom::encode(parts, srid);
 }
@@ -69,6 +75,7 @@ void Overlay::add_area(const Area& area, std::uint8_t operand) {
     const std::span<const VertexId> ring = noder_.add_path(area.rings[i]);
     const WideFloat ring_area =
         area.solid_angle || ring.size() < 4 ? WideFloat() : noder_.space().signed_area(ring);
+    // Without given windings, the first ring counts 1 inside itself and the others -1, however they run.
     const int as_stored = (ring_area.sign() >= 0) == (i == 0) ? 1 : -1;
     const int winding = area.windings.empty() ? as_stored : area.windings[i];
     paths_.push_back({static_cast<std::uint32_t>(areas_.size()), operand, winding});
@@ -80,7 +87,8 @@ void Overlay::add_area(const Area& area, std::uint8_t operand) {
 
 bool Overlay::try_node() {
   constexpr std::size_t splits_per_edge = 4, splits_allowed_anyway = 1000;
-  return noded_ = noder_.try_node(splits_per_edge * noder_.edges().size() + splits_allowed_anyway);
+  noded_ = noder_.try_node(splits_per_edge * noder_.edges().size() + splits_allowed_anyway);
+  return noded_;
 }
 
 /// None if there are no edges.
@@ -107,7 +115,9 @@ std::vector<int> Overlay::outer_windings(const PlanarGraph& graph, std::span<con
       if (paths_[path].area == no_area) return;
       integrals[paths_[path].area] += ahead * (half % 2 == 0 ? -direction : direction) * paths_[path].winding;
     });
-    ahead -= std::exchange(unreached[graph.face(twin(half))], 0);
+    double& entered = unreached[graph.face(twin(half))];
+    ahead -= entered;
+    entered = 0;
   }
   for (std::size_t area = 0; area < areas_.size(); ++area) {
     windings[area] = static_cast<int>(std::lround((areas_[area].size.to_double() - integrals[area]) / globe));
@@ -115,7 +125,8 @@ std::vector<int> Overlay::outer_windings(const PlanarGraph& graph, std::span<con
   return windings;
 }
 
-/// Also sets `fills_a_face`, and tells the observer of each winding number that changes on the way.
+/// The Depth of each face, from a tour that updates the winding numbers at each edge that it crosses. It also
+/// sets `fills_a_face`, and tells the observer of each winding number that changes on the way.
 std::vector<Overlay::Depth> Overlay::face_depths(const PlanarGraph& graph, const WindingObserver& observer) {
   const std::vector<HalfEdge> tour = graph.tour();
   std::vector<int> windings = outer_windings(graph, tour);
@@ -151,9 +162,9 @@ bool Overlay::is_sliver(const AreaLabel& area) {
   return !area.fills_a_face && area.fill == FillRule::nonzero && area.size.sign() != 0;
 }
 
-/// With `keep_spikes`, every ring edge belongs to its operand, even if it has no area beside it.
+/// Chooses the faces, edges and vertices that the operation keeps, and builds the result from them.
 OverlayResult Overlay::select(const PlanarGraph& graph, std::span<const Depth> depths, SetOperation operation,
-                              bool keep_spikes) const {
+                              Spikes spikes) const {
   std::vector<bool> chosen(graph.size());
   for (std::uint32_t face = 0; face < graph.size(); ++face) {
     chosen[face] = keeps(operation, depths[face][0] > 0, depths[face][1] > 0);
@@ -169,7 +180,7 @@ OverlayResult Overlay::select(const PlanarGraph& graph, std::span<const Depth> d
     std::array<bool, 2> in{depths[left][0] + depths[right][0] > 0, depths[left][1] + depths[right][1] > 0};
     noder_.for_each_path(edge, [&](std::uint32_t path, int /*direction*/) {
       const PathLabel& label = paths_[path];
-      in[label.operand] |= label.area == no_area || keep_spikes || is_sliver(areas_[label.area]);
+      in[label.operand] |= label.area == no_area || spikes == Spikes::kept || is_sliver(areas_[label.area]);
     });
     const bool covered = chosen[left] || chosen[right];
     const bool kept = keeps(operation, in[0], in[1]);
@@ -196,10 +207,11 @@ OverlayResult Overlay::result(SetOperation operation) {
   const std::optional<PlanarGraph> graph = build_graph();
   if (!graph) return without_edges(operation);
   const std::vector<Depth> depths = face_depths(*graph);
-  OverlayResult result = select(*graph, depths, operation, false);
+  OverlayResult result = select(*graph, depths, operation, Spikes::dropped);
   // Shapes that meet have an intersection, even if they meet only where one is thinner than the tolerance.
   const bool empty = result.points.empty() && result.lines.empty() && result.areas.empty();
-  return empty && operation == SetOperation::intersection ? select(*graph, depths, operation, true) : result;
+  return empty && operation == SetOperation::intersection ? select(*graph, depths, operation, Spikes::kept)
+                                                          : result;
 }
 
 /// The whole globe, or nothing.
@@ -220,6 +232,7 @@ OverlayResult Overlay::linework() {
     noder_.for_each_path(edge, [&](std::uint32_t /*path*/, int /*direction*/) { ++paths; });
     return paths != 0 && !(paths == 2 && noder_.space().on_antimeridian(edge));
   };
+  // On an ellipsoid the outside is the largest face that no area fills, or failing that the largest.
   std::uint32_t outside = graph->outer_face();
   if (!graph->face_areas().empty()) {
     const std::vector<Depth> depths = face_depths(*graph);
@@ -240,7 +253,11 @@ OverlayResult Overlay::linework() {
       const std::uint32_t beyond = graph->face(twin(half)), step = is_wall(graph->edge(half)) ? 1 : 0;
       if (walls[face] + step >= walls[beyond]) return;
       walls[beyond] = walls[face] + step;
-      step == 0 ? pending.push_front(beyond) : pending.push_back(beyond);
+      if (step == 0) {
+        pending.push_front(beyond);
+      } else {
+        pending.push_back(beyond);
+      }
     });
   }
   std::vector<bool> chosen(graph->size());
@@ -258,7 +275,7 @@ std::optional<Overlay::Misnesting> Overlay::find_misnesting() {
   const std::optional<PlanarGraph> graph = build_graph();
   if (!graph) return std::nullopt;
   const auto place_of = [&](HalfEdge half) {
-    return noder_.space().point(noder_.sources()[graph->edge(half).source].from);
+    return noder_.space().point(noder_.input_segments()[graph->edge(half).input_segment].from);
   };
   std::optional<Misnesting> found;
   const std::vector<Depth> depths = face_depths(*graph, [&](HalfEdge half, std::uint32_t area, int winding) {

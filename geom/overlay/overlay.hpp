@@ -4,9 +4,8 @@
 // 1. Noding (noder.hpp) splits all edges wherever they meet, and merges those that coincide.
 // 2. The planar graph (planar_graph.hpp) links the noded edges into faces.
 // 3. A tour of the faces tracks the winding number of every area (area.hpp) separately, so that an invalid
-// polygon
-//    cannot cancel part of another. Each area's fill rule turns that number into inside or outside, and the
-//    operation selects faces and edges.
+//    polygon cannot cancel part of another. Each area's fill rule turns that number into inside or outside,
+//    and the operation selects faces and edges.
 // 4. The result builder (result_builder.hpp) traces valid polygons and lines from the selection.
 //
 // Only noding computes with coordinates. The later steps are combinatorial, so the result is topologically
@@ -49,8 +48,8 @@ struct OverlayResult {
   std::vector<Area> areas;
 };
 
-/// As the simplest type that holds it. A vast area is cut along meridians into polygons, which share edges
-/// and so make the result a collection.
+/// As the simplest type that holds it. An area that `is_complement` is cut along meridians into polygons,
+/// which share edges and so make the result a collection.
 Geometry encode(OverlayResult result, Srid srid);
 
 /// Collects two operands, numbered 0 and 1. Each is the union of everything added to it. Call only one of the
@@ -105,6 +104,8 @@ class Overlay {
   };
   /// How many areas of each operand fill a face.
   using Depth = std::array<int, 2>;
+  /// Whether a ring edge with no area on either side counts as part of its operand.
+  enum class Spikes : std::uint8_t { dropped, kept };
   using WindingObserver = std::function<void(HalfEdge crossed, std::uint32_t area, int winding)>;
 
   void add_area(const Area& area, std::uint8_t operand);
@@ -112,7 +113,7 @@ class Overlay {
   std::vector<int> outer_windings(const PlanarGraph& graph, std::span<const HalfEdge> tour) const;
   std::vector<Depth> face_depths(const PlanarGraph& graph, const WindingObserver& observer = {});
   OverlayResult select(const PlanarGraph& graph, std::span<const Depth> depths, SetOperation operation,
-                       bool keep_spikes) const;
+                       Spikes spikes) const;
   [[nodiscard]] OverlayResult without_edges(SetOperation operation) const;
   [[nodiscard]] static bool is_sliver(const AreaLabel& area);
 

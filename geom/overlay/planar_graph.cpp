@@ -21,6 +21,8 @@ PlanarGraph::PlanarGraph(const Noder& noder) : noder_(noder), next_(2 * noder.ed
 /// Sets `next_`. Returns a half-edge that, on the plane, has the unbounded face to its left.
 HalfEdge PlanarGraph::link() {
   const NodingSpace& space = noder_.space();
+  // A counting sort groups the half-edges by the vertex that they leave. The lowest vertex is on the outer
+  // face.
   std::vector<std::uint32_t> starts(space.size() + 1);
   VertexId lowest = tail(0);
   base::InterruptionTicker ticker;
@@ -46,6 +48,7 @@ HalfEdge PlanarGraph::link() {
   return all[starts[lowest + 1] - 1].id;
 }
 
+/// Numbers the faces, by following `next_` round each.
 void PlanarGraph::trace() {
   face_.assign(half_edges(), UINT32_MAX);
   for (HalfEdge start = 0; start < half_edges(); ++start) {
@@ -55,6 +58,7 @@ void PlanarGraph::trace() {
   }
 }
 
+/// On an ellipsoid, sets `face_areas_` and takes the largest face as the outer one.
 void PlanarGraph::measure_faces() {
   const NodingSpace& space = noder_.space();
   std::vector<VertexId> outline;
@@ -63,8 +67,11 @@ void PlanarGraph::measure_faces() {
     for_each_in_face(start, [&](HalfEdge half) {
       // An edge that the outline follows out and straight back encloses nothing.
       const VertexId head = tail(twin(half));
-      outline.size() > 1 && outline[outline.size() - 2] == head ? outline.pop_back()
-                                                                : outline.push_back(head);
+      if (outline.size() > 1 && outline[outline.size() - 2] == head) {
+        outline.pop_back();
+      } else {
+        outline.push_back(head);
+      }
     });
     face_areas_.push_back(outline.size() < 4 ? 0 : space.signed_area(outline).to_double());
   }
@@ -89,12 +96,16 @@ std::vector<HalfEdge> PlanarGraph::tour() const {
     if (reached[face_[twin(half)]] == 0) {
       reached[face_[twin(half)]] = 1;
       steps.push_back(half);
-      half = entries.emplace_back(twin(half));
+      half = twin(half);
+      entries.push_back(half);
     }
-    for (half = next_[half]; half == entries.back(); half = next_[twin(half)]) {
+    half = next_[half];
+    // A walk that is back at its entry has finished that face. Cross back, and go on round the face before.
+    while (half == entries.back()) {
       entries.pop_back();
       if (entries.empty()) return steps;
       steps.push_back(half);
+      half = next_[twin(half)];
     }
   }
 }

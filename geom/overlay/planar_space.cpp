@@ -35,7 +35,7 @@ std::optional<Point> interpolated_crossing(Point a, Point b, Point c, Point d) {
 /// a huge box does not blur a small shape inside it.
 class PlanarSpace final : public NodingSpace {
  public:
-  explicit PlanarSpace(bool exact) : NodingSpace(exact ? 0 : 0x1p-50) {}
+  explicit PlanarSpace(Snapping snapping) : NodingSpace(snapping == Snapping::off ? 0 : 0x1p-50) {}
 
   [[nodiscard]] Line densify(Segment) const override { return {}; }
 
@@ -59,12 +59,14 @@ class PlanarSpace final : public NodingSpace {
     if (!(size < 1e150 && size > 1e-130)) return false;
     const auto step = [](Point from, Point to) { return Point{to.x - from.x, to.y - from.y}; };
     const auto cross = [](Point u, Point v) { return u.x * v.y - u.y * v.x; };
+    // Segments that share a vertex are apart if they meet at a clear angle, or point away from each other.
     if (const std::optional<Corner> corner = corner_between(first, second)) {
       const Point hub = point(corner->hub);
       const Point u = step(hub, point(corner->first_end)), v = step(hub, point(corner->second_end));
       return std::max(std::fabs(cross(u, v)), -(u.x * v.x + u.y * v.y)) >
              margin * (max_norm(u) + max_norm(v));
     }
+    // Others are apart if one lies well to one side of the line through the other.
     const auto on_one_side = [&](Point from, Point to, Point p, Point q) {
       const Point u = step(from, to);
       const double of_p = cross(u, step(from, p)), of_q = cross(u, step(from, q));
@@ -107,6 +109,7 @@ class PlanarSpace final : public NodingSpace {
     return rounded_crossing(a, b, point(second.from), point(second.to));
   }
 
+  /// The coordinate in which the segment is longer, negated if that falls.
   [[nodiscard]] double along(Segment segment, VertexId vertex) const override {
     const double dx = point(segment.to).x - point(segment.from).x;
     const double dy = point(segment.to).y - point(segment.from).y;
@@ -141,6 +144,8 @@ class PlanarSpace final : public NodingSpace {
 
 }  // namespace
 
-std::unique_ptr<NodingSpace> make_planar_space(bool exact) { return std::make_unique<PlanarSpace>(exact); }
+std::unique_ptr<NodingSpace> make_planar_space(Snapping snapping) {
+  return std::make_unique<PlanarSpace>(snapping);
+}
 
 }  // namespace hectare::geom::overlay

@@ -32,14 +32,14 @@ class PolygonBuilder {
   std::vector<Area> trace() {
     for (HalfEdge half = 0; half < graph_.half_edges(); ++half) {
       ticker_.tick();
-      if (bounds(half)) {
+      if (is_on_outline(half)) {
         ++visits_[graph_.tail(half)];
       } else if (chosen_[graph_.face(half)]) {
         regions_.join(graph_.face(half), graph_.face(twin(half)));
       }
     }
     for (HalfEdge half = 0; half < graph_.half_edges(); ++half) {
-      if (bounds(half) && !traced_[half]) follow(half);
+      if (is_on_outline(half) && !traced_[half]) follow(half);
     }
     std::vector<Area> areas;
     if (std::ranges::find(chosen_, false) == chosen_.end()) {
@@ -56,7 +56,7 @@ class PolygonBuilder {
     std::uint32_t root_face;
   };
 
-  [[nodiscard]] bool bounds(HalfEdge half) const {
+  [[nodiscard]] bool is_on_outline(HalfEdge half) const {
     return chosen_[graph_.face(half)] && !chosen_[graph_.face(twin(half))];
   }
 
@@ -70,10 +70,11 @@ class PolygonBuilder {
       path_.push_back(half);
       if (const std::uint32_t place = place_in_path_[graph_.tail(twin(half))]; place != none) {
         add_ring(std::span(path_).subspan(place));
-        for (; path_.size() > place; path_.pop_back()) place_in_path_[graph_.tail(path_.back())] = none;
+        for (const HalfEdge used : std::span(path_).subspan(place)) place_in_path_[graph_.tail(used)] = none;
+        path_.resize(place);
       }
       half = graph_.next(half);
-      while (!bounds(half)) half = graph_.next(twin(half));
+      while (!is_on_outline(half)) half = graph_.next(twin(half));
     }
   }
 
@@ -85,7 +86,7 @@ class PolygonBuilder {
       // Leave out a node that is not needed in the result, which restores the input segment exactly.
       const VertexId vertex = graph_.tail(half);
       if (noder_.is_input(vertex) || visits_[vertex] > 1 ||
-          graph_.edge(before).source != graph_.edge(half).source) {
+          graph_.edge(before).input_segment != graph_.edge(half).input_segment) {
         ring_.push_back(vertex);
       }
       before = half;
@@ -102,8 +103,8 @@ class PolygonBuilder {
     traced_regions_[index].ring_areas.push_back(noder_.space().signed_area(ring_));
   }
 
-  /// The shell is the one ring with the region on its smaller side. A region without one is vast, or else a
-  /// sliver that has collapsed.
+  /// The shell is the one ring with the region on its smaller side. A region without one is a complement, or
+  /// else a sliver that has collapsed.
   void add_area(Region region, std::vector<Area>& areas) {
     const auto largest = std::ranges::max_element(region.ring_areas);
     if (*largest > 0) {
@@ -131,10 +132,10 @@ class PolygonBuilder {
   const Noder& noder_;
   const PlanarGraph& graph_;
   const std::vector<bool>& chosen_;
-  DisjointSets regions_;
-  std::vector<std::uint32_t> polygon_of_;
-  std::vector<std::uint32_t> visits_;
-  std::vector<std::uint32_t> place_in_path_;
+  DisjointSets regions_;                   ///< Chosen faces that adjoin are one region, named by a root face.
+  std::vector<std::uint32_t> polygon_of_;  ///< For each root face, its index in `traced_regions_`.
+  std::vector<std::uint32_t> visits_;      ///< For each vertex, how often outlines pass it.
+  std::vector<std::uint32_t> place_in_path_;  ///< For each vertex, its index in `path_`, or `none`.
   std::vector<bool> traced_;
   std::vector<Region> traced_regions_;
   std::vector<double> region_areas_;
@@ -155,19 +156,20 @@ std::vector<Line> build_lines(const Noder& noder, const std::vector<NodedEdge>& 
   base::InterruptionTicker ticker;
   for (const NodedEdge& edge : edges) {
     ticker.tick();
-    order.emplace_back(edge.source, space.along(noder.sources()[edge.source], edge.from), order.size());
+    order.emplace_back(edge.input_segment, space.along(noder.input_segments()[edge.input_segment], edge.from),
+                       order.size());
   }
   std::ranges::sort(order, base::interruptible());
 
   std::vector<Line> lines;
   const NodedEdge* before = nullptr;
-  for (const auto& [source, along, index] : order) {
+  for (const auto& [input_segment, along, index] : order) {
     ticker.tick();
     const NodedEdge& edge = edges[index];
     if (before == nullptr || before->to != edge.from ||
-        noder.sources()[before->source].path != noder.sources()[source].path) {
+        noder.input_segments()[before->input_segment].path != noder.input_segments()[input_segment].path) {
       lines.push_back({space.point(edge.from)});
-    } else if (before->source == source) {
+    } else if (before->input_segment == input_segment) {
       lines.back().pop_back();
     }
     lines.back().push_back(space.point(edge.to));

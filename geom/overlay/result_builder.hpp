@@ -10,7 +10,7 @@
 namespace hectare::geom::overlay {
 
 /// One area for each connected region of the faces marked in `chosen`. Its rings have it on their left, and
-/// make a valid polygon with the shell first, unless it `is_vast`.
+/// make a valid polygon with the shell first, unless it `is_complement`.
 std::vector<Area> build_areas(const PlanarGraph& graph, const std::vector<bool>& chosen);
 
 /// Merges edges that follow one another in an input path into lines, leaving out the nodes added between

@@ -16,28 +16,32 @@ Location EdgeStar::OperandState::centre() const {
   return touched ? Location::interior : Location::exterior;
 }
 
-/// Collects one geometry's edge ends at the site. With `with_covering`, also finds the polygons that cover
-/// the sector just east of north.
-void EdgeStar::gather(const IndexedGeometry& shape, std::uint8_t side, const Site& site, bool with_covering) {
-  OperandState& state = states_[side];
+/// Collects one geometry's edge ends at the node point. With `Covering::find`, also finds the polygons that
+/// cover the sector just east of north.
+void EdgeStar::gather(const IndexedGeometry& shape, std::uint8_t operand, const NodePoint& node_point,
+                      Covering covering) {
+  const bool with_covering = covering == Covering::find;
+  OperandState& state = states_[operand];
   state.covering.reset(shape.parts());
   state.ending.reset(shape.parts());
   const std::size_t found_before = edge_ends_.size() + points_.size();
-  const Box& bounds = site.bounds;
+  const Box& bounds = node_point.bounds;
   Box window = bounds;
   if (with_covering && shape.has_area()) window.max_y = infinity;
   const Point* vertices = shape.vertices().data();
+  // A subtree that is wholly north of the node point matters only by the parity of its edges, which its
+  // pruning bounds can often give. One that is wholly south does not matter.
   const auto enter = [&](const PruningBounds& pruning, SegmentIndex::Branch branch) {
     const int position =
         shape.index().box(branch).min_y > bounds.max_y ? -1 : pruning.strip(branch).side_of(bounds);
     if (position >= 0 || !with_covering) return position == 0;
-    return !pruning.for_each_odd_polygon(branch, site,
+    return !pruning.for_each_odd_polygon(branch, node_point,
                                          [&](std::uint32_t part) { state.covering.toggle(part); });
   };
   shape.search(window, enter, [&](const Chain& chain) {
     if (chain.kind == ChainKind::cap && bounds.min_x < chain.box.max_x) state.covering.toggle(chain.part);
     if (chain.box.min_y > bounds.max_y && !chain.wraps) {
-      const auto reached = [&](std::uint32_t at) { return site.compare_x(vertices[at].x) >= 0; };
+      const auto reached = [&](std::uint32_t at) { return node_point.compare_x(vertices[at].x) >= 0; };
       if (chain.kind == ChainKind::ring && reached(chain.first) != reached(chain.last()))
         state.covering.toggle(chain.part);
       return true;
@@ -46,59 +50,63 @@ void EdgeStar::gather(const IndexedGeometry& shape, std::uint8_t side, const Sit
       const double from = vertices[at].x, to = vertices[at + 1].x;
       const bool spans = (std::min(from, to) <= bounds.max_x) & (std::max(from, to) >= bounds.min_x);
       if (spans || chain.wraps) {
-        gather_edge({shape.edge(at), at, chain.part, chain.kind, side, {}}, shape.surface(), site);
+        gather_edge({shape.edge(at), at, chain.part, chain.kind, operand, {}}, shape.surface(), node_point);
       }
     }
     return true;
   });
-  at_pole_ = shape.surface().at_pole(site.corner());
-  if (at_pole_) gather_pole(shape, side, bounds.min_y);
+  at_pole_ = shape.surface().at_pole(node_point.corner());
+  if (at_pole_) gather_pole(shape, operand, bounds.min_y);
   state.touched = edge_ends_.size() + points_.size() != found_before;
   state.some_covered = state.all_covered = !state.covering.empty();
   state.lines_merge = false;
   state.line_edge_ends = state.line_directions = 0;
 }
 
-void EdgeStar::gather_edge(EdgeEnd edge_end, const Surface& surface, const Site& site) {
+/// Records the ends with which an edge leaves the node point, if it passes through it. If it is a ring edge
+/// that passes north of it, it toggles its polygon instead.
+void EdgeStar::gather_edge(EdgeEnd edge_end, const Surface& surface, const NodePoint& node_point) {
   const Edge& edge = edge_end.edge;
   const auto leave = [&](Heading heading) {
     edge_end.heading = heading;
     edge_ends_.push_back(edge_end);
   };
-  const bool through = site.made_by(edge);
-  const int from_west = site.compare_x(edge.west.x);
+  const bool through = node_point.made_by(edge);
+  const int from_west = node_point.compare_x(edge.west.x);
   if (edge.vertical()) {
-    if (from_west != 0 || surface.at_pole(site.corner())) return;
-    const int from_south = through ? 1 : site.compare_y(edge.west.y);
-    const int from_north = through ? -1 : site.compare_y(edge.east.y);
+    if (from_west != 0 || surface.at_pole(node_point.corner())) return;
+    const int from_south = through ? 1 : node_point.compare_y(edge.west.y);
+    const int from_north = through ? -1 : node_point.compare_y(edge.east.y);
     if (from_south < 0 || from_north > 0) return;
     if (from_south > 0) leave(Heading::south);
     if (from_north < 0) leave(Heading::north);
     if (edge_end.kind == ChainKind::point) points_.push_back(edge_end);
     return;
   }
-  const int from_east = site.compare_x(edge.east.x);
+  const int from_east = node_point.compare_x(edge.east.x);
   if (from_east == 0 && !through) {
-    if (site.compare_y(edge.east.y) == 0) leave(Heading::west);
+    if (node_point.compare_y(edge.east.y) == 0) leave(Heading::west);
     return;
   }
   const bool between = edge.wraps() ? from_west > 0 || from_east < 0 : from_west > 0 && from_east < 0;
   if (!between && from_west != 0 && !through) return;
-  const int position = between || through ? surface.side_of(edge, site) : site.compare_y(edge.west.y);
-  if (position < 0 && edge_end.kind == ChainKind::ring) states_[edge_end.side].covering.toggle(edge_end.part);
+  const int position =
+      between || through ? surface.side_of(edge, node_point) : node_point.compare_y(edge.west.y);
+  if (position < 0 && edge_end.kind == ChainKind::ring)
+    states_[edge_end.operand].covering.toggle(edge_end.part);
   if (position != 0) return;
   leave(Heading::east);
   if (between || through) leave(Heading::west);
 }
 
 /// A pole is the whole top or bottom side of the map, and every meridian that reaches it is an edge end.
-void EdgeStar::gather_pole(const IndexedGeometry& shape, std::uint8_t side, double pole) {
+void EdgeStar::gather_pole(const IndexedGeometry& shape, std::uint8_t operand, double pole) {
   shape.index().search({-infinity, pole, infinity, pole}, [&](const Chain& chain) {
     for (std::uint32_t at = chain.first; at < chain.last(); ++at) {
       const Edge edge = shape.edge(at);
       if (edge.west.y != pole && edge.east.y != pole) continue;
-      (chain.kind == ChainKind::point ? points_ : edge_ends_)
-          .push_back({edge, at, chain.part, chain.kind, side, {}});
+      std::vector<EdgeEnd>& list = chain.kind == ChainKind::point ? points_ : edge_ends_;
+      list.push_back({edge, at, chain.part, chain.kind, operand, {}});
     }
     return true;
   });
@@ -109,7 +117,8 @@ int EdgeStar::order(const EdgeEnd& a, const EdgeEnd& b, const Surface& surface) 
   if (at_pole_) return compare(a.edge.west.x, b.edge.west.x);
   if (a.heading != b.heading) return a.heading < b.heading ? -1 : 1;
   if (a.edge.vertical() || a.edge == b.edge) return 0;
-  // The edges meet only at the site, so a side test at the far end of the shorter one tells which is higher.
+  // The edges meet only at the node point, so a side test at the far end of the shorter one tells which is
+  // higher.
   const auto end = a.heading == Heading::east ? &Edge::east : &Edge::west;
   const std::optional<int> of_a = surface.side_if_spanned(b.edge, a.edge.*end);
   const int higher = of_a ? *of_a : -surface.side_if_spanned(a.edge, b.edge.*end).value_or(0);
@@ -135,7 +144,8 @@ void EdgeStar::sort_edge_ends(const Surface& surface) {
   copies_.clear();
   for (auto first = unsorted_.cbegin(); first != unsorted_.cend();) {
     const auto end = std::upper_bound(first, unsorted_.cend(), *first, key_less);
-    copies_.emplace_back(std::exchange(first, end), end);
+    copies_.emplace_back(first, end);
+    first = end;
   }
   std::stable_sort(copies_.begin(), copies_.end(),
                    [&](auto a, auto b) { return before(a.front(), b.front()); });
@@ -156,13 +166,14 @@ void EdgeStar::for_each_bundle(const Surface& surface, const OnBundle& on_bundle
 }
 
 /// Moves across a bundle into the next sector, and returns the bundle's location in one geometry.
-Location EdgeStar::pass(const IndexedGeometry& shape, std::uint8_t side, std::span<const EdgeEnd> bundle) {
-  OperandState& state = states_[side];
+Location EdgeStar::cross_bundle(const IndexedGeometry& shape, std::uint8_t operand,
+                                std::span<const EdgeEnd> bundle) {
+  OperandState& state = states_[operand];
   const bool covered_before = !state.covering.empty();
   const EdgeEnd* line = nullptr;
   bool present = false;
   for (const EdgeEnd& edge_end : bundle) {
-    if (edge_end.side != side) continue;
+    if (edge_end.operand != operand) continue;
     present = true;
     if (edge_end.kind == ChainKind::ring) {
       state.covering.toggle(edge_end.part);
@@ -185,18 +196,20 @@ Location EdgeStar::pass(const IndexedGeometry& shape, std::uint8_t side, std::sp
 Location EdgeStar::locate(const IndexedGeometry& shape, Point place) {
   edge_ends_.clear();
   points_.clear();
-  gather(shape, 0, Site::at(shape.surface().canonical(place)));
+  gather(shape, 0, NodePoint::at(shape.surface().canonical(place)));
   if (!edge_ends_.empty())
-    for_each_bundle(shape.surface(), [&](std::span<const EdgeEnd> bundle) { pass(shape, 0, bundle); });
+    for_each_bundle(shape.surface(),
+                    [&](std::span<const EdgeEnd> bundle) { cross_bundle(shape, 0, bundle); });
   return states_[0].centre();
 }
 
-bool EdgeStar::is_inside_shared_path(const std::array<const IndexedGeometry*, 2>& shapes, const Site& site) {
+bool EdgeStar::is_inside_shared_path(const std::array<const IndexedGeometry*, 2>& shapes,
+                                     const NodePoint& node_point) {
   edge_ends_.clear();
   points_.clear();
-  for (const std::uint8_t side : {0, 1}) {
-    gather(*shapes[side], side, site, false);
-    if (edge_ends_.size() != 2 * (side + 1U) || edge_ends_[2 * side].part != edge_ends_.back().part)
+  for (const std::uint8_t operand : {0, 1}) {
+    gather(*shapes[operand], operand, node_point, Covering::skip);
+    if (edge_ends_.size() != 2 * (operand + 1U) || edge_ends_[2 * operand].part != edge_ends_.back().part)
       return false;
   }
   const auto together = [&](int a, int b) {
@@ -206,12 +219,12 @@ bool EdgeStar::is_inside_shared_path(const std::array<const IndexedGeometry*, 2>
          ((together(0, 2) && together(1, 3)) || (together(0, 3) && together(1, 2)));
 }
 
-void EdgeStar::examine(const std::array<const IndexedGeometry*, 2>& shapes, const Site& site,
+void EdgeStar::examine(const std::array<const IndexedGeometry*, 2>& shapes, const NodePoint& node_point,
                        IntersectionMatrix& matrix) {
   edge_ends_.clear();
   points_.clear();
-  gather(*shapes[0], 0, site);
-  gather(*shapes[1], 1, site);
+  gather(*shapes[0], 0, node_point);
+  gather(*shapes[1], 1, node_point);
   const auto raise_sector = [&] {
     const auto in = [](const OperandState& state) {
       return state.covering.empty() ? Location::exterior : Location::interior;
@@ -220,8 +233,8 @@ void EdgeStar::examine(const std::array<const IndexedGeometry*, 2>& shapes, cons
   };
   raise_sector();
   for_each_bundle(shapes[0]->surface(), [&](std::span<const EdgeEnd> bundle) {
-    const Location first = pass(*shapes[0], 0, bundle);
-    matrix.raise(first, pass(*shapes[1], 1, bundle), 1);
+    const Location first = cross_bundle(*shapes[0], 0, bundle);
+    matrix.raise(first, cross_bundle(*shapes[1], 1, bundle), 1);
     raise_sector();
   });
   matrix.raise(states_[0].centre(), states_[1].centre(), 0);

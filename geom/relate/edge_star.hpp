@@ -25,7 +25,8 @@ class SparseSet {
   }
   void toggle(std::uint32_t number) {
     used_.push_back(number);
-    size_ += (flags_[number] ^= 1) != 0 ? 1 : -1;
+    flags_[number] ^= 1;
+    size_ += contains(number) ? 1 : -1;
   }
   void insert(std::uint32_t number) {
     if (!contains(number)) toggle(number);
@@ -39,55 +40,67 @@ class SparseSet {
   int size_ = 0;
 };
 
-/// Keeps its buffers from one site to the next, and belongs to one thread at a time.
+/// Keeps its buffers from one node point to the next, and belongs to one thread at a time.
 class EdgeStar {
  public:
   /// The location of a point in a geometry. The point need not be canonical.
   Location locate(const IndexedGeometry& shape, Point place);
 
-  /// Updates the matrix with the locations of the site (dimension 0), its edge ends (1) and its sectors (2).
-  void examine(const std::array<const IndexedGeometry*, 2>& shapes, const Site& site,
+  /// Updates the matrix with the locations of the node point (dimension 0), its edge ends (1) and its sectors
+  /// (2).
+  void examine(const std::array<const IndexedGeometry*, 2>& shapes, const NodePoint& node_point,
                IntersectionMatrix& matrix);
 
-  /// Whether exactly one path of each geometry passes through the site, and the two coincide on both sides of
-  /// it. This is cheaper than `examine`, because it needs no ray crossing.
-  bool is_inside_shared_path(const std::array<const IndexedGeometry*, 2>& shapes, const Site& site);
+  /// Whether exactly one path of each geometry passes through the node point, and the two coincide on both
+  /// sides of it. This is cheaper than `examine`, because it needs no ray crossing.
+  bool is_inside_shared_path(const std::array<const IndexedGeometry*, 2>& shapes,
+                             const NodePoint& node_point);
 
-  /// Visits (operand, first vertex) of every edge and point at the site that was last examined.
+  /// Visits (operand, first vertex) of every edge and point at the node point that was last examined.
   template <class Visit>
   void for_each_edge(const Visit& visit) const {
-    for (const EdgeEnd& edge_end : edge_ends_) visit(edge_end.side, edge_end.vertex);
-    for (const EdgeEnd& dot : points_) visit(dot.side, dot.vertex);
+    for (const EdgeEnd& edge_end : edge_ends_) visit(edge_end.operand, edge_end.vertex);
+    for (const EdgeEnd& dot : points_) visit(dot.operand, dot.vertex);
   }
 
  private:
-  /// Clockwise from just east of north, where the covering polygons are first counted.
+  /// The way that an edge end leaves. The values are sort keys: clockwise from just east of north, where the
+  /// covering polygons are first counted.
   enum class Heading : std::uint8_t { east, south, west, north };
+
+  /// Whether to find the polygons that cover the first sector, which takes ray crossing.
+  enum class Covering : std::uint8_t { find, skip };
 
   struct EdgeEnd {
     Edge edge;
     std::uint32_t vertex, part;
     ChainKind kind;
-    std::uint8_t side;
+    std::uint8_t operand;  ///< Which geometry it belongs to: 0 or 1.
     Heading heading;
   };
 
-  /// What is known about one geometry during the walk round the site.
+  /// What is known about one geometry during the walk round the node point.
   struct OperandState {
-    SparseSet covering;  ///< The polygons over the current sector.
-    SparseSet ending;    ///< The lines with an odd number of edge ends here.
-    bool some_covered, all_covered, touched, lines_merge;
-    unsigned line_edge_ends, line_directions;
+    SparseSet covering;        ///< The polygons over the current sector.
+    SparseSet ending;          ///< The lines with an odd number of edge ends here.
+    bool some_covered;         ///< Whether a polygon covers any of the sectors so far.
+    bool all_covered;          ///< Whether one covers each of them.
+    bool touched;              ///< Whether any edge or point of the geometry is here.
+    bool lines_merge;          ///< Whether different lines of a collection leave in the same direction.
+    unsigned line_edge_ends;   ///< The edge ends of lines.
+    unsigned line_directions;  ///< The distinct directions in which those leave.
 
+    /// The location of the node point itself, once the walk is complete.
     [[nodiscard]] Location centre() const;
   };
 
-  void gather(const IndexedGeometry& shape, std::uint8_t side, const Site& site, bool with_covering = true);
-  void gather_edge(EdgeEnd edge_end, const Surface& surface, const Site& site);
-  void gather_pole(const IndexedGeometry& shape, std::uint8_t side, double pole);
+  void gather(const IndexedGeometry& shape, std::uint8_t operand, const NodePoint& node_point,
+              Covering covering = Covering::find);
+  void gather_edge(EdgeEnd edge_end, const Surface& surface, const NodePoint& node_point);
+  void gather_pole(const IndexedGeometry& shape, std::uint8_t operand, double pole);
   [[nodiscard]] int order(const EdgeEnd& a, const EdgeEnd& b, const Surface& surface) const;
   void sort_edge_ends(const Surface& surface);
-  Location pass(const IndexedGeometry& shape, std::uint8_t side, std::span<const EdgeEnd> bundle);
+  Location cross_bundle(const IndexedGeometry& shape, std::uint8_t operand, std::span<const EdgeEnd> bundle);
   template <class OnBundle>
   void for_each_bundle(const Surface& surface, const OnBundle& on_bundle);
 

@@ -60,6 +60,7 @@ std::pair<double, double> longitudes(const IndexedGeometry& shape, EdgeStar& sta
   return best;
 }
 
+/// The envelope of a geometry that may cross the antimeridian or hold a pole.
 Box envelope_anywhere(Node geometry, const Box& vertices, const Surface& surface, double slack) {
   IndexedGeometry shape;
   shape.assign(geometry, surface);
@@ -76,6 +77,7 @@ Box envelope_anywhere(Node geometry, const Box& vertices, const Surface& surface
   return box;
 }
 
+/// The envelope, or a box that is taller than that by at most `slack` at each end.
 Box envelope_within(double slack, Node geometry, const Surface& surface) {
   const Box vertices = vertex_box(geometry);
   if (!surface.geographic() || is_point(vertices)) return vertices;
@@ -103,37 +105,37 @@ struct Overlap {
 };
 
 /// A closed range of one coordinate, from `from` upward to `to`, past the antimeridian if need be.
-struct Range {
+struct AxisRange {
   double from, to;
   bool whole = false;  ///< A full circle, which has no ends.
 
   /// A sort key that orders values as they are met when going upward from `from`.
   [[nodiscard]] std::pair<bool, double> rank(double x) const { return {x < from, x}; }
   [[nodiscard]] bool holds(double x) const { return whole || rank(x) <= rank(to); }
-  [[nodiscard]] bool covers(const Range& other) const {
+  [[nodiscard]] bool covers(const AxisRange& other) const {
     return whole || (!other.whole && rank(other.from) <= rank(other.to) && holds(other.to));
   }
   /// Whether the other's interior begins in this one's.
-  [[nodiscard]] bool holds_start(const Range& other) const {
+  [[nodiscard]] bool holds_start(const AxisRange& other) const {
     if (whole) return true;
     if (other.from == from) return (from == to) == (other.from == other.to);
     return rank(other.from) < rank(to);
   }
 };
 
-Overlap overlap(const Range& a, const Range& b) {
+Overlap overlap(const AxisRange& a, const AxisRange& b) {
   return {a.holds(b.from) || b.holds(a.from), a.holds_start(b) || b.holds_start(a), b.covers(a), a.covers(b)};
 }
 
 Overlap overlap(const Box& a, const Box& b, const Surface& surface) {
   const auto across = [&](const Box& box) {
-    return Range{
+    return AxisRange{
         surface.canonical_x(box.min_x), surface.canonical_x(box.max_x),
         surface.geographic() && box.min_x == -surface.half_turn() && box.max_x == surface.half_turn()};
   };
-  const Range a_across = across(a), b_across = across(b);
+  const AxisRange a_across = across(a), b_across = across(b);
   const Overlap x = overlap(a_across, b_across),
-                y = overlap(Range{a.min_y, a.max_y}, Range{b.min_y, b.max_y});
+                y = overlap(AxisRange{a.min_y, a.max_y}, AxisRange{b.min_y, b.max_y});
   const double pole = surface.pole();
   const bool share_pole = surface.geographic() &&
                           ((a.max_y == pole && b.max_y == pole) || (a.min_y == -pole && b.min_y == -pole));

@@ -1,16 +1,19 @@
 #include "geom/relate/facet_distance.hpp"
 
 #include <algorithm>
+#include <cstdint>
 
 #include "base/interruption.hpp"
 
 namespace hectare::geom {
 namespace {
 
+enum class VerticesOf : std::uint8_t { a, b };
+
 /// Lowers `best` to the least distance from a vertex of one chain to an edge of another. Two edges that do
 /// not cross are nearest at an end of one of them.
 void min_vertex_distance(const IndexedGeometry& from, const Chain& vertices, const IndexedGeometry& to,
-                         const Chain& edges, const Metric& metric, double& best, bool from_a,
+                         const Chain& edges, const Metric& metric, double& best, VerticesOf vertices_of,
                          FacetDistance::Nearest& nearest) {
   if (edges.kind == ChainKind::point && vertices.kind != ChainKind::point)
     return;  // The swapped call covers it.
@@ -24,7 +27,7 @@ void min_vertex_distance(const IndexedGeometry& from, const Chain& vertices, con
         continue;
       if (const double distance = metric.to_edge(p, edge); distance < best) {
         best = distance;
-        nearest = {p, edge, from_a};
+        nearest = {p, edge, vertices_of == VerticesOf::a};
       }
     }
   }
@@ -54,8 +57,8 @@ double FacetDistance::measure(const IndexedGeometry& a, const IndexedGeometry& b
     if (pair.a.level == 0 && pair.b.level == 0) {
       const Chain &a_chain = a.index().chains()[pair.a.index], &b_chain = b.index().chains()[pair.b.index];
       if (a_chain.kind == ChainKind::cap || b_chain.kind == ChainKind::cap) continue;
-      min_vertex_distance(a, a_chain, b, b_chain, metric, best, true, nearest_);
-      min_vertex_distance(b, b_chain, a, a_chain, metric, best, false, nearest_);
+      min_vertex_distance(a, a_chain, b, b_chain, metric, best, VerticesOf::a, nearest_);
+      min_vertex_distance(b, b_chain, a, a_chain, metric, best, VerticesOf::b, nearest_);
     } else if (pair.b.level == 0 ||
                (pair.a.level != 0 && size_of(a.index().box(pair.a)) > size_of(b.index().box(pair.b)))) {
       a.index().for_children(pair.a, [&](SegmentIndex::Branch child) { push(child, pair.b); });

@@ -73,7 +73,8 @@ void IndexedGeometry::assign(Node geometry, const Surface& surface) {
       },
       [&](PointSpan line) {
         add_path(line, ChainKind::line);
-        ++parts_, ++lines_;
+        ++parts_;
+        ++lines_;
       },
       [&](Rings rings) {
         capped_ = false;
@@ -84,7 +85,8 @@ void IndexedGeometry::assign(Node geometry, const Surface& surface) {
                       .part = parts_,
                       .kind = ChainKind::cap});
         }
-        ++parts_, ++polygons_;
+        ++parts_;
+        ++polygons_;
       });
   index_.build();
   outer_bounds_ = box_union(outer_bounds_, index_.box(index_.root()));
@@ -129,6 +131,8 @@ bool IndexedGeometry::add_as_written(PointSpan points) {
   return true;
 }
 
+/// Copies a path's vertices, and adds those that the invariants need at the poles. An edge between opposite
+/// meridians goes over the nearer pole, and one from pole to pole gets a vertex on the equator.
 void IndexedGeometry::add_geodesics(PointSpan points, std::size_t first) {
   const auto canonical_x = [&](Point p) { return Point{surface_.canonical_x(p.x), p.y}; };
   for (std::size_t i = 0; i + 1 < points.size(); ++i) {
@@ -168,11 +172,14 @@ bool IndexedGeometry::ring_contains_north_pole(std::uint32_t first) {
   }
   if (east - west < half && !touches_pole) return false;
   outer_bounds_ = infinite_box;
+  // Great circles decide, unless the ring so nearly halves the globe that its geodesics must be followed.
   double area = area_under_ring(ring, surface_.srs(), 360);
   if (std::fabs(area - 2 * pi) < 1) area = area_under_ring(ring, surface_.srs(), 1);
   return area > 2 * pi + 1e-9;
 }
 
+/// Indexes the path that runs from the vertex `first` to the last one. An edge on a seam is a chain by
+/// itself.
 void IndexedGeometry::add_chains(std::uint32_t first, ChainKind kind) {
   const auto last = static_cast<std::uint32_t>(vertices_.size() - 1);
   HECTARE_ASSERT(last > first && (kind != ChainKind::ring || vertices_[first] == vertices_[last]));

@@ -58,7 +58,10 @@ class IndexedGeometry {
     std::size_t chains = 0;
     const bool finished = index_.search(
         window, [&](SegmentIndex::Branch branch) { return pruning == nullptr || enter(*pruning, branch); },
-        [&](const Chain& chain) { return ++chains, visit(chain); });
+        [&](const Chain& chain) {
+          ++chains;
+          return visit(chain);
+        });
     if (chains > SegmentIndex::fanout) search_work_ += chains;
     return finished;
   }

@@ -59,15 +59,15 @@ struct RelatePredicate {
   }
   /// Whether the answer depends on the part of the first (0) or second (1) geometry that is outside the
   /// other.
-  [[nodiscard]] bool needs_exterior(int side) const {
-    return must_be_covered(side) || relation == Relation::overlaps ||
-           (relation == Relation::crosses && side == 0);
+  [[nodiscard]] bool needs_exterior(int operand) const {
+    return must_be_covered(operand) || relation == Relation::overlaps ||
+           (relation == Relation::crosses && operand == 0);
   }
   /// Whether the answer is false if that geometry has any part outside the other.
-  [[nodiscard]] bool must_be_covered(int side) const {
+  [[nodiscard]] bool must_be_covered(int operand) const {
     return relation == Relation::equals ||
-           (side == 0 ? relation == Relation::within || relation == Relation::covered_by
-                      : relation == Relation::contains || relation == Relation::covers);
+           (operand == 0 ? relation == Relation::within || relation == Relation::covered_by
+                         : relation == Relation::contains || relation == Relation::covers);
   }
   [[nodiscard]] bool answer(const IntersectionMatrix& matrix) const;
   /// Whether the answer is final, however the cells of the matrix may still rise.

@@ -103,6 +103,8 @@ double Metric::geodesic_to_edge(Point p, const Edge& edge) const {
   return scale_ * nearest;
 }
 
+/// The haversine formula on the gaps in latitude and longitude, where the boxes are narrowest, and on the
+/// smallest radius of curvature.
 double Metric::geodesic_gap(const Box& a, const Box& b) const {
   const double half = surface_.half_turn(), unit = surface_.radians();
   const double rise = std::max({0.0, a.min_y - b.max_y, b.min_y - a.max_y}) * unit;

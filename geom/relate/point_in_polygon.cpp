@@ -70,9 +70,11 @@ Location PointInPolygonLocator::locate(Point place) {
 std::optional<Location> PointInPolygonLocator::locate(const Box& box) {
   if (!box_covers(bounds_, box)) return std::nullopt;
   const std::uint32_t x = x_.step(box.min_x), y = y_.step(box.min_y);
+  // The box lies in one cell for as long as its corners agree in the leading bits of their grid positions.
   const std::uint32_t differing = (x ^ x_.step(box.max_x)) | (y ^ y_.step(box.max_y));
   // Reserve room for the one block that this call may add, so that `cell` stays valid.
   if (blocks_.size() == blocks_.capacity()) blocks_.reserve(2 * blocks_.size() + 1);
+  // Descend through the cells that have edges. A cell is 2^shift positions wide.
   std::uint32_t* cell = &root_;
   int shift = bits * depth;
   while (*cell >= crossed) {
@@ -81,7 +83,9 @@ std::optional<Location> PointInPolygonLocator::locate(const Box& box) {
       // A block takes a kilobyte, so this keeps the grid to about the size of the geometry.
       work_budget_ += 64;
       const bool room = work_budget_ > 0 && blocks_.size() < 64 + shape_.vertices().size() / 16;
-      if (room && ++*cell == divided) *cell += divide(x >> shift << shift, y >> shift << shift, shift - bits);
+      if (!room) return std::nullopt;
+      ++*cell;  // Count this query, and subdivide the cell once it has had enough.
+      if (*cell == divided) *cell = divided + divide(x >> shift << shift, y >> shift << shift, shift - bits);
       return std::nullopt;
     }
     shift -= bits;

@@ -5,6 +5,7 @@ namespace {
 
 using enum Location;
 
+/// See PreparedGeometry::inner_box. On an ellipsoid it leaves out the bulge of the north and south sides.
 Box inner_box_of(const RelateGeometry& operand, const Surface& surface) {
   const Node geometry = operand.geometry();
   if (geometry.type() != GeometryType::polygon || geometry.rings().size() != 1) return empty_box;
@@ -23,7 +24,11 @@ Box inner_box_of(const RelateGeometry& operand, const Surface& surface) {
 bool answer_for_uniform_location(const RelatePredicate& predicate, int side, Location location) {
   IntersectionMatrix matrix;
   const auto raise = [&](Location own, Location other, int dimension) {
-    side == 0 ? matrix.raise(own, other, dimension) : matrix.raise(other, own, dimension);
+    if (side == 0) {
+      matrix.raise(own, other, dimension);
+    } else {
+      matrix.raise(other, own, dimension);
+    }
   };
   raise(interior, location, predicate.dimensions[side]);
   raise(exterior, interior, predicate.dimensions[1 - side]);
@@ -100,6 +105,8 @@ bool PreparedGeometry::relate_boxes(Relation relation, RelateGeometry& first, Re
   return boxes_relate(relation, first.envelope(), second.envelope(), surface);
 }
 
+/// `row_side` is 0 if the row is the first argument, and 1 if it is the second. The tests run from the
+/// cheapest to the dearest.
 bool PreparedGeometry::relate_shapes(const RelatePredicate& predicate, int row_side) {
   if (!boxes_intersect(row_.outer_bounds(), probe_.outer_bounds()))
     return predicate.relation == Relation::disjoint;

@@ -16,7 +16,12 @@
 
 namespace hectare::geom {
 
-inline bool compares_boxes(Relation relation) { return relation >= Relation::mbr_contains; }
+inline bool compares_boxes(Relation relation) {
+  using enum Relation;
+  return relation == mbr_contains || relation == mbr_within || relation == mbr_covers ||
+         relation == mbr_covered_by || relation == mbr_disjoint || relation == mbr_equals ||
+         relation == mbr_intersects || relation == mbr_overlaps || relation == mbr_touches;
+}
 
 /// The name of the SQL function, such as "ST_CoveredBy".
 std::string_view name_of(Relation relation);

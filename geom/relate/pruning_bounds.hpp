@@ -28,6 +28,7 @@ struct Strip {
   /// A strip that holds these chains, parallel to their longest edge.
   static Strip enclosing(const IndexedGeometry& shape, std::span<const Chain> chains);
 
+  /// y - slope * x, with a bound that covers rounding and every point within `error_bound` of this one.
   [[nodiscard]] Estimate offset(Point p, double error_bound) const {
     return {p.y - slope * p.x, 0x1p-50 * (std::fabs(p.y) + std::fabs(slope * p.x)) + 0x1p-1000 +
                                    error_bound * (1 + std::fabs(slope))};
@@ -59,10 +60,10 @@ class PruningBounds {
 
   [[nodiscard]] const Strip& strip(SegmentIndex::Branch branch) const { return entry(branch).strip; }
 
-  /// Visits each polygon that has an odd number of edges across the site's meridian under this node. Returns
-  /// false, having done nothing, if the node has so many polygons that descending is quicker.
+  /// Visits each polygon that has an odd number of edges across the node point's meridian under this node.
+  /// Returns false, having done nothing, if the node has so many polygons that descending is quicker.
   template <class Visit>
-  [[nodiscard]] bool for_each_odd_polygon(SegmentIndex::Branch branch, const Site& site,
+  [[nodiscard]] bool for_each_odd_polygon(SegmentIndex::Branch branch, const NodePoint& node_point,
                                           const Visit& visit) const {
     const Entry& found = entry(branch);
     if (found.parts > SegmentIndex::fanout) return false;
@@ -70,7 +71,7 @@ class PruningBounds {
     for (auto first = ends.begin(); first != ends.end();) {
       const auto last = std::ranges::upper_bound(first, ends.end(), first->part, {}, &End::part);
       const auto east =
-          std::partition_point(first, last, [&](End end) { return site.compare_x(end.x) >= 0; });
+          std::partition_point(first, last, [&](End end) { return node_point.compare_x(end.x) >= 0; });
       if ((east - first) % 2 != 0) visit(first->part);
       first = last;
     }

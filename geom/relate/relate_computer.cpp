@@ -37,14 +37,14 @@ IntersectionMatrix RelateComputer::relate(const IndexedGeometry& first, const In
   matrix_ = {};
   redundant_crossing_budget_ = first.vertices().size() + second.vertices().size();
   std::array<Box, 2> regions;
-  for (const int side : {0, 1}) {
-    examined_[side].reset(shapes_[side]->vertices().size());
-    skipped_[side].reset(shapes_[side]->vertices().size());
-    const bool all = !predicate || predicate->needs_exterior(swapped_ ? 1 - side : side);
-    regions[side] = all ? infinite_box : shapes_[1 - side]->outer_bounds();
+  for (const int operand : {0, 1}) {
+    examined_[operand].reset(shapes_[operand]->vertices().size());
+    skipped_[operand].reset(shapes_[operand]->vertices().size());
+    const bool all = !predicate || predicate->needs_exterior(swapped_ ? 1 - operand : operand);
+    regions[operand] = all ? infinite_box : shapes_[1 - operand]->outer_bounds();
   }
-  const auto examine_own_contacts = [&](int side) {
-    return !shapes_[side]->members_overlap() || examine_contacts(side, side, regions[side]);
+  const auto examine_own_contacts = [&](int operand) {
+    return !shapes_[operand]->members_overlap() || examine_contacts(operand, operand, regions[operand]);
   };
   const auto examine_shared_contacts = [&] {
     if (examine_contacts(0, 1, shapes_[1]->outer_bounds())) return true;
@@ -59,17 +59,17 @@ IntersectionMatrix RelateComputer::relate(const IndexedGeometry& first, const In
   return result();
 }
 
-bool RelateComputer::examine_start_vertices(int side, const Box& region) {
-  return shapes_[side]->index().search(region, [&](const Chain& chain) {
-    return (!chain.examine_first || examine_vertex(side, chain.first)) &&
-           (!chain.examine_last || examine_vertex(side, chain.last()));
+bool RelateComputer::examine_start_vertices(int operand, const Box& region) {
+  return shapes_[operand]->index().search(region, [&](const Chain& chain) {
+    return (!chain.examine_first || examine_vertex(operand, chain.first)) &&
+           (!chain.examine_last || examine_vertex(operand, chain.last()));
   });
 }
 
-bool RelateComputer::examine_contacts(int side, int other_side, const Box& region) {
-  return shapes_[side]->index().search(region, [&](const Chain& chain) {
+bool RelateComputer::examine_contacts(int operand, int other_operand, const Box& region) {
+  return shapes_[operand]->index().search(region, [&](const Chain& chain) {
     if (!has_length(chain)) return true;
-    const IndexedGeometry &shape = *shapes_[side], &searched = *shapes_[other_side];
+    const IndexedGeometry &shape = *shapes_[operand], &searched = *shapes_[other_operand];
     std::optional<Strip> strip;
     const auto enter = [&](const PruningBounds& pruning, SegmentIndex::Branch branch) {
       if (!strip) strip = Strip::enclosing(shape, {&chain, 1});
@@ -80,15 +80,15 @@ bool RelateComputer::examine_contacts(int side, int other_side, const Box& regio
       // Within one geometry, only a polygon can change another member's location. Each pair is visited in
       // both orders, so one is skipped.
       const bool matters =
-          side != other_side ||
+          operand != other_operand ||
           (chain.part < other.part && (chain.kind == ChainKind::ring || other.kind == ChainKind::ring));
-      return !has_length(other) || !matters || examine_chains({side, chain}, {other_side, other});
+      return !has_length(other) || !matters || examine_chains({operand, chain}, {other_operand, other});
     });
   });
 }
 
-bool RelateComputer::examine_touching_vertices(int side) {
-  const IndexedGeometry &shape = *shapes_[side], &other = *shapes_[1 - side];
+bool RelateComputer::examine_touching_vertices(int operand) {
+  const IndexedGeometry &shape = *shapes_[operand], &other = *shapes_[1 - operand];
   const auto misses_other = [&](Point vertex) {
     const auto enter = [&](const PruningBounds& pruning, SegmentIndex::Branch branch) {
       return pruning.strip(branch).side_of({&vertex, 1}) == 0;
@@ -102,7 +102,7 @@ bool RelateComputer::examine_touching_vertices(int side) {
   };
   return shape.index().search(other.outer_bounds(), [&](const Chain& chain) {
     for (std::uint32_t at = chain.first; has_length(chain) && at <= chain.last(); ++at) {
-      if (!misses_other(shape.vertices()[at]) && !examine_contact(side, at)) return false;
+      if (!misses_other(shape.vertices()[at]) && !examine_contact(operand, at)) return false;
     }
     return true;
   });
@@ -111,8 +111,8 @@ bool RelateComputer::examine_touching_vertices(int side) {
 bool RelateComputer::examine_chains(OperandChain a, OperandChain b) {
   const Surface& surface = shapes_[0]->surface();
   base::check_interruption();
-  const auto box_of = [&](OperandChain operand, std::uint32_t at) {
-    return operand.chain.edges == 1 ? operand.chain.box : surface.bounds(shapes_[operand.side]->edge(at));
+  const auto box_of = [&](OperandChain edges, std::uint32_t at) {
+    return edges.chain.edges == 1 ? edges.chain.box : surface.bounds(shapes_[edges.operand]->edge(at));
   };
   std::array<Box, Chain::max_edges> b_boxes;
   for (std::uint32_t j = 0; j < b.chain.edges; ++j) b_boxes[j] = box_of(b, b.chain.first + j);
@@ -130,21 +130,28 @@ bool RelateComputer::examine_chains(OperandChain a, OperandChain b) {
 bool RelateComputer::examine_edges(OperandChain a, std::uint32_t a_vertex, OperandChain b,
                                    std::uint32_t b_vertex) {
   const Surface& surface = shapes_[0]->surface();
-  const Edge a_edge = shapes_[a.side]->edge(a_vertex), b_edge = shapes_[b.side]->edge(b_vertex);
+  const Edge a_edge = shapes_[a.operand]->edge(a_vertex), b_edge = shapes_[b.operand]->edge(b_vertex);
   bool above = false, below = false, touching = false;
-  const auto examine_ends = [&](int side, std::uint32_t first, const Edge& other, int sense) {
+  const auto examine_ends = [&](int operand, std::uint32_t first, const Edge& other, int sense) {
     for (const std::uint32_t vertex : {first, first + 1}) {
-      const std::optional<int> position = surface.side_if_spanned(other, shapes_[side]->vertices()[vertex]);
+      const std::optional<int> position =
+          surface.side_if_spanned(other, shapes_[operand]->vertices()[vertex]);
       if (!position) continue;
-      (*position == 0 ? touching : *position == sense ? above : below) = true;
-      if (*position == 0 && !examine_contact(side, vertex)) return false;
+      touching |= *position == 0;
+      above |= *position == sense;
+      below |= *position == -sense;
+      if (*position == 0 && !examine_contact(operand, vertex)) return false;
     }
     return true;
   };
-  if (!examine_ends(a.side, a_vertex, b_edge, 1) || !examine_ends(b.side, b_vertex, a_edge, -1)) return false;
+  if (!examine_ends(a.operand, a_vertex, b_edge, 1) || !examine_ends(b.operand, b_vertex, a_edge, -1))
+    return false;
   if (touching || !above || !below) return true;
-  if (crossing_is_redundant(a, b)) return --redundant_crossing_budget_ != 0;
-  if (a.side != b.side && predicate_ && predicate_->tests_intersection_only()) {
+  if (crossing_is_redundant(a, b)) {
+    --redundant_crossing_budget_;
+    return redundant_crossing_budget_ != 0;
+  }
+  if (a.operand != b.operand && predicate_ && predicate_->tests_intersection_only()) {
     matrix_.raise(interior, interior, 0);  // Intersects and Disjoint do not care which cell is set.
     return false;
   }
@@ -167,39 +174,39 @@ bool RelateComputer::crossing_is_redundant(OperandChain a, OperandChain b) const
 
 /// Examines a vertex that lies on an edge. Vertices inside a shared path are skipped, because the path's
 /// ends, or the start vertex of its ring, have the same locations.
-bool RelateComputer::examine_contact(int side, std::uint32_t vertex) {
-  if (examined_[side].contains(vertex) || skipped_[side].contains(vertex)) return true;
-  const Point place = place_of(side, vertex);
+bool RelateComputer::examine_contact(int operand, std::uint32_t vertex) {
+  if (examined_[operand].contains(vertex) || skipped_[operand].contains(vertex)) return true;
+  const Point place = place_of(operand, vertex);
   const bool counts_edges = shapes_[0]->has_area() || shapes_[1]->has_area();
-  if (!counts_edges || !star_.is_inside_shared_path(shapes_, Site::at(place)))
-    return examine_vertex(side, vertex);
+  if (!counts_edges || !star_.is_inside_shared_path(shapes_, NodePoint::at(place)))
+    return examine_vertex(operand, vertex);
   mark_vertices_at(place, skipped_);
   return true;
 }
 
-bool RelateComputer::examine_vertex(int side, std::uint32_t vertex) {
-  if (examined_[side].contains(vertex)) return true;
-  const Point place = place_of(side, vertex);
-  const bool go_on = examine(Site::at(place));
+bool RelateComputer::examine_vertex(int operand, std::uint32_t vertex) {
+  if (examined_[operand].contains(vertex)) return true;
+  const Point place = place_of(operand, vertex);
+  const bool go_on = examine(NodePoint::at(place));
   mark_vertices_at(place, examined_);
   return go_on;
 }
 
-Point RelateComputer::place_of(int side, std::uint32_t vertex) const {
-  return shapes_[side]->surface().canonical(shapes_[side]->vertices()[vertex]);
+Point RelateComputer::place_of(int operand, std::uint32_t vertex) const {
+  return shapes_[operand]->surface().canonical(shapes_[operand]->vertices()[vertex]);
 }
 
 /// Adds to `sets` the vertices of both geometries that lie at the point last examined.
 void RelateComputer::mark_vertices_at(Point place, std::array<SparseSet, 2>& sets) const {
-  star_.for_each_edge([&](int side, std::uint32_t first) {
+  star_.for_each_edge([&](int operand, std::uint32_t first) {
     for (const std::uint32_t end : {first, first + 1}) {
-      if (place_of(side, end) == place) sets[side].insert(end);
+      if (place_of(operand, end) == place) sets[operand].insert(end);
     }
   });
 }
 
-bool RelateComputer::examine(const Site& site) {
-  star_.examine(shapes_, site, matrix_);
+bool RelateComputer::examine(const NodePoint& node_point) {
+  star_.examine(shapes_, node_point, matrix_);
   return !predicate_ || !predicate_->settled(result());
 }
 

@@ -29,22 +29,22 @@ class RelateComputer {
  private:
   /// A chain of the smaller (0) or larger (1) geometry.
   struct OperandChain {
-    int side;
+    int operand;
     const Chain& chain;
   };
 
   // Each of these returns false once the predicate is settled.
-  bool examine_start_vertices(int side, const Box& region);
-  bool examine_contacts(int side, int other_side, const Box& region);
-  bool examine_touching_vertices(int side);
+  bool examine_start_vertices(int operand, const Box& region);
+  bool examine_contacts(int operand, int other_operand, const Box& region);
+  bool examine_touching_vertices(int operand);
   bool examine_chains(OperandChain a, OperandChain b);
   bool examine_edges(OperandChain a, std::uint32_t a_vertex, OperandChain b, std::uint32_t b_vertex);
-  bool examine_contact(int side, std::uint32_t vertex);
-  bool examine_vertex(int side, std::uint32_t vertex);
-  bool examine(const Site& site);
+  bool examine_contact(int operand, std::uint32_t vertex);
+  bool examine_vertex(int operand, std::uint32_t vertex);
+  bool examine(const NodePoint& node_point);
 
   [[nodiscard]] IntersectionMatrix result() const { return swapped_ ? matrix_.transposed() : matrix_; }
-  [[nodiscard]] Point place_of(int side, std::uint32_t vertex) const;
+  [[nodiscard]] Point place_of(int operand, std::uint32_t vertex) const;
   void mark_vertices_at(Point place, std::array<SparseSet, 2>& sets) const;
   [[nodiscard]] bool crossing_is_redundant(OperandChain a, OperandChain b) const;
 
@@ -52,8 +52,8 @@ class RelateComputer {
   bool swapped_ = false;                            // Whether that is the second argument.
   std::optional<RelatePredicate> predicate_;
   IntersectionMatrix matrix_;
-  std::size_t redundant_crossing_budget_ =
-      0;  // How many more redundant crossings to visit before the search turns to vertices only.
+  // How many more redundant crossings to visit before the search turns to vertices only.
+  std::size_t redundant_crossing_budget_ = 0;
   EdgeStar star_;
   std::array<SparseSet, 2> examined_, skipped_;  // Sets of vertex indexes, for each geometry.
 };

@@ -50,7 +50,12 @@ class RelateGeometry {
   const Box& envelope();
   const IndexedGeometry& indexed();
   /// Whether one more scan of the bytes is cheaper than building the segment index. Counts the scan.
-  bool prefer_unindexed() { return !indexed_ && ++passes_ <= 4; }
+  bool prefer_unindexed() {
+    constexpr unsigned most_scans = 4;
+    if (indexed_) return false;
+    ++passes_;
+    return passes_ <= most_scans;
+  }
 
   Location locate(Point place) {
     return locator_ != nullptr ? locator_->locate(place) : locate_unprepared(place);

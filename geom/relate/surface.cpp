@@ -103,6 +103,7 @@ Box Surface::tight_bounds(const Edge& edge) const {
   return box;
 }
 
+/// Tries the bounding box, then a great circle, and only then compares the azimuths of geodesics.
 int Surface::geodesic_side(const Edge& edge, Point p) const {
   const Box box = bounds(edge);
   if (p.y > box.max_y || p.y == pole()) return 1;
@@ -136,6 +137,8 @@ int Surface::geodesic_side(const Edge& edge, Point p) const {
   return compare(p.y, std::clamp(p.y, tight.min_y, tight.max_y));
 }
 
+/// Finds the longitude at which the two edges have the same latitude, and reads that off the flatter edge,
+/// where an error in longitude matters less.
 Point Surface::geodesic_crossing(const Edge& first, const Edge& second) const {
   const auto graph = [&](const Edge& edge) {
     return LatitudeFunction(srs_.ellipsoid, srs_.to_degrees(edge.west), srs_.to_degrees(edge.east));
@@ -167,12 +170,13 @@ Point Surface::geodesic_crossing(const Edge& first, const Edge& second) const {
   return {x, std::clamp(std::min(std::max(y, limits.min_y), limits.max_y), -short_of_pole, short_of_pole)};
 }
 
-int Surface::crossing_side(const Edge& edge, const Site& site) {
-  const Box& box = site.bounds;
+/// The corners of the box round the crossing nearly always decide, which saves exact arithmetic.
+int Surface::crossing_side(const Edge& edge, const NodePoint& node_point) {
+  const Box& box = node_point.bounds;
   const bool rising = edge.east.y > edge.west.y;
   if (orientation(edge.west, edge.east, {rising ? box.max_x : box.min_x, box.min_y}) > 0) return 1;
   if (orientation(edge.west, edge.east, {rising ? box.min_x : box.max_x, box.max_y}) < 0) return -1;
-  return crossing_orientation(*site.first, *site.second, edge.west, edge.east);
+  return crossing_orientation(*node_point.first, *node_point.second, edge.west, edge.east);
 }
 
 }  // namespace hectare::geom

@@ -19,19 +19,19 @@
 
 namespace hectare::geom {
 
-/// A point at which topology is examined: a vertex, or the crossing of two edges. A planar crossing is kept
-/// as its two edges and never rounded; `bounds` is only a filter for the easy comparisons.
-struct Site {
+/// A node of the topology of two geometries: a vertex, or the crossing of two edges. A planar crossing is
+/// kept as its two edges and never rounded; `bounds` is only a filter for the easy comparisons.
+struct NodePoint {
   Box bounds;
   const Edge* first = nullptr;  ///< Null at a vertex.
   const Edge* second = nullptr;
 
-  static Site at(Point p) { return {box_at(p)}; }
+  static NodePoint at(Point p) { return {box_at(p)}; }
   [[nodiscard]] Point corner() const { return {bounds.min_x, bounds.min_y}; }
   [[nodiscard]] bool made_by(const Edge& edge) const {
     return first != nullptr && (edge == *first || edge == *second);
   }
-  /// The sign of the site's x minus `x`.
+  /// The sign of the node point's x minus `x`.
   [[nodiscard]] int compare_x(double x) const {
     if (x < bounds.min_x || x > bounds.max_x || bounds.min_x == bounds.max_x) return compare(bounds.min_x, x);
     return crossing_orientation(*first, *second, {x, 1}, {x, 0});
@@ -98,9 +98,9 @@ class Surface {
   [[nodiscard]] int side_of(const Edge& edge, Point p) const {
     return geographic() ? geodesic_side(edge, p) : orientation(edge.west, edge.east, p);
   }
-  [[nodiscard]] int side_of(const Edge& edge, const Site& site) const {
-    if (site.made_by(edge)) return 0;
-    return is_point(site.bounds) ? side_of(edge, site.corner()) : crossing_side(edge, site);
+  [[nodiscard]] int side_of(const Edge& edge, const NodePoint& node_point) const {
+    if (node_point.made_by(edge)) return 0;
+    return is_point(node_point.bounds) ? side_of(edge, node_point.corner()) : crossing_side(edge, node_point);
   }
   /// As `side_of`, for any edge and point. Returns nothing if the edge does not span the point's x.
   [[nodiscard]] std::optional<int> side_if_spanned(const Edge& edge, Point p) const {
@@ -114,8 +114,8 @@ class Surface {
     return std::nullopt;
   }
 
-  /// The proper crossing of two edges. The site keeps pointers to them.
-  [[nodiscard]] Site crossing(const Edge& first, const Edge& second) const {
+  /// The proper crossing of two edges. The node point keeps pointers to them.
+  [[nodiscard]] NodePoint crossing(const Edge& first, const Edge& second) const {
     return {geographic() ? box_at(geodesic_crossing(first, second)) : crossing_bounds(first, second), &first,
             &second};
   }
@@ -128,7 +128,7 @@ class Surface {
   [[nodiscard]] bool on_equator(const Edge& edge) const;
   [[nodiscard]] int geodesic_side(const Edge& edge, Point p) const;
   [[nodiscard]] Point geodesic_crossing(const Edge& first, const Edge& second) const;
-  [[nodiscard]] static int crossing_side(const Edge& edge, const Site& site);
+  [[nodiscard]] static int crossing_side(const Edge& edge, const NodePoint& node_point);
 
   Srs srs_;
 };

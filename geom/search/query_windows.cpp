@@ -1,7 +1,9 @@
 #include "geom/search/query_windows.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <span>
+#include <tuple>
 #include <utility>
 
 #include "base/assert.hpp"
@@ -25,34 +27,40 @@ struct Cluster {
   double saving = 0;  ///< How much that split lowers the cost.
 };
 
-/// The cost of a window is its area, with a border so that points and level lines cost something too.
+/// Finds the split along either axis that saves most. The cost of a window is its area, with a border so that
+/// points and level lines cost something too.
 Cluster plan_cut(std::span<Box> boxes, double border) {
   const auto cost = [&](const Box& box) {
     return (box.max_x - box.min_x + border) * (box.max_y - box.min_y + border);
   };
-  const auto sort_along = [&](bool x) {
-    std::ranges::sort(boxes, base::interruptible(), [x](const Box& box) {
-      return x ? std::tuple(box.min_x / 2 + box.max_x / 2, box.min_y)
-               : std::tuple(box.min_y / 2 + box.max_y / 2, box.min_x);
+  // By the middles of the boxes along an axis, and then by their low sides along the other.
+  enum class Axis : std::uint8_t { x, y };
+  const auto sort_along = [&](Axis axis) {
+    std::ranges::sort(boxes, base::interruptible(), [axis](const Box& box) {
+      return axis == Axis::x ? std::tuple(box.min_x / 2 + box.max_x / 2, box.min_y)
+                             : std::tuple(box.min_y / 2 + box.max_y / 2, box.min_x);
     });
   };
   Cluster cluster{.boxes = boxes, .cost = cost(bounding_box_of(boxes))};
-  std::vector<double> cost_from(boxes.size());
-  bool best_along_x = false;
-  for (const bool x : {true, false}) {
-    sort_along(x);
+  std::vector<double> cost_from(boxes.size());  // Of one window for the boxes from each index on.
+  Axis best_axis = Axis::y;
+  for (const Axis axis : {Axis::x, Axis::y}) {
+    sort_along(axis);
     Box after = empty_box, before = empty_box;
-    for (std::size_t i = boxes.size(); i-- > 0;) cost_from[i] = cost(after = box_union(after, boxes[i]));
+    for (std::size_t i = boxes.size(); i-- > 0;) {
+      after = box_union(after, boxes[i]);
+      cost_from[i] = cost(after);
+    }
     for (std::size_t cut = 1; cut < boxes.size(); ++cut) {
       before = box_union(before, boxes[cut - 1]);
       if (const double saving = cluster.cost - cost(before) - cost_from[cut]; saving > cluster.saving) {
         cluster.cut = cut;
         cluster.saving = saving;
-        best_along_x = x;
+        best_axis = axis;
       }
     }
   }
-  if (best_along_x) sort_along(true);
+  if (best_axis == Axis::x) sort_along(Axis::x);
   return cluster;
 }
 

@@ -1,6 +1,7 @@
 // Checks and comparisons of coordinates that depend on their reference system.
 #pragma once
 
+#include <cmath>
 #include <compare>
 #include <string>
 #include <string_view>
@@ -19,7 +20,7 @@ inline const Srs& srs_or_plane(Srid srid) {
 
 /// The number, or `out_of_range` naming the operation if it has overflowed.
 inline double require_finite(double number, std::string_view operation) {
-  if (__builtin_isfinite(number)) return number;
+  if (std::isfinite(number)) return number;
   throw Error(ErrorCode::out_of_range, "The result of " + std::string(operation) + " is out of range");
 }
 
@@ -29,7 +30,7 @@ struct CanonicalPoint {
   CanonicalPoint(const Srs& srs, Point p) : x(p.x), y(p.y) {
     if (!srs.geographic) return;
     if (x == -srs.half_turn) x = srs.half_turn;
-    if (2 * __builtin_fabs(y) == srs.half_turn) x = 0;
+    if (2 * std::fabs(y) == srs.half_turn) x = 0;
   }
   auto operator<=>(const CanonicalPoint&) const = default;
 

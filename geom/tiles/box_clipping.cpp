@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 
 namespace hectare::geom::tiles {
@@ -12,10 +13,10 @@ struct HalfPlane {
   double Point::* across;
   double Point::* along;
   double limit;
-  bool keeps_greater;
+  enum class Keeps : std::uint8_t { greater, lesser } keeps;
 
   [[nodiscard]] bool holds(Point point) const {
-    return keeps_greater ? point.*across >= limit : point.*across <= limit;
+    return keeps == Keeps::greater ? point.*across >= limit : point.*across <= limit;
   }
   /// It is computed from the inner end, so that two polygons which share an edge are cut at the same point.
   [[nodiscard]] Point crossing(Point a, Point b) const {
@@ -28,16 +29,17 @@ struct HalfPlane {
 };
 
 std::array<HalfPlane, 4> half_planes(const Box& box) {
-  return {{{&Point::x, &Point::y, box.min_x, true},
-           {&Point::x, &Point::y, box.max_x, false},
-           {&Point::y, &Point::x, box.min_y, true},
-           {&Point::y, &Point::x, box.max_y, false}}};
+  return {{{&Point::x, &Point::y, box.min_x, HalfPlane::Keeps::greater},
+           {&Point::x, &Point::y, box.max_x, HalfPlane::Keeps::lesser},
+           {&Point::y, &Point::x, box.min_y, HalfPlane::Keeps::greater},
+           {&Point::y, &Point::x, box.max_y, HalfPlane::Keeps::lesser}}};
 }
 
 void append_stretches(const Line& line, const HalfPlane& side, std::vector<Line>& out) {
   bool inside = false;
   for (std::size_t i = 0; i < line.size(); ++i) {
-    const bool was_inside = std::exchange(inside, side.holds(line[i]));
+    const bool was_inside = inside;
+    inside = side.holds(line[i]);
     if (inside && !was_inside) out.emplace_back();
     if (inside != was_inside && i > 0) out.back().push_back(side.crossing(line[i - 1], line[i]));
     if (inside) out.back().push_back(line[i]);

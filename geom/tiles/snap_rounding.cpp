@@ -13,7 +13,7 @@
 namespace hectare::geom::tiles {
 namespace {
 
-__extension__ using Wide = __int128;
+__extension__ using Int128 = __int128;
 
 constexpr std::size_t max_grid_crossings = 1'000'000;
 /// A ring up to this long is first tested edge against edge, which is quicker than an overlay.
@@ -30,9 +30,9 @@ struct GridPoint {
   std::int64_t y;
 };
 
-Wide grid_cross(GridPoint a, GridPoint b) { return Wide{a.x} * b.y - Wide{a.y} * b.x; }
-Wide grid_dot(GridPoint a, GridPoint b) { return Wide{a.x} * b.x + Wide{a.y} * b.y; }
-int sign_of(Wide number) { return (number > 0) - (number < 0); }
+Int128 grid_cross(GridPoint a, GridPoint b) { return Int128{a.x} * b.y - Int128{a.y} * b.x; }
+Int128 grid_dot(GridPoint a, GridPoint b) { return Int128{a.x} * b.x + Int128{a.y} * b.y; }
+int sign_of(Int128 number) { return (number > 0) - (number < 0); }
 
 struct GridEdge {
   GridPoint from;
@@ -69,10 +69,10 @@ bool is_plainly_simple(const Line& ring) {
 std::optional<GridPoint> rounded_crossing(const GridEdge& a, const GridEdge& b) {
   if (a.separates(b) >= 0 || b.separates(a) >= 0) return std::nullopt;
   const int sign = sign_of(grid_cross(a.direction(), b.direction()));
-  const Wide part = sign * grid_cross(b.from - a.from, b.direction());
-  const Wide whole = sign * grid_cross(a.direction(), b.direction());
+  const Int128 part = sign * grid_cross(b.from - a.from, b.direction());
+  const Int128 whole = sign * grid_cross(a.direction(), b.direction());
   const auto rounded = [&](std::int64_t length) {
-    const Wide numerator = 2 * part * length + whole, denominator = 2 * whole;
+    const Int128 numerator = 2 * part * length + whole, denominator = 2 * whole;
     return static_cast<std::int64_t>(numerator / denominator - (numerator % denominator < 0 ? 1 : 0));
   };
   return GridPoint(a.from.x + rounded(a.direction().x), a.from.y + rounded(a.direction().y));
@@ -82,23 +82,23 @@ std::optional<GridPoint> rounded_crossing(const GridEdge& a, const GridEdge& b) 
 /// only the lowest, as `round_to_grid` has it.
 bool passes_pixel(const GridEdge& edge, GridPoint centre) {
   const GridPoint direction = edge.direction();
-  const Wide offset = 2 * grid_cross(direction, centre - edge.from);
+  const Int128 offset = 2 * grid_cross(direction, centre - edge.from);
   const std::int64_t reach = std::abs(direction.x) + std::abs(direction.y);
   return (offset < reach && offset > -reach) || offset == direction.x - direction.y;
 }
 
-std::vector<overlay::BoxItem> boxes_of_edges(const std::vector<GridEdge>& edges, bool changed) {
+std::vector<overlay::BoxItem> boxes_of_edges(const std::vector<GridEdge>& edges) {
   std::vector<overlay::BoxItem> items;
   items.reserve(edges.size());
   for (const GridEdge& edge : edges)
-    items.push_back({edge.bounds(), static_cast<std::uint32_t>(items.size()), changed});
+    items.push_back({edge.bounds(), static_cast<std::uint32_t>(items.size())});
   return items;
 }
 
 std::vector<GridPoint> hot_pixels(const std::vector<GridEdge>& edges) {
   std::vector<GridPoint> pixels;
   for (const GridEdge& edge : edges) pixels.push_back(edge.from);
-  std::vector<overlay::BoxItem> items = boxes_of_edges(edges, true);
+  std::vector<overlay::BoxItem> items = boxes_of_edges(edges);
   const bool finished = overlay::for_each_overlapping_pair(items, [&](std::uint32_t a, std::uint32_t b) {
     if (const auto crossing = rounded_crossing(edges[a], edges[b])) pixels.push_back(*crossing);
     return pixels.size() - edges.size() <= max_grid_crossings;
@@ -119,9 +119,10 @@ struct Bend {
 /// In the order of the edges, and along each.
 std::vector<Bend> find_bends(const std::vector<GridEdge>& edges) {
   const std::vector<GridPoint> pixels = hot_pixels(edges);
-  std::vector<overlay::BoxItem> items = boxes_of_edges(edges, false);
+  std::vector<overlay::BoxItem> items = boxes_of_edges(edges);
+  for (overlay::BoxItem& item : items) item.changed = false;  // So that pairs of two edges are skipped.
   for (const GridPoint pixel : pixels)
-    items.push_back({GridEdge{pixel, pixel}.bounds(), static_cast<std::uint32_t>(items.size()), true});
+    items.push_back({GridEdge{pixel, pixel}.bounds(), static_cast<std::uint32_t>(items.size())});
   std::vector<Bend> bends;
   overlay::for_each_overlapping_pair(items, [&](std::uint32_t a, std::uint32_t b) {
     if (a > b) std::swap(a, b);
@@ -165,7 +166,7 @@ std::vector<Polygon> snap_and_overlay(const std::vector<Line>& rings) {
 }  // namespace
 
 int grid_area_sign(PointSpan ring) {
-  Wide sum = 0;
+  Int128 sum = 0;
   for (std::size_t i = 1; i < ring.size(); ++i) sum += grid_cross(ring[i - 1], ring[i]);
   return sign_of(sum);
 }

@@ -57,7 +57,7 @@ class TileGeometryBuilder {
   }
 
   void add_line(PointSpan points) {
-    projection_.project(points, false, [this](Line&& line) {
+    projection_.project(points, PathKind::line, [this](Line&& line) {
       note_place(line);
       for (Line& stretch : clip_line_to_box(std::move(line), window_)) {
         if (round_and_simplify(stretch) >= 2) parts_.lines.push_back(std::move(stretch));
@@ -66,7 +66,7 @@ class TileGeometryBuilder {
   }
 
   void add_ring(PointSpan points, bool is_shell) {
-    projection_.project(points, true, [this, is_shell](Line&& ring) {
+    projection_.project(points, PathKind::ring, [this, is_shell](Line&& ring) {
       if (has_positive_area(ring) != is_shell) std::ranges::reverse(ring);
       if (!note_place(ring)) ring = clip_ring_to_box(std::move(ring), window_);
       if (round_and_simplify(ring) >= 4) rings_.push_back(std::move(ring));
@@ -129,7 +129,10 @@ Geometry tile_geometry(GeometryView geometry, const Box& bounds, const TileOptio
       [&](geom::PointSpan line) { builder.add_line(line); },
       [&](geom::Rings rings) {
         bool is_shell = true;
-        for (const geom::PointSpan ring : rings) builder.add_ring(ring, std::exchange(is_shell, false));
+        for (const geom::PointSpan ring : rings) {
+          builder.add_ring(ring, is_shell);
+          is_shell = false;
+        }
       });
   return builder.finish();
 }

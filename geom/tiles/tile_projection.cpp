@@ -88,6 +88,8 @@ std::pair<double, double> TileProjection::turns_in_window(double min_x, double m
   return {std::ceil((left - max_x) / turn), std::floor((right - min_x) / turn)};
 }
 
+/// Appends the vertices after `from`. The sagitta bounds how far the geodesic is from straight, in tile
+/// units.
 void TileProjection::append_geodesic(const Vertex& from, const Vertex& to, int depth, Line& out) const {
   // In Mercator no geodesic curves more sharply than a circle of the globe's radius.
   const double radius = mercator_radius_m * std::min(units_per_metre_.x, units_per_metre_.y);
@@ -112,14 +114,14 @@ void TileProjection::append_geodesic(const Vertex& from, const Vertex& to, int d
   }
 }
 
-Line TileProjection::project_geographic(PointSpan points, bool is_ring) const {
+Line TileProjection::project_geographic(PointSpan points, PathKind kind) const {
   Line degrees = unwrap_longitudes(srs_, points);
   // Longitude changes one way along a geodesic, so the vertices bound it.
   const Box box = box_of_line(degrees);
   const auto x_of = [&](double longitude) { return scale({longitude / 360 * world_width_m, 0}).x; };
   if (const auto [first, last] = turns_in_window(x_of(box.min_x), x_of(box.max_x)); first > last) return {};
 
-  if (is_ring && degrees.back() != degrees.front()) {
+  if (kind == PathKind::ring && degrees.back() != degrees.front()) {
     const Point start = degrees.front(), end = degrees.back();
     if (std::fabs(start.y) != 90) {
       const double pole = enclosed_pole(degrees);
@@ -141,7 +143,8 @@ Line TileProjection::project_geographic(PointSpan points, bool is_ring) const {
   return line;
 }
 
-void TileProjection::project(PointSpan points, bool is_ring, const std::function<void(Line&&)>& visit) const {
+void TileProjection::project(PointSpan points, PathKind kind,
+                             const std::function<void(Line&&)>& visit) const {
   base::check_interruption();
   if (!srs_.geographic) {
     Line line = decode(points);
@@ -149,7 +152,7 @@ void TileProjection::project(PointSpan points, bool is_ring, const std::function
     if (boxes_intersect(box_of_line(line), window_)) visit(std::move(line));
     return;
   }
-  Line line = project_geographic(points, is_ring);
+  Line line = project_geographic(points, kind);
   const Box box = box_of_line(line);
   if (box.min_y > window_.max_y || box.max_y < window_.min_y) return;
   const auto [first, last] = turns_in_window(box.min_x, box.max_x);

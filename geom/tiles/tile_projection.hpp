@@ -8,12 +8,15 @@
 // 3. A ring whose longitudes make a full turn holds a pole, and is closed along the top or bottom of the map.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 
 #include "geom/srs/srs.hpp"
 #include "geom/values/parts.hpp"
 
 namespace hectare::geom::tiles {
+
+enum class PathKind : std::uint8_t { line, ring };
 
 class TileProjection {
  public:
@@ -22,7 +25,7 @@ class TileProjection {
 
   [[nodiscard]] Point project(Point point) const;
   /// Calls `visit` with each image of the line or ring whose box meets the window.
-  void project(PointSpan points, bool is_ring, const std::function<void(Line&&)>& visit) const;
+  void project(PointSpan points, PathKind kind, const std::function<void(Line&&)>& visit) const;
 
  private:
   /// A vertex in degrees, with its longitude unwrapped, and in tile units.
@@ -36,7 +39,7 @@ class TileProjection {
   /// The first and last whole turns by which a range of x can be moved to meet the window.
   [[nodiscard]] std::pair<double, double> turns_in_window(double min_x, double max_x) const;
   void append_geodesic(const Vertex& from, const Vertex& to, int depth, Line& out) const;
-  [[nodiscard]] Line project_geographic(PointSpan points, bool is_ring) const;
+  [[nodiscard]] Line project_geographic(PointSpan points, PathKind kind) const;
 
   const Srs& srs_;
   Point origin_;

@@ -100,9 +100,12 @@ class PointSpan {
 using Rings = Sequence<PointSpan>;
 
 /// Whether the type has members: a multi type or a collection.
-constexpr bool has_members(GeometryType type) noexcept { return type >= GeometryType::multi_point; }
+constexpr bool has_members(GeometryType type) noexcept {
+  using enum GeometryType;
+  return type == multi_point || type == multi_line_string || type == multi_polygon || type == collection;
+}
 
-/// The multi type whose members are of this one.
+/// The multi type whose members are of this one. WKB numbers each multi type 3 above its single type.
 constexpr GeometryType multi_of(GeometryType single) noexcept {
   return static_cast<GeometryType>(static_cast<int>(single) + 3);
 }
@@ -166,6 +169,7 @@ bool visit_and_continue(Visitor& visitor, Item item) {
 /// returns nothing, or false to stop; the result is whether the walk reached the end.
 template <class OnPoint, class OnLine, class OnPolygon>
 bool walk(Node node, OnPoint&& on_point, OnLine&& on_line, OnPolygon&& on_polygon) {
+  // Members follow their collection in the bytes, so a count of the nodes still to come replaces recursion.
   for (std::size_t left = 1;; node = Node(node.next())) {
     switch (node.type()) {
       case GeometryType::point:
