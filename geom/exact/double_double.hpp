@@ -73,12 +73,26 @@ template <class Real>
 }
 
 /// The same number, with `high` the double nearest to it.
-inline DoubleDouble normalised(DoubleDouble number) { return two_sum(number.high, number.low); }
+template <class Real>
+[[gnu::always_inline]] inline DoubleDoubleOf<Real> normalised(DoubleDoubleOf<Real> number) {
+  return two_sum(number.high, number.low);
+}
 
-/// By long division. The divisor must be normalised.
-inline DoubleDouble operator/(DoubleDouble a, DoubleDouble b) {
-  const double quotient = a.high / b.high;
-  return {quotient, (a - b * DoubleDouble{quotient}).value() / b.high};
+/// The double nearest to a normalised number.
+///
+/// Its last 26 bits are rounded away first. They hold the errors of earlier steps, which would otherwise
+/// decide a result that is really halfway between two doubles, as the middle of a segment often is.
+template <class Real>
+[[gnu::always_inline]] inline Real nearest_double(DoubleDoubleOf<Real> number) {
+  return number.high + upper_half(number.low);
+}
+
+/// By long division. An operand that is the result of cancellation must be normalised first.
+template <class Real>
+[[gnu::always_inline]] inline DoubleDoubleOf<Real> operator/(DoubleDoubleOf<Real> a, DoubleDoubleOf<Real> b) {
+  const Real quotient = a.high / b.high;
+  const DoubleDoubleOf<Real> back = two_product(quotient, b.high);
+  return {quotient, ((((a.high - back.high) - back.low) + a.low) - quotient * b.low) / b.high};
 }
 
 /// By one step of Newton's method from the root of `high`. The number must not be negative, nor the result of

@@ -27,11 +27,8 @@ class WideFloat {
   }
 
   /// The nearest double, which may be zero or infinite.
-  ///
-  /// The last 26 bits are rounded away first. They hold the errors of earlier steps, which would otherwise
-  /// decide a result that is really halfway between two doubles, as the middle of a segment often is.
   [[nodiscard]] double to_double() const {
-    const double rounded = mantissa_.high + upper_half(mantissa_.low);
+    const double rounded = nearest_double(mantissa_);
     return exponent_ == 0 ? rounded : scaled_to_double(rounded);
   }
   [[nodiscard]] int sign() const {

@@ -4,21 +4,12 @@
 #include <cstddef>
 
 #include "base/interruptible_loops.hpp"
-#include "geom/exact/double_double.hpp"
 #include "geom/exact/predicates.hpp"
+#include "geom/planar/fine_vector.hpp"
 #include "geom/planar/planar.hpp"
 
 namespace hectare::geom::planar {
 namespace {
-
-/// The x and y of a point or a vector.
-using FineVector = DoubleDoubleOf<DoubleLanes>;
-
-DoubleLanes lanes_of(Point point) { return DoubleLanes{point.x, point.y}; }
-FineVector swapped(FineVector v) {
-  return {DoubleLanes{v.high[1], v.high[0]}, DoubleLanes{v.low[1], v.low[0]}};
-}
-FineVector in_both_lanes(DoubleDouble n) { return {DoubleLanes{n.high, n.high}, DoubleLanes{n.low, n.low}}; }
 
 /// Whether a sum has not overflowed, and is so large that no underflow among its terms matters.
 bool is_in_range(DoubleDouble sum) { return std::isfinite(sum.value()) && std::fabs(sum.value()) > 0x1p-300; }
@@ -28,8 +19,6 @@ bool is_in_range(DoubleDouble sum) { return std::isfinite(sum.value()) && std::f
 bool is_moment_in_range(DoubleDouble moment, double coordinates) {
   return std::isfinite(moment.value()) && (coordinates == 0 || coordinates > 0x1p-300);
 }
-
-DoubleLanes sizes_of(DoubleLanes v) { return v < -v ? -v : v; }
 
 Moments wide_line_moments(PointSpan line) {
   Moments sum;
