@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "geom/values/bytes.hpp"
 #include "geom/values/limits.hpp"
@@ -34,23 +35,27 @@ std::string repeated(std::string_view text, int times) {
   return all;
 }
 
-TEST(Formats, EveryTypeSurvivesEveryFormat) {
+TEST(Formats, EveryTypeSurvivesWktAndWkb) {
   const Geometry geometry = Geometry::from_wkt(every_type, 4326);
   EXPECT_EQ(geometry.wkt(), every_type);
   EXPECT_TRUE(Geometry::from_wkb(geometry.wkb(), 4326) == geometry);
-  EXPECT_TRUE(Geometry::from_geojson(geometry.geojson()) == geometry);
 }
 
-TEST(Formats, NumbersReadBackBitForBit) {
+/// Points whose x is any double, and whose y is a short decimal.
+std::vector<Geometry> points_of_all_sizes() {
   auto random = test::seeded_random();
+  std::vector<Geometry> points;
   for (int i = 0; i < 20000; ++i) {
     const auto any = std::bit_cast<double>(random());
     const double decimal = static_cast<double>(random() % 1000000000000) / std::pow(10, random() % 14);
-    if (!std::isfinite(any)) continue;
-    const Geometry point = Geometry::point(any, -decimal);
-    ASSERT_TRUE(Geometry::from_wkt(point.wkt()) == point) << point.wkt();
-    ASSERT_TRUE(Geometry::from_geojson(point.geojson(), 0) == point) << point.geojson();
+    if (std::isfinite(any)) points.push_back(Geometry::point(any, -decimal));
   }
+  return points;
+}
+
+TEST(Wkt, NumbersReadBackBitForBit) {
+  for (const Geometry& point : points_of_all_sizes())
+    ASSERT_TRUE(Geometry::from_wkt(point.wkt()) == point) << point.wkt();
 }
 
 TEST(Wkt, ReadsOtherSpellings) {
@@ -117,13 +122,6 @@ TEST(Wkb, ReadsBothByteOrdersAndExtendedForms) {
 TEST(Formats, FactoriesPreferTheSystemThatTheInputNames) {
   const Geometry metres = Geometry::point(500, 600, 3857);
   EXPECT_TRUE(Geometry::from_wkt("SRID=3857;POINT Z(500 600 7)", 4326) == metres);
-  for (const std::string name : {"EPSG:3857", "urn:ogc:def:crs:EPSG::3857", "urn:ogc:def:crs:EPSG:6.18:3857",
-                                 "http://www.opengis.net/def/crs/EPSG/0/3857"}) {
-    const std::string crs = R"("crs":{"type":"name","properties":{"name":")" + name + R"("}})";
-    EXPECT_TRUE(Geometry::from_geojson(R"({"type":"Point","coordinates":[500,600,7],)" + crs + "}") == metres)
-        << name;
-  }
-  EXPECT_EQ(Geometry::from_geojson("null").srid(), 4326U);
   EXPECT_TRUE(throws(ErrorCode::latitude_out_of_range, [] { Geometry::from_wkt("SRID=4326;POINT(0 91)"); }));
 }
 
@@ -139,22 +137,18 @@ TEST(Wkb, AFalseCountAllocatesNothing) {
   }
 }
 
-TEST(Formats, DamagedInputIsRefusedOrNormal) {
+/// Damages an input in 3,000 ways, and counts in `accepted` those that `read` takes.
+template <class Read>
+void expect_refused_or_normal(std::string_view whole, const Read& read, int& accepted) {
   auto random = test::seeded_random();
-  const Geometry whole = Geometry::from_wkt(every_type);
-  const std::string forms[] = {whole.wkt(), std::string(whole.wkb()), whole.geojson()};
-  int accepted = 0;
-  for (int i = 0; i < 9000; ++i) {
-    std::string input = forms[i % 3];
+  for (int i = 0; i < 3000; ++i) {
+    std::string input(whole);
     input[random() % input.size()] = input[random() % input.size()];
     if (i % 4 == 0) input.erase(random() % input.size(), random() % 20);
     std::string out;
     geom::ReadNotes notes;
-    const geom::ReadOptions options{.srid = 0, .lenient = i % 2 == 0};
     try {
-      if (i % 3 == 0) geom::read_wkt(input, options, out, notes);
-      if (i % 3 == 1) geom::read_wkb(input, options, out, notes);
-      if (i % 3 == 2) geom::read_geojson(std::string_view(input), options, out, notes);
+      read(std::string_view(input), geom::ReadOptions{.srid = 0, .lenient = i % 2 == 0}, out, notes);
       ASSERT_TRUE(geom::is_normal(out)) << input;
       ++accepted;
     } catch (const Error& error) {
@@ -162,19 +156,63 @@ TEST(Formats, DamagedInputIsRefusedOrNormal) {
       ASSERT_EQ(out, "");
     }
   }
+}
+
+TEST(Formats, DamagedInputIsRefusedOrNormal) {
+  const Geometry whole = Geometry::from_wkt(every_type);
+  int accepted = 0;
+  expect_refused_or_normal(whole.wkt(), geom::read_wkt, accepted);
+  expect_refused_or_normal(whole.wkb(), geom::read_wkb, accepted);
   EXPECT_GT(accepted, 500);
 }
 
+std::string nested_collections(int depth) {
+  return repeated("GEOMETRYCOLLECTION(", depth) + repeated(")", depth);
+}
+
 TEST(Formats, NestingIsLimited) {
-  const auto wkt = [](int depth) { return repeated("GEOMETRYCOLLECTION(", depth) + repeated(")", depth); };
-  const Geometry deepest = Geometry::from_wkt(wkt(geom::max_nesting));
-  EXPECT_TRUE(Geometry::from_geojson(deepest.geojson(), 0) == deepest);
+  const Geometry deepest = Geometry::from_wkt(nested_collections(geom::max_nesting));
+
   const std::string wrapper = unhex("010700000001000000");
-  EXPECT_TRUE(throws(ErrorCode::too_large, [&] { Geometry::from_wkt(wkt(geom::max_nesting + 1)); }));
+  EXPECT_TRUE(
+      throws(ErrorCode::too_large, [&] { Geometry::from_wkt(nested_collections(geom::max_nesting + 1)); }));
   EXPECT_TRUE(
       throws(ErrorCode::too_large, [&] { Geometry::from_wkb(wrapper + std::string(deepest.wkb())); }));
   EXPECT_TRUE(
       throws(ErrorCode::too_large, [&] { Geometry::collection(GeometryType::collection, {deepest}); }));
+}
+
+// The store alone has no reader of GeoJSON.
+#ifndef HECTARE_STORE_ONLY
+
+TEST(GeoJson, ReadsBackEveryTypeAndNumber) {
+  const Geometry geometry = Geometry::from_wkt(every_type, 4326);
+  EXPECT_TRUE(Geometry::from_geojson(geometry.geojson()) == geometry);
+  for (const Geometry& point : points_of_all_sizes())
+    ASSERT_TRUE(Geometry::from_geojson(point.geojson(), 0) == point) << point.geojson();
+}
+
+TEST(GeoJson, PrefersTheSystemThatItNames) {
+  const Geometry metres = Geometry::point(500, 600, 3857);
+  for (const std::string name : {"EPSG:3857", "urn:ogc:def:crs:EPSG::3857", "urn:ogc:def:crs:EPSG:6.18:3857",
+                                 "http://www.opengis.net/def/crs/EPSG/0/3857"}) {
+    const std::string crs = R"("crs":{"type":"name","properties":{"name":")" + name + R"("}})";
+    EXPECT_TRUE(Geometry::from_geojson(R"({"type":"Point","coordinates":[500,600,7],)" + crs + "}") == metres)
+        << name;
+  }
+  EXPECT_EQ(Geometry::from_geojson("null").srid(), 4326U);
+}
+
+TEST(GeoJson, DamagedInputIsRefusedOrNormal) {
+  int accepted = 0;
+  const auto read = [](auto&&... arguments) { geom::read_geojson(arguments...); };
+  expect_refused_or_normal(Geometry::from_wkt(every_type).geojson(), read, accepted);
+  EXPECT_GT(accepted, 50);
+}
+
+TEST(GeoJson, NestingIsLimited) {
+  const Geometry deepest = Geometry::from_wkt(nested_collections(geom::max_nesting));
+  EXPECT_TRUE(Geometry::from_geojson(deepest.geojson(), 0) == deepest);
   EXPECT_TRUE(throws(ErrorCode::too_large,
                      [] { Geometry::from_geojson(repeated("[", 100000) + repeated("]", 100000)); }));
 }
@@ -197,6 +235,8 @@ TEST(GeoJson, ReadsFeaturesWithMembersInAnyOrder) {
       [] { Geometry::from_geojson(R"({"type":"LineString","coordinates":[[0,0],[1,"2"]]})"); },
       "$.coordinates[1][1]: expected a number"));
 }
+
+#endif  // HECTARE_STORE_ONLY
 
 }  // namespace
 }  // namespace hectare
