@@ -6,6 +6,7 @@
 
 #include "base/files/scratch_folder.hpp"
 #include "base/os/paths.hpp"
+#include "geom/values/bytes.hpp"
 #include "io/input/source.hpp"
 #include "io/input/text/dates.hpp"
 #include "tests/fuzz/targets/targets.hpp"
