@@ -1,5 +1,3 @@
-// Linux-only: /proc/self/statm, glibc's mallopt, and an RLIMIT_DATA that counts anonymous mappings. macOS
-// does not apply that limit to them, so a port would have to count in the allocator.
 #include "base/os/memory_limit.hpp"
 
 #include <malloc.h>

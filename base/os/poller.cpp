@@ -1,5 +1,3 @@
-// Linux-only: all of it, since it is epoll and an eventfd. On macOS it would be a kqueue with EV_DISPATCH,
-// and a pipe for the wake-up.
 #include "base/os/poller.hpp"
 
 #include <sys/epoll.h>

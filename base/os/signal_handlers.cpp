@@ -1,4 +1,3 @@
-// Linux-only: gettid, which tells the main thread. macOS has pthread_main_np for that.
 #include "base/os/signal_handlers.hpp"
 
 #include <unistd.h>

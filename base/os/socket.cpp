@@ -1,5 +1,3 @@
-// Linux-only: accept4, SOCK_NONBLOCK and SOCK_CLOEXEC (elsewhere, fcntl after the call), MSG_NOSIGNAL (the
-// option SO_NOSIGPIPE on macOS) and POLLRDHUP (EV_EOF from kqueue).
 #include "base/os/socket.hpp"
 
 #include <arpa/inet.h>

@@ -1,5 +1,3 @@
-// Linux-only: the name of the locale "C.UTF-8", which on macOS is "UTF-8". There, newlocale and uselocale are
-// declared in <xlocale.h>.
 #include "base/os/terminal.hpp"
 
 #include <langinfo.h>

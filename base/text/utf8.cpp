@@ -3,9 +3,8 @@
 //
 //   1. It is a continuation byte if and only if a lead byte has announced one there.
 //   2. It is not C0 or C1, which could only begin an overlong form, nor above F4.
-//   3. After E0, ED, F0 and F4 its range is narrower. That rules out the other overlong forms, the
-//   surrogates,
-//      and all past U+10FFFF.
+//   3. After E0, ED, F0 and F4 its range is narrower. That rules out the other overlong forms,
+//      the surrogates, and all past U+10FFFF.
 //
 // So a block of text is checked by comparing four vectors, loaded one byte apart. A text is taken to have
 // zeros before and after it, so rule 1 also finds a character that its end cuts short.

@@ -5,6 +5,7 @@
 
 #include <hectare/io.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "base/os/paths.hpp"
 #include "base/text/utf8.hpp"
 #include "io/export/export_format.hpp"
@@ -252,6 +253,7 @@ namespace hectare {
 
 Summary export_file(const Database& database, const std::filesystem::path& file,
                     const ExportOptions& options) {
+  const base::DefaultFloatingPoint arithmetic;
   return io::Exporter(database, file, options).run();
 }
 
@@ -261,6 +263,7 @@ void ExportOptions::check_format(const std::filesystem::path& file) const {
 
 std::uint64_t write_rows(const Rows& rows, TextFormat format,
                          const std::function<void(std::string_view)>& write) {
+  const base::DefaultFloatingPoint arithmetic;
   base::Output out(write);
   const std::vector<std::string> names = rows.column_names();
   io::MapGeometries geometries(io::Winding::right_hand_rule);

@@ -3,6 +3,7 @@
 #include <sstream>
 #include <utility>
 
+#include "base/os/floating_point.hpp"
 #include "geom/reprojection/reprojection.hpp"
 #include "io/input/source.hpp"
 #include "io/support/messages.hpp"
@@ -102,5 +103,6 @@ SourceCrs SourceCrs::defined_by(const std::string& definition) {
 }  // namespace hectare::io
 
 hectare::Srid hectare::identify_srid(const std::string& definition) {
+  const base::DefaultFloatingPoint arithmetic;
   return io::SourceCrs::defined_by(definition).stated.value_or(0);
 }

@@ -5,6 +5,7 @@
 #include <hectare/io.hpp>
 
 #include "api/handles.hpp"
+#include "base/os/floating_point.hpp"
 #include "base/os/paths.hpp"
 #include "base/scope_exit.hpp"
 #include "geom/srs/srs.hpp"
@@ -103,6 +104,7 @@ class PendingLoad {
 
 template <class Input>
 Summary load_into_open(const Database& database, const Input& input, const LoadOptions& options) {
+  const base::DefaultFloatingPoint arithmetic;
   const detail::Connection& connection = *detail::Access::connection(database);
   PendingLoad load(connection.path, input, options, connection.watch_interrupts());
   if (const std::shared_ptr<engine::Transaction> open = connection.session.transaction()) {
@@ -120,6 +122,7 @@ Summary load_into_open(const Database& database, const Input& input, const LoadO
 template <class Input>
 Summary load_into_path(const std::filesystem::path& database, const Input& input,
                        const LoadOptions& options) {
+  const base::DefaultFloatingPoint arithmetic;
   PendingLoad load(database, input, options, std::nullopt);
   TargetDatabase target(database);
   load.run(target.transaction());

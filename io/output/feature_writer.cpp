@@ -3,6 +3,7 @@
 
 #include <hectare/io.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "io/output/row_writer.hpp"
 
 namespace hectare {
@@ -37,6 +38,7 @@ FeatureWriter::~FeatureWriter() = default;
 
 void FeatureWriter::append(std::string& out, RowId id, GeometryView geometry,
                            std::span<const ValueView> values) {
+  const base::DefaultFloatingPoint arithmetic;
   State& state = *state_;
   if (values.size() + 1 != state.row.size())
     throw Error(ErrorCode::wrong_value_count, "A feature needs one value for each column");

@@ -4,6 +4,7 @@
 
 #include <hectare/io.hpp>
 
+#include "base/os/floating_point.hpp"
 #include "base/text/ascii.hpp"
 #include "base/text/utf8.hpp"
 #include "engine/maintenance/index_nodes.hpp"
@@ -22,6 +23,7 @@ constexpr int caption_line = 20;
 constexpr std::size_t max_boxes_per_level = 2000;
 
 std::string_view xml_character(std::string_view character) {
+  const base::DefaultFloatingPoint arithmetic;
   if (character == "&") return "&amp;";
   if (character == "<") return "&lt;";
   if (character == ">") return "&gt;";
