@@ -2,6 +2,7 @@
 
 #include <hectare/operations.hpp>
 
+#include "geom/exact/wide_float.hpp"
 #include "geom/geodesy/ring_area.hpp"
 #include "io/output/antimeridian.hpp"
 #include "io/support/messages.hpp"
@@ -16,7 +17,7 @@ bool follows_right_hand_rule(GeometryView geometry) {
       [](geom::Rings rings) {
         bool is_shell = true;
         for (const geom::PointSpan ring : rings) {
-          const double area = geom::planar_ring_area(ring);
+          const geom::WideFloat area = geom::planar_ring_area(ring);
           if (is_shell ? area < 0 : area > 0) return false;
           is_shell = false;
         }
