@@ -32,8 +32,7 @@ struct Area {
   }
 
   /// Whether an area that overlay gave is no polygon, because it is on the larger side of all its rings. It
-  /// is
-  /// then the complement of what its rings enclose, as the oceans are, or a belt round the equator.
+  /// is then the complement of what they enclose, as the oceans are, or a belt round the equator.
   [[nodiscard]] bool is_complement() const { return solid_angle.has_value(); }
 };
 

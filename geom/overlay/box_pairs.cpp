@@ -24,11 +24,14 @@ inline bool overlap(const Bounds& a, const Bounds& b) {
   using Pair = double __attribute__((vector_size(16)));
   const auto axes = (Pair{a.min[0], a.min[1]} <= Pair{b.max[0], b.max[1]}) &
                     (Pair{b.min[0], b.min[1]} <= Pair{a.max[0], a.max[1]});
-  return ((axes[0] & axes[1]) != 0) & (a.min[2] <= b.max[2]) & (b.min[2] <= a.max[2]);
+  const bool in_x_and_y = (axes[0] & axes[1]) != 0, reaches_up = a.min[2] <= b.max[2],
+             reaches_down = b.min[2] <= a.max[2];
+  return in_x_and_y & reaches_up & reaches_down;
 }
 
 inline bool must_visit(const BoxItem& a, const BoxItem& b) {
-  return (a.changed | b.changed) & overlap(a.bounds, b.bounds);
+  const bool overlaps = overlap(a.bounds, b.bounds);
+  return (a.changed | b.changed) & overlaps;
 }
 
 double centre(const BoxItem& item, std::size_t axis) {

@@ -48,7 +48,8 @@ void EdgeStar::gather(const IndexedGeometry& shape, std::uint8_t operand, const 
     }
     for (std::uint32_t at = chain.first; at < chain.last(); ++at) {
       const double from = vertices[at].x, to = vertices[at + 1].x;
-      const bool spans = (std::min(from, to) <= bounds.max_x) & (std::max(from, to) >= bounds.min_x);
+      const double west = std::min(from, to), east = std::max(from, to);
+      const bool spans = (west <= bounds.max_x) & (east >= bounds.min_x);  // Without a branch.
       if (spans || chain.wraps) {
         gather_edge({shape.edge(at), at, chain.part, chain.kind, operand, {}}, shape.surface(), node_point);
       }
