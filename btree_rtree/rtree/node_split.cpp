@@ -1,5 +1,6 @@
 #include "btree_rtree/rtree/node_split.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <tuple>
@@ -92,9 +93,9 @@ std::optional<unsigned> pick_next(const Unassigned& rest, const std::array<Rect,
 Sides median_split(const OverflowingNode& entries, unsigned level) {
   std::array<unsigned, total> order = {};
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](unsigned index) {
+  std::ranges::sort(order, {}, [&](unsigned index) {
     const Rect& rect = entries[index].rect;
-    return std::tuple(margin(rect), centre_x(rect), centre_y(rect), entries[index].ids(level).low);
+    return std::tuple(margin(rect), centre_x(rect), centre_y(rect), entries[index].ids(level).low, index);
   });
   Sides sides;
   for (unsigned at = total / 2; at < total; ++at) sides.set(order[at]);

@@ -30,9 +30,11 @@ std::vector<PageChange> changes_in(const DirtyPages& dirty) {
   std::vector<PageChange> changes;
   changes.reserve(dirty.size());
   dirty.changes_since({}, [&](PageNo page, const char*, const char* bytes) {
-    changes.push_back({page, bytes == DirtyPages::freed() ? nullptr : bytes});
+    if (bytes == DirtyPages::freed()) changes.push_back({page, nullptr});
   });
-  std::ranges::stable_partition(changes, [](const PageChange& change) { return change.bytes == nullptr; });
+  dirty.changes_since({}, [&](PageNo page, const char*, const char* bytes) {
+    if (bytes != DirtyPages::freed()) changes.push_back({page, bytes});
+  });
   return changes;
 }
 
