@@ -12,7 +12,7 @@ namespace {
 class SqlStream final : public Stream {
  public:
   SqlStream(std::unique_ptr<sql::Result> result, std::shared_ptr<TransactionHandle> transaction, bool copies)
-      : Stream(transaction ? &transaction->ended : nullptr, result->column_names().size(), false),
+      : Stream(transaction ? &transaction->ended : nullptr, result->column_names().size(), RowForm::computed),
         transaction_(std::move(transaction)),
         result_(std::move(result)),
         copies_(copies) {}
@@ -58,7 +58,7 @@ class TableStream final : public Stream {
   TableStream(std::shared_ptr<TransactionHandle> transaction, const engine::Table& table,
               std::unique_ptr<engine::Cursor> cursor, std::optional<base::Interruption> interruption,
               const engine::NearestCursor* nearest)
-      : Stream(&transaction->ended, table.schema().columns.size(), true),
+      : Stream(&transaction->ended, table.schema().columns.size(), RowForm::stored),
         transaction_(std::move(transaction)),
         table_(table),
         schema_(table.schema()),
@@ -107,7 +107,8 @@ class TableStream final : public Stream {
     return nearest_ != nullptr ? nearest_->distance() : std::nullopt;
   }
   void show(const engine::Record& row) {
-    record_ = engine::Record(schema_, copies_ ? copy_ = row.bytes() : row.bytes());
+    if (copies_) copy_ = row.bytes();
+    record_ = engine::Record(schema_, copies_ ? std::string_view(copy_) : row.bytes());
   }
 
   bool step() override {

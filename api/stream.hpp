@@ -66,9 +66,12 @@ class Stream {
   virtual void prepare_for_change(const engine::Table* /*table*/) {}
 
  protected:
+  /// Whether the rows are a table's records, or values that SQL computed.
+  enum class RowForm : std::uint8_t { stored, computed };
+
   /// `ended` is null for rows that hold their own snapshot, and must outlive the stream.
-  Stream(const bool* ended, std::size_t width, bool is_stored)
-      : ended_(ended), width_(width), is_stored_(is_stored) {}
+  Stream(const bool* ended, std::size_t width, RowForm form)
+      : ended_(ended), width_(width), is_stored_(form == RowForm::stored) {}
   /// Sets `record_` if the rows are stored ones, and otherwise `values_`.
   virtual bool step() = 0;
 

@@ -72,9 +72,15 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
-/// The SRID in the name of a "crs". SQL takes the three spellings that MySQL does. A lenient reader also
+/// Which names of a "crs" are understood. SQL takes the three forms that MySQL does. A lenient reader also
 /// takes OGC's URLs, and names with a version of the registry before the code.
-std::optional<Srid> srid_named(std::string_view name, bool lenient) {
+enum class CrsNames : std::uint8_t { strict, lenient };
+
+/// Whether a shape is a whole geometry, or a member of a multi type.
+enum class Placement : std::uint8_t { alone, in_multi };
+
+std::optional<Srid> srid_named(std::string_view name, CrsNames names) {
+  const bool lenient = names == CrsNames::lenient;
   if (base::equals_ignoring_case(name, "urn:ogc:def:crs:OGC:1.3:CRS84") ||
       (lenient && name.ends_with("CRS84")))
     return 4326;
@@ -125,10 +131,11 @@ class GeoJsonReader {
     std::optional<Srid> srid;
     if (options_.repair && crs.value["properties"]["name"].error() != simdjson::SUCCESS) {
       if (!crs.value.is_string()) return;  // A foreign member.
-      srid = srid_named(crs.text(), true);
+      srid = srid_named(crs.text(), CrsNames::lenient);
     } else if (base::equals_ignoring_case(crs.get("type").text(), "name")) {
       const JsonValue properties = crs.get("properties");
-      srid = srid_named(properties.get("name").text(), options_.lenient);
+      srid =
+          srid_named(properties.get("name").text(), options_.lenient ? CrsNames::lenient : CrsNames::strict);
     }
     if (!srid && options_.srid) return;
     if (!srid) crs.fail("expected the name of an EPSG system, such as \"EPSG:4326\"");
@@ -166,7 +173,7 @@ class GeoJsonReader {
     }
     const auto type = static_cast<GeometryType>(found - std::begin(geojson_names) + 1);
     if (type != GeometryType::collection) {
-      shape(object.get("coordinates"), type, false);
+      shape(object.get("coordinates"), type, Placement::alone);
       return;
     }
     collection(object.get("geometries"), depth, [&](const JsonValue& item) {
@@ -176,12 +183,15 @@ class GeoJsonReader {
   }
 
   /// Reads the "coordinates" of any type but a collection; false if they are empty.
-  bool shape(const JsonValue& array, GeometryType type, bool in_multi) {
+  bool shape(const JsonValue& array, GeometryType type, Placement placement) {
     const std::size_t start = out_.place();
     out_.header(type);
     std::size_t size = 0;
     if (type == GeometryType::point) {
-      size = !is_missing_point(array) && position(array, options_.lenient);
+      if (!is_missing_point(array) && !(options_.lenient && is_empty_array(array))) {
+        position(array);
+        size = 1;
+      }
     } else if (!(options_.repair && array.value.is_null())) {
       const std::size_t place = out_.count();
       shell_collapsed_ = false;
@@ -190,12 +200,16 @@ class GeoJsonReader {
       if (type == GeometryType::polygon && shell_collapsed_) size = 0;
       if (type == GeometryType::line_string && size != 0) {
         const char* fault = out_.end_line(place);
-        out_.drop_collapsed(fault, place) ? void(size = 0) : array.check(fault);
+        if (out_.drop_collapsed(fault, place)) {
+          size = 0;
+        } else {
+          array.check(fault);
+        }
       }
     }
     if (size != 0) return true;
     if (!options_.lenient) array.fail("only a collection may be empty");
-    if (in_multi) {
+    if (placement == Placement::in_multi) {
       out_.drop_empty_member(start);
     } else {
       out_.replace_with_empty_collection(start);
@@ -205,10 +219,13 @@ class GeoJsonReader {
 
   /// Reads a point of a line, a ring of a polygon or a member of a multi type; false if it was empty.
   bool element(const JsonValue& item, GeometryType type, std::size_t before) {
-    if (type == GeometryType::line_string) return position(item, false);
-    if (type != GeometryType::polygon) return shape(item, single_of(type), true);
+    if (type == GeometryType::line_string) {
+      position(item);
+      return true;
+    }
+    if (type != GeometryType::polygon) return shape(item, single_of(type), Placement::in_multi);
     const std::size_t place = out_.count();
-    if (item.each([&](const JsonValue& point) { position(point, false); }) == 0 && options_.lenient) {
+    if (item.each([&](const JsonValue& point) { position(point); }) == 0 && options_.lenient) {
       out_.rewind(place);
       return false;
     }
@@ -232,20 +249,23 @@ class GeoJsonReader {
     return options_.repair && (array.value.is_null() || (is_null(0) && is_null(1)));
   }
 
-  bool position(const JsonValue& array, bool may_be_empty) {
+  static bool is_empty_array(const JsonValue& array) {
+    return array.as<simdjson::dom::array>("expected an array").size() == 0;
+  }
+
+  void position(const JsonValue& array) {
     ticker_.tick();
     Point point;
     const std::size_t size = array.each([&](const JsonValue& item) {
-      if (item.index < 2) (item.index == 0 ? point.x : point.y) = item.as<double>("expected a number");
+      if (item.index == 0) point.x = item.as<double>("expected a number");
+      if (item.index == 1) point.y = item.as<double>("expected a number");
     });
-    if (size == 0 && may_be_empty) return false;
     if (size < 2) array.fail("a position needs two numbers");
     if (size > 2) {
       if (!options_.lenient && !options_.drop_heights) array.fail("a position has more than two coordinates");
       notes_.dropped_heights = true;
     }
     out_.coordinates(point);
-    return true;
   }
 
   const ReadOptions& options_;

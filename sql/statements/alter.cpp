@@ -11,7 +11,7 @@
 namespace hectare::sql {
 namespace {
 
-using Kind = ast::Alteration::Kind;
+using AlterationKind = ast::Alteration::Kind;
 using Sources = std::vector<std::optional<std::size_t>>;
 
 /// What the old rows get in a new NOT NULL column that has no default: as in MySQL, zero or an empty string.
@@ -130,9 +130,10 @@ std::uint64_t execute(const Context& context, const ast::AlterTable& alter) {
   engine::Table& table = transaction.table(after.name);
   bool copies_rows = false;
   for (const ast::Alteration& change : alter.alterations) {
-    if (change.kind == Kind::auto_increment) table.reserve_ids_below(change.next_id);
-    copies_rows = copies_rows || change.kind == Kind::add_column || change.kind == Kind::change_column ||
-                  change.kind == Kind::drop_column || change.kind == Kind::add_index;
+    if (change.kind == AlterationKind::auto_increment) table.reserve_ids_below(change.next_id);
+    copies_rows = copies_rows || change.kind == AlterationKind::add_column ||
+                  change.kind == AlterationKind::change_column ||
+                  change.kind == AlterationKind::drop_column || change.kind == AlterationKind::add_index;
   }
   return copies_rows ? table.row_count() : 0;
 }

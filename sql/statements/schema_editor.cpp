@@ -15,7 +15,7 @@ namespace {
 using engine::IndexKind;
 using engine::IndexPart;
 using engine::IndexSchema;
-using Kind = ast::Alteration::Kind;
+using AlterationKind = ast::Alteration::Kind;
 
 bool is_current_timestamp(const ast::Expr& expr) {
   return expr.op == Op::call && (base::equals_ignoring_case(expr.name, "NOW") ||
@@ -250,50 +250,51 @@ std::size_t SchemaEditor::index_position(ast::Name name) const {
 
 bool SchemaEditor::is_no_op(const ast::Alteration& change) const {
   if (!change.if_needed) return false;
-  if (change.kind == Kind::add_column) return schema_.find_column(change.column.schema.name).has_value();
-  if (change.kind == Kind::add_index) return schema_.find_index(change.index.name).has_value();
-  return !(change.kind == Kind::drop_column ? schema_.find_column(change.name)
-                                            : schema_.find_index(change.name));
+  if (change.kind == AlterationKind::add_column)
+    return schema_.find_column(change.column.schema.name).has_value();
+  if (change.kind == AlterationKind::add_index) return schema_.find_index(change.index.name).has_value();
+  return !(change.kind == AlterationKind::drop_column ? schema_.find_column(change.name)
+                                                      : schema_.find_index(change.name));
 }
 
 void SchemaEditor::apply(const ast::Alteration& change) {
   if (is_no_op(change)) return;
   switch (change.kind) {
-    case Kind::add_column:
+    case AlterationKind::add_column:
       return add_column(change.column, change.after);
-    case Kind::change_column:
+    case AlterationKind::change_column:
       return define_column(column_position(schema_, change.name), change.column, change.after);
-    case Kind::rename_column:
+    case AlterationKind::rename_column:
       if (!base::equals_ignoring_case(change.name, change.new_name)) require_unread(change.name);
       schema_.columns[column_position(schema_, change.name)].name = change.new_name;
       return;
-    case Kind::set_default: {
+    case AlterationKind::set_default: {
       engine::ColumnSchema& column = schema_.columns[column_position(schema_, change.name)];
       column.default_value.reset();
       column = defined({column, change.column.default_value});
       return;
     }
-    case Kind::drop_column:
+    case AlterationKind::drop_column:
       return drop_column(column_position(schema_, change.name, ErrorCode::unknown_index));
-    case Kind::add_index:
+    case AlterationKind::add_index:
       return add_index(change.index);
-    case Kind::rename_index:
+    case AlterationKind::rename_index:
       check_index_name(change.name);
       check_index_name(change.new_name);
       schema_.indexes[index_position(change.name)].name = change.new_name;
       return;
-    case Kind::drop_index:
+    case AlterationKind::drop_index:
       schema_.indexes.erase(schema_.indexes.begin() +
                             static_cast<std::ptrdiff_t>(index_position(change.name)));
       return;
-    case Kind::drop_check:
+    case AlterationKind::drop_check:
       return drop_constraint(change.name);
-    case Kind::default_collation:
+    case AlterationKind::default_collation:
       schema_.collation_name = change.name;
       return;
-    case Kind::convert_collation:
+    case AlterationKind::convert_collation:
       return convert_collation(change.name);
-    case Kind::rename_table:
+    case AlterationKind::rename_table:
       schema_.name = change.new_name;
       return;
     default:

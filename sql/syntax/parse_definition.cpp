@@ -7,7 +7,7 @@
 namespace hectare::sql {
 namespace {
 
-using Kind = ast::Alteration::Kind;
+using AlterationKind = ast::Alteration::Kind;
 constexpr std::int64_t max_int64 = std::numeric_limits<std::int64_t>::max();
 
 /// Options that tune MySQL's storage, and mean nothing here.
@@ -102,7 +102,7 @@ ast::CreateTable Parser::create_table(bool temporary) {
 }
 
 ast::AlterTable Parser::create_index() {
-  ast::Alteration add{Kind::add_index};
+  ast::Alteration add{AlterationKind::add_index};
   if (accept("SPATIAL")) {
     add.index.kind = engine::IndexKind::spatial;
   } else if (accept("UNIQUE")) {
@@ -145,7 +145,7 @@ ast::Statement Parser::drop() {
     command.temporary = temporary;
     return command;
   }
-  ast::Alteration change{Kind::drop_index};
+  ast::Alteration change{AlterationKind::drop_index};
   change.if_needed = accept_phrase({"IF", "EXISTS"});
   change.name = name("an index name");
   expect("ON");
@@ -191,10 +191,11 @@ ast::AlterTable Parser::alter() {
       std::optional<std::int64_t> next_id;
       ast::Name collation;
       table_options(next_id, collation);
-      if (next_id) result.alterations.push_back({.kind = Kind::auto_increment, .next_id = *next_id});
+      if (next_id)
+        result.alterations.push_back({.kind = AlterationKind::auto_increment, .next_id = *next_id});
       if (converts || !collation.empty())
         result.alterations.push_back(
-            {converts ? Kind::convert_collation : Kind::default_collation, collation});
+            {converts ? AlterationKind::convert_collation : AlterationKind::default_collation, collation});
       if (token_.text.data() == start) result.alterations.push_back(alteration(result.constraints));
     }
   } while (accept(","));
@@ -205,7 +206,7 @@ void Parser::alter_add(ast::AlterTable& alter) {
   std::vector<ast::Alteration>& out = alter.alterations;
   if (at_index_definition()) {
     if (std::optional<ast::IndexDef> index = table_constraint(alter.constraints))
-      out.push_back({.kind = Kind::add_index, .index = std::move(*index)});
+      out.push_back({.kind = AlterationKind::add_index, .index = std::move(*index)});
     return;
   }
   accept("COLUMN");
@@ -227,7 +228,7 @@ ast::Alteration Parser::alteration(ast::Constraints& constraints) {
   if (!token_.is("MODIFY") && !token_.is("CHANGE")) expected("ADD, ALTER, DROP, MODIFY, CHANGE or RENAME");
   const bool renames = advance().is("CHANGE");
   accept("COLUMN");
-  ast::Alteration change{Kind::change_column};
+  ast::Alteration change{AlterationKind::change_column};
   if (renames) change.name = name("a column name");
   change.column = column_definition(constraints);
   if (!renames) change.name = keep(change.column.schema.name);
@@ -237,7 +238,7 @@ ast::Alteration Parser::alteration(ast::Constraints& constraints) {
 
 ast::Alteration Parser::alter_default() {
   accept("COLUMN");
-  ast::Alteration change{Kind::set_default, name("a column name")};
+  ast::Alteration change{AlterationKind::set_default, name("a column name")};
   if (accept_phrase({"SET", "DEFAULT"})) {
     change.column.default_value = unary_expression();
   } else if (!accept_phrase({"DROP", "DEFAULT"})) {
@@ -247,28 +248,29 @@ ast::Alteration Parser::alter_default() {
 }
 
 ast::Alteration Parser::alter_drop() {
-  if (accept_phrase({"PRIMARY", "KEY"})) return {Kind::drop_index, "PRIMARY"};
+  if (accept_phrase({"PRIMARY", "KEY"})) return {AlterationKind::drop_index, "PRIMARY"};
   if (at_phrase({"FOREIGN", "KEY"}) && accept_phrase({"FOREIGN", "KEY"}))
-    return {Kind::drop_foreign_key, name("a constraint name")};
+    return {AlterationKind::drop_foreign_key, name("a constraint name")};
   // Without a name after it, either word is that of a column.
   const bool before_name = peek().kind == TokenKind::word || peek().kind == TokenKind::quoted_name;
   if (before_name && accept_any({"CHECK", "CONSTRAINT"}))
-    return {Kind::drop_check, name("a constraint name")};
-  ast::Alteration change{accept_any({"INDEX", "KEY"}) ? Kind::drop_index : Kind::drop_column};
-  if (change.kind == Kind::drop_column) accept("COLUMN");
+    return {AlterationKind::drop_check, name("a constraint name")};
+  ast::Alteration change{accept_any({"INDEX", "KEY"}) ? AlterationKind::drop_index
+                                                      : AlterationKind::drop_column};
+  if (change.kind == AlterationKind::drop_column) accept("COLUMN");
   change.if_needed = accept_phrase({"IF", "EXISTS"});
-  change.name = name(change.kind == Kind::drop_column ? "a column name" : "an index name");
+  change.name = name(change.kind == AlterationKind::drop_column ? "a column name" : "an index name");
   return change;
 }
 
 ast::Alteration Parser::alter_rename() {
-  ast::Alteration change{Kind::rename_table};
+  ast::Alteration change{AlterationKind::rename_table};
   if (accept("COLUMN")) {
-    change.kind = Kind::rename_column;
+    change.kind = AlterationKind::rename_column;
   } else if (accept_any({"INDEX", "KEY"})) {
-    change.kind = Kind::rename_index;
+    change.kind = AlterationKind::rename_index;
   }
-  if (change.kind == Kind::rename_table) {
+  if (change.kind == AlterationKind::rename_table) {
     accept_any({"TO", "AS"});
   } else {
     change.name = name("the old name");

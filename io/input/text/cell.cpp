@@ -155,8 +155,11 @@ std::optional<ValueView> Cell::as(Type type, std::string& buffer) const {
     if (value.is_null() || value.type() == Type::text) return value;
     if (kind == kind::blob || kind == kind::geometry) return {};
     buffer.clear();
-    kind == kind::real ? base::append_real_with_point(buffer, value.real())
-                       : append_integer(buffer, value.integer());
+    if (kind == kind::real) {
+      base::append_real_with_point(buffer, value.real());
+    } else {
+      append_integer(buffer, value.integer());
+    }
     return buffer;
   }
   if (value.is_null()) return value;
