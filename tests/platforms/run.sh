@@ -71,7 +71,7 @@ in_conda_environment() {
   local run=(micromamba run --prefix "$environment" env CC="$1" CXX="$2")
   "${run[@]}" "$2" --version
   "${run[@]}" cmake --preset test "${@:3}"
-  "${run[@]}" cmake --build build --parallel "$jobs"
+  "${run[@]}" cmake --build build --parallel "$jobs" -- -k 0
   export -f run_tests
   "${run[@]}" checkout="$checkout" jobs="$jobs" bash -ec 'run_tests build'
 }
@@ -103,7 +103,7 @@ on_arm64() {
   check_out_in .
   cd hectare
   cmake --preset test -B build-arm64 -DHECTARE_SQL=OFF --toolchain tests/platforms/arm64.cmake
-  cmake --build build-arm64 --parallel "$jobs"
+  cmake --build build-arm64 --parallel "$jobs" -- -k 0
   run_tests build-arm64
 
   cmake --preset test -B build-native -DHECTARE_SQL=OFF
@@ -120,7 +120,7 @@ on_no-unity() {
   cd hectare
   tools/setup.sh --install-for-tests
   cmake --preset debug
-  cmake --build --preset debug --parallel "$jobs"
+  cmake --build --preset debug --parallel "$jobs" -- -k 0
   run_tests build-debug
 }
 
