@@ -19,6 +19,11 @@ set(hectare_exact_compile_options "SHELL:${exact_options}")
 # Linked with -ffast-math or -Ofast, a shared library would turn on flush-to-zero in every program that loads it.
 set(hectare_exact_link_options "SHELL:-O2 -fno-fast-math -fno-unsafe-math-optimizations")
 
+# With libstdc++ 12, Clang warns that std::stable_sort itself calls a deprecated function.
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES MATCHES "/c\\+\\+/12")
+  set(hectare_library_warning_options -Wno-deprecated-declarations)
+endif()
+
 # Puts the sources of each of the target's subfolders into translation units of at most twelve files. Most of a small
 # file's compile time goes to the headers that its neighbours include too. CMake leaves out any file with flags of its
 # own.
@@ -71,7 +76,7 @@ function(hectare_configure target)
   # The language is the same whatever the host's options and the processor: on ARM a plain char is unsigned.
   target_compile_options(${target} PRIVATE ${hectare_exact_compile_options} -fsigned-char
     "$<$<COMPILE_LANGUAGE:CXX>:SHELL:-fexceptions -frtti>" -fno-semantic-interposition -ffunction-sections -fdata-sections)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow ${hectare_library_warning_options}
     $<IF:$<BOOL:${HECTARE_WARNINGS_AS_ERRORS}>,-Werror,-Wno-error>
     $<$<CXX_COMPILER_ID:Clang>:-Wthread-safety>
     # GCC 12 reports overlaps that cannot happen inside std::string's operator+ (its bug 105329).

@@ -41,15 +41,15 @@ bool needs_conversion(const engine::TableSchema& before, const engine::TableSche
 }
 
 /// Gives the table a temporary name, so that its replacement can be created.
-engine::Table& rename_aside(engine::Transaction& transaction, engine::TableSchema schema,
+engine::Table& rename_aside(engine::Transaction& transaction, const engine::TableSchema& table,
                             std::string_view successor) {
-  const std::string name = schema.name;
+  engine::TableSchema schema = table;
   schema.name = "#old";
   while (transaction.find_table(schema.name) != nullptr || base::equals_ignoring_case(schema.name, successor))
     schema.name += '#';
   Sources same(schema.columns.size());
   std::iota(same.begin(), same.end(), std::size_t{0});
-  transaction.alter_table(name, schema, same);
+  transaction.alter_table(table.name, schema, same);
   return transaction.table(schema.name);
 }
 
