@@ -1,3 +1,9 @@
+# Registers a suite. It keeps PROJ from downloading grids, which conda-forge's does by default.
+function(hectare_add_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION PROJ_NETWORK=set:OFF)
+endfunction()
+
 # One program from the *.cpp files of a folder: hectare_test(folder [libraries...]).
 function(hectare_test folder)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*.cpp)
@@ -14,12 +20,12 @@ function(hectare_test folder)
                                              $<$<NOT:$<BOOL:${HECTARE_SQL}>>:HECTARE_STORE_ONLY>)
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+  hectare_add_test(${name} ${name} --gtest_brief=1)
 endfunction()
 
 # One suite from a Python script in the calling folder: hectare_python_script_test(name script [arguments...]).
 function(hectare_python_script_test name script)
-  add_test(NAME ${name} COMMAND ${HECTARE_TEST_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+  hectare_add_test(${name} ${HECTARE_TEST_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
 endfunction()
 
 # Marks suites that start threads, for ThreadSanitizer: hectare_threaded_tests(test...). Each is a program of

@@ -57,7 +57,7 @@ install() {
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-library_packages=(g++ cmake ninja-build pkg-config proj-data
+library_packages=(g++ libc6-dev cmake ninja-build pkg-config proj-data
   libboost-dev libgeographiclib-dev libproj-dev
   liblmdb-dev libspdlog-dev libhwy-dev libxxhash-dev
   libutf8proc-dev libre2-dev libmd-dev

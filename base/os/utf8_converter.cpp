@@ -26,12 +26,22 @@ std::string iconv_name(const std::string& encoding) {
   return name.find_first_not_of("0123456789") == std::string::npos ? "cp" + name : name;
 }
 
+bool is_open(iconv_t handle) { return reinterpret_cast<std::intptr_t>(handle) != -1; }
+
+iconv_t open_converter(std::string name) {
+  const iconv_t handle = iconv_open("UTF-8", name.c_str());
+  // What glibc calls MAC-CYRILLIC, GNU libiconv calls MACCYRILLIC.
+  if (is_open(handle) || !name.starts_with("mac-")) return handle;
+  std::erase(name, '-');
+  return iconv_open("UTF-8", name.c_str());
+}
+
 }  // namespace
 
 Utf8Converter::Utf8Converter(const std::string& encoding)
     : encoding_(encoding), handle_(nullptr, iconv_close) {
-  const iconv_t handle = iconv_open("UTF-8", iconv_name(encoding).c_str());
-  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
+  const iconv_t handle = open_converter(iconv_name(encoding));
+  if (!is_open(handle)) {
     throw Error(ErrorCode::bad_input, "the encoding " + in_quotes(encoding) +
                                           " is unknown; give --encoding a name from `iconv -l`");
   }

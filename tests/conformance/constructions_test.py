@@ -46,10 +46,15 @@ def run(statements, database=None):
     return [[parse(field) for field in line.split("\t")] for line in done.stdout.splitlines()]
 
 
+def sql_literal(value):
+    """NumPy 2 writes its own numbers with the name of their type."""
+    return repr(float(value) if isinstance(value, float) else value)
+
+
 def select(expressions, *arguments, srid=4326):
     """The values of the expressions, in which the arguments are @a, @b and @c."""
     literals = (
-        f"ST_GeomFromWKB(x'{value.wkb_hex}', {srid})" if hasattr(value, "wkb") else repr(value)
+        f"ST_GeomFromWKB(x'{value.wkb_hex}', {srid})" if hasattr(value, "wkb") else sql_literal(value)
         for value in arguments
     )
     variables = ", ".join(f"@{name} = {literal}" for name, literal in zip("abc", literals))
