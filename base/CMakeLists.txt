@@ -8,3 +8,7 @@ if(HECTARE_IO)
 else()
   set_source_files_properties(os/utf8_converter.cpp PROPERTIES HEADER_FILE_ONLY ON)
 endif()
+if(NOT HECTARE_BUILD_PROGRAM)
+  set_source_files_properties(os/memory_limit.cpp os/poller.cpp os/signal_handlers.cpp os/socket.cpp os/terminal.cpp
+                              PROPERTIES HEADER_FILE_ONLY ON)
+endif()
