@@ -116,14 +116,14 @@ void PageStore::end_write() noexcept {
 
 // The next writer starts while this thread waits, which is what lets commits share a sync.
 void PageStore::end_write_and_await_sync(std::uint64_t commit) {
-  write_lock_.release();
+  end_write();
   const base::ScopeExit release_file_lock([this] { write_lock_.release_file_lock_if_idle(); });
   group_commit_.wait_until_durable(commit);
 }
 
 void PageStore::commit(DirtyPages dirty, const RedoWriter& write_redo, SpaceUse space_use) {
   refuse_if_inherited();
-  base::ScopeExit end_write_at_exit([this] { write_lock_.release(); });
+  base::ScopeExit end_write_at_exit([this] { end_write(); });
   group_commit_.throw_if_failed();
   const auto [number, due_checkpoint] = appender_.append(std::move(dirty), write_redo, space_use);
   if (due_checkpoint) {
@@ -146,7 +146,7 @@ void PageStore::commit(DirtyPages dirty, const RedoWriter& write_redo, SpaceUse 
 
 void PageStore::commit_nothing() {
   refuse_if_inherited();
-  base::ScopeExit end_on_failure([this] { write_lock_.release(); });
+  base::ScopeExit end_on_failure([this] { end_write(); });
   group_commit_.throw_if_failed();
   const std::uint64_t number = versions_.newest()->position.commit;
   end_on_failure.dismiss();

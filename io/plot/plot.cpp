@@ -23,7 +23,6 @@ constexpr int caption_line = 20;
 constexpr std::size_t max_boxes_per_level = 2000;
 
 std::string_view xml_character(std::string_view character) {
-  const base::DefaultFloatingPoint arithmetic;
   if (character == "&") return "&amp;";
   if (character == "<") return "&lt;";
   if (character == ">") return "&gt;";
@@ -214,5 +213,6 @@ Summary plot_rows(const Database& database, const std::filesystem::path& path, c
 
 hectare::Summary hectare::plot_file(const Database& database, const std::filesystem::path& file,
                                     const PlotOptions& options) {
+  const base::DefaultFloatingPoint arithmetic;
   return io::plot_rows(database, file, options);
 }
