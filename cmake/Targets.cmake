@@ -23,6 +23,10 @@ set(hectare_exact_link_options "SHELL:-O2 -fno-fast-math -fno-unsafe-math-optimi
 if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES MATCHES "/c\\+\\+/12")
   set(hectare_library_warning_options -Wno-deprecated-declarations)
 endif()
+# On ARM, GCC remarks at each std::pair of doubles that its version 9 passed them differently.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  set(hectare_library_warning_options -Wno-psabi)
+endif()
 
 # Puts the sources of each of the target's subfolders into translation units of at most twelve files. Most of a small
 # file's compile time goes to the headers that its neighbours include too. CMake leaves out any file with flags of its

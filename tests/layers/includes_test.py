@@ -53,7 +53,8 @@ def is_allowed(source, target):
     for folder, header in INTERFACES.items():
         if target.startswith(folder) and not source.startswith(folder) and target != folder + header:
             return False
-        if source == folder + header and (target.startswith(folder) or LIBRARY_USERS.get(target) == (folder,)):
+        is_private = target.startswith(folder) or LIBRARY_USERS.get(target) == (folder,)
+        if source == folder + header and is_private:
             return False
     layer, target_layer = (path.split("/")[0] + "/" for path in (source, target))
     if target_layer == layer:
