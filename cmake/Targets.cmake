@@ -130,3 +130,22 @@ function(hectare_open_on_demand target name)
   set_property(GLOBAL APPEND PROPERTY HECTARE_ON_DEMAND_SONAMES ${soname})
   set_property(GLOBAL APPEND PROPERTY HECTARE_ON_DEMAND_LIBRARIES ${library})
 endfunction()
+
+# The store alone must stay under 2 MB. So there, the given subfolders of a layer are optimised for size. Name only
+# those that no search, commit or bulk insert spends time in.
+function(hectare_keep_store_small target)
+  if(HECTARE_SQL)
+    return()
+  endif()
+  get_target_property(sources ${target} SOURCES)
+  list(JOIN ARGN "|" subfolders)
+  list(FILTER sources INCLUDE REGEX "/(${subfolders})/[^/]+$")
+  foreach(source ${sources})
+    # An option on the file itself would take it out of the unity build, so it goes on the file that includes it.
+    get_source_file_property(group ${source} UNITY_GROUP)
+    if(group)
+      set(source ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${group}_cxx.cxx)
+    endif()
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-Os>)
+  endforeach()
+endfunction()

@@ -8,3 +8,4 @@ else()
 endif()
 # geodesy/geodesic.hpp includes GeographicLib.
 target_link_libraries(hectare_geom PUBLIC HectareNeeds::GeographicLib PRIVATE Boost::headers)
+hectare_keep_store_small(hectare_geom flat_maps planar overlay operations tiles)
