@@ -8,17 +8,26 @@
 #include "geom/planar/adapters.hpp"
 #include "geom/planar/planar.hpp"
 
-/// The hull sorts its points with this. Boost's own order takes coordinates within 2^-52 of each other as
-/// equal, which is not a strict weak order and loses corners. The sort is also where a hull can be
+namespace hectare::geom::planar {
+
+/// The order in which the hull sorts its points. That of Boost 1.81 takes coordinates within 2^-52 of each
+/// other as equal, which is not a strict weak order and loses corners. The sort is also where a hull can be
 /// interrupted.
+struct ExactOrder {
+  static bool apply(Point a, Point b) {
+    base::check_interruption();
+    return a.x < b.x || (a.x == b.x && a.y < b.y);
+  }
+};
+
+}  // namespace hectare::geom::planar
+
+/// How Boost 1.81 finds the order. Later versions ask the strategies for their `compare_type`.
 template <>
 struct boost::geometry::less<hectare::geom::planar::WkbPoint, -1, void> {
   bool operator()(hectare::Point a, hectare::Point b) const {
-    if (interruption != nullptr) interruption->check();
-    return a.x < b.x || (a.x == b.x && a.y < b.y);
+    return hectare::geom::planar::ExactOrder::apply(a, b);
   }
-
-  const hectare::base::Interruption* interruption = hectare::base::InterruptionScope::current();
 };
 
 namespace hectare::geom::planar {
@@ -29,6 +38,9 @@ struct ExactSide {
 };
 
 struct ExactHullStrategies : bg::strategies::convex_hull::cartesian<> {
+  template <class Comparison, class Equality>
+  using compare_type = ExactOrder;
+
   static ExactSide side() { return {}; }
 };
 

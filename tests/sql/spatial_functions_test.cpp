@@ -17,7 +17,7 @@ Value call(std::string_view name, const Args&... args) {
   return function->body({function->name, views});
 }
 
-/// The result as text, or the number of the error.
+/// The result as text, with a number rounded to six digits, or the number of the error.
 template <class... Args>
 std::string show(std::string_view name, const Args&... args) try {
   const Value value = call(name, args...);
@@ -25,7 +25,7 @@ std::string show(std::string_view name, const Args&... args) try {
   if (value.type() == Type::geometry) append_as_text(value.geometry(), text);
   if (value.type() == Type::text) text = value.text();
   if (value.type() == Type::integer || value.type() == Type::real)
-    text = testing::PrintToString(value.real());
+    text = (std::ostringstream() << value.real()).str();
   return value.is_null() ? "NULL" : text;
 } catch (const Error& error) {
   return "ERROR " + std::to_string(error.number());
