@@ -217,8 +217,17 @@ Command declare_serve(CLI::App& program, ServeOptions& options) {
   return serve;
 }
 
+/// CLI11 2.5 and later wrap a footer as prose, which would break the examples' lines. From 2.6 that can be
+/// turned off.
+template <class Formatter>
+void keep_footers_as_written(Formatter& formatter) {
+  if constexpr (requires { formatter.enable_footer_formatting(false); })
+    formatter.enable_footer_formatting(false);
+}
+
 int run(int argc, char** argv) {
   CLI::App program("Hectare, an embedded spatial store.", "hectare");
+  keep_footers_as_written(*program.get_formatter());
   program.footer(
       "Examples:\n"
       "  hectare load world.hectare cities.csv\n"
