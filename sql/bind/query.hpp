@@ -62,7 +62,7 @@ struct Source {
 };
 
 struct SortKey {
-  Expr* expr = nullptr;  ///< It may be an output too: see execute/keys_and_outputs.hpp.
+  Expr* expr = nullptr;  ///< It may be an output too: see execute/expressions/keys_and_outputs.hpp.
   SortDirection direction = {};
 };
 

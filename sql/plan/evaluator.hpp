@@ -19,7 +19,7 @@ struct Evaluator {
   ValueView (*value)(Expr& expr);
   /// The distinct values, other than NULL, of an IN whose subquery is not correlated.
   std::span<const ValueView> (*members)(Expr& in_query);
-  // These take a node of kind `prepared`. See execute/prepared_geometry.hpp.
+  // These take a node of kind `prepared`. See execute/expressions/prepared_geometry.hpp.
   PreparedTest (*test)(Expr& test, Srid srid);
   geom::DistanceFrom* (*distance)(Expr& distance);
 };
